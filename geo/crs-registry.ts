@@ -1,0 +1,47 @@
+import { type Crs, LON_LAT, WEB_MERCATOR } from './crs.js';
+import { type UtmZone, utmCrs } from './utm.js';
+
+/** Other names of the two world systems, as clients send them. */
+export const CRS_ALIASES: ReadonlyMap<string, Crs> = new Map([
+  ['CRS:84', { ...LON_LAT, code: 'CRS:84', northingFirst: false }],
+  ...['EPSG:900913', 'EPSG:102100', 'EPSG:102113'].map((code): [string, Crs] => [
+    code,
+    { ...WEB_MERCATOR, code },
+  ]),
+]);
+
+const UTM_FAMILIES = [
+  { datum: 'NAD83', base: 26900, firstZone: 1, lastZone: 23, sign: 1 },
+  { datum: 'ETRS89', base: 25800, firstZone: 28, lastZone: 38, sign: 1 },
+  { datum: 'WGS 84', base: 32600, firstZone: 1, lastZone: 60, sign: 1 },
+  { datum: 'WGS 84', base: 32700, firstZone: 1, lastZone: 60, sign: -1 },
+];
+
+/** Every EPSG code that names the zone's plane. */
+export function codesOfZone(zone: UtmZone): string[] {
+  return UTM_FAMILIES.filter(
+    ({ firstZone, lastZone, sign }) => zone * sign >= firstZone && zone * sign <= lastZone,
+  ).map(({ base }) => `EPSG:${base + Math.abs(zone)}`);
+}
+
+function crsOfEpsgNumber(number: number): Crs | undefined {
+  if (number === 4326) return LON_LAT;
+  if (number === 3857) return WEB_MERCATOR;
+  const family = UTM_FAMILIES.find(
+    ({ base, firstZone, lastZone }) => number >= base + firstZone && number <= base + lastZone,
+  );
+  return family && { ...utmCrs((number - family.base) * family.sign), code: `EPSG:${number}` };
+}
+
+const crsByCode = new Map<string, Crs>(CRS_ALIASES);
+
+/** The system of a code such as "epsg:26915", or undefined. One code always gives one object. */
+export function findCrs(text: string): Crs | undefined {
+  const code = text.trim().toUpperCase();
+  const known = crsByCode.get(code);
+  if (known) return known;
+  const number = /^EPSG:([1-9]\d{3,5})$/.exec(code)?.[1];
+  const crs = number ? crsOfEpsgNumber(Number(number)) : undefined;
+  if (crs) crsByCode.set(code, crs);
+  return crs;
+}
