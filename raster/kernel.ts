@@ -1,0 +1,94 @@
+import { readFileSync } from 'node:fs';
+import { type Bitmap, type PixelRect, packedPixels } from './bitmap.js';
+
+/** The exports of assembly/kernel.ts. */
+interface Kernel {
+  fill(target: number, stride: number, width: number, height: number, pixel: number): void;
+  copy(from: number, fromStride: number, to: number, toStride: number, width: number, height: number): void;
+  warp(
+    source: number,
+    sourceStride: number,
+    target: number,
+    targetStride: number,
+    width: number,
+    height: number,
+    geometry: number,
+    isClipped: boolean,
+    method: number,
+  ): void;
+}
+
+const PAGE_BYTES = 65_536;
+/** The kernel stores four pixels at a time, so it may rewrite, unchanged, three past a bitmap's end. */
+const SLACK_BYTES = 64;
+
+// Shared, though only this thread uses it: growing an unshared memory would detach every bitmap in it.
+const memory = new WebAssembly.Memory({ initial: 1, maximum: 65_536, shared: true });
+const wasm = new WebAssembly.Module(readFileSync(new URL('kernel.wasm', import.meta.url)));
+export const kernel = new WebAssembly.Instance(wasm, { env: { memory } }).exports as unknown as Kernel;
+
+/** The first page is the kernel's own. */
+let usedBytes = PAGE_BYTES;
+const freeByCapacity = new Map<number, Buffer[]>();
+const residentBuffers = new WeakSet<ArrayBufferLike>();
+
+/** Bytes in the kernel's memory, for the life of the thread. */
+export function reserveBytes(length: number): Buffer {
+  const address = usedBytes;
+  const end = address + Math.ceil(length / SLACK_BYTES + 1) * SLACK_BYTES;
+  const missingPages = Math.ceil((end - memory.buffer.byteLength) / PAGE_BYTES);
+  // Growing is slow and untouched pages cost nothing, so grow by 16 MB at the least.
+  if (missingPages > 0) memory.grow(Math.max(missingPages, 256));
+  usedBytes = end;
+  residentBuffers.add(memory.buffer);
+  return Buffer.from(memory.buffer, address, length);
+}
+
+export function isResident(bitmap: Bitmap): boolean {
+  return residentBuffers.has(bitmap.data.buffer);
+}
+
+/** A bitmap in the kernel's memory, where it is drawn from and to with no copying. */
+export interface PooledBitmap extends Bitmap {
+  /** Hands the memory to the next borrower. Call it once, when nothing reads the pixels any more. */
+  release(): void;
+}
+
+/** The pixels are whatever the last borrower left. Borrowers that name the same capacity share a pool. */
+export function borrowBitmap(
+  width: number,
+  height: number,
+  capacityPixels: number = width * height,
+): PooledBitmap {
+  const free = freeByCapacity.get(capacityPixels) ?? [];
+  freeByCapacity.set(capacityPixels, free);
+  const bytes = free.pop() ?? reserveBytes(capacityPixels * 4);
+  return { width, height, data: bytes.subarray(0, width * height * 4), release: () => void free.push(bytes) };
+}
+
+export function addressOf(bitmap: Bitmap, left: number, top: number): number {
+  return bitmap.data.byteOffset + (top * bitmap.width + left) * 4;
+}
+
+export function fillBitmap(bitmap: Bitmap, packedPixel: number): void {
+  if (!isResident(bitmap)) packedPixels(bitmap).fill(packedPixel);
+  else kernel.fill(addressOf(bitmap, 0, 0), 0, bitmap.width * bitmap.height, 1, packedPixel);
+}
+
+/** Copies a rectangle, which must lie within both bitmaps, so that its top-left pixel lands at `to`. */
+export function copyPixels(
+  source: Bitmap,
+  { left, top, width, height }: PixelRect,
+  target: Bitmap,
+  to: { readonly left: number; readonly top: number },
+): void {
+  if (isResident(source) && isResident(target)) {
+    const from = addressOf(source, left, top);
+    kernel.copy(from, source.width * 4, addressOf(target, to.left, to.top), target.width * 4, width, height);
+    return;
+  }
+  for (let row = 0; row < height; row++) {
+    const start = ((top + row) * source.width + left) * 4;
+    source.data.copy(target.data, ((to.top + row) * target.width + to.left) * 4, start, start + width * 4);
+  }
+}

@@ -1,0 +1,7 @@
+import sharp from 'sharp';
+
+// Parallelism comes from worker processes and threads, and every input is read once.
+sharp.concurrency(1);
+sharp.cache(false);
+
+export { sharp };

@@ -1,0 +1,121 @@
+import type { Bitmap, PixelRect } from './bitmap.js';
+import { addressOf, borrowBitmap, copyPixels, isResident, kernel, reserveBytes } from './kernel.js';
+
+/** In the order of the kernel's method numbers. */
+export const RESAMPLINGS = ['nearest', 'bilinear', 'bicubic'] as const;
+export type Resampling = (typeof RESAMPLINGS)[number];
+
+/** The most pixels that a cell may span either way, in the target and in the source. */
+export const MAX_CELL_PIXELS = 400;
+/** Bicubic reads two pixels beyond a position. */
+export const WINDOW_MARGIN_PIXELS = 2;
+
+type SourcePixel = readonly [x: number, y: number];
+
+/** A target rectangle, and where its corners (in reading order) lie in the source. */
+export interface WarpCell extends PixelRect {
+  readonly corners: readonly SourcePixel[];
+}
+
+/** A bitmap and its place in the source plane. */
+export interface Patch {
+  readonly bitmap: Bitmap;
+  readonly left: number;
+  readonly top: number;
+}
+
+export interface WarpSource {
+  /** They must not overlap. The plane is empty between them. */
+  readonly patches: readonly Patch[];
+  /** Nothing is drawn from outside this box, in source pixels. */
+  readonly clip: {
+    readonly minX: number;
+    readonly minY: number;
+    readonly maxX: number;
+    readonly maxY: number;
+  };
+  /** How many source pixels (at most 1) the clip's edge pixels are carried outward. */
+  readonly reach?: number;
+  readonly resampling: Resampling;
+}
+
+/** One more margin than a cell needs, for positions that the reach moves. */
+const WINDOW_PIXELS = MAX_CELL_PIXELS + 4 * WINDOW_MARGIN_PIXELS + 8;
+const stitched = borrowBitmap(WINDOW_PIXELS, WINDOW_PIXELS);
+const staged = borrowBitmap(MAX_CELL_PIXELS, MAX_CELL_PIXELS);
+const geometryBytes = reserveBytes(13 * 8);
+const geometry = new Float64Array(geometryBytes.buffer, geometryBytes.byteOffset, 13);
+
+/** Gathers the window's pixels into one small buffer that stays in the processor's cache. */
+function stitch(patches: readonly Patch[], window: PixelRect): void {
+  const parts = patches.flatMap((patch) => {
+    const left = Math.max(patch.left, window.left);
+    const top = Math.max(patch.top, window.top);
+    const width = Math.min(patch.left + patch.bitmap.width, window.left + window.width) - left;
+    const height = Math.min(patch.top + patch.bitmap.height, window.top + window.height) - top;
+    return width > 0 && height > 0 ? [{ patch, left, top, width, height }] : [];
+  });
+  if (parts.reduce((area, part) => area + part.width * part.height, 0) < window.width * window.height) {
+    kernel.fill(addressOf(stitched, 0, 0), WINDOW_PIXELS * 4, window.width, window.height, 0);
+  }
+  for (const { patch, left, top, width, height } of parts) {
+    const part = { left: left - patch.left, top: top - patch.top, width, height };
+    copyPixels(patch.bitmap, part, stitched, { left: left - window.left, top: top - window.top });
+  }
+}
+
+/**
+ * Resamples the source over the cell's part of the target. Positions are interpolated between the
+ * corners. Empty source pixels take no part: a target pixel is drawn when the source pixel under its
+ * centre has data, from those neighbours that have data. So edges stay crisp and never darken.
+ */
+export function warp(target: Bitmap, cell: WarpCell, source: WarpSource): void {
+  const { clip, reach = 0 } = source;
+  const [[x0, y0], [x1, y1], [x2, y2], [x3, y3]] = cell.corners;
+  const [minX, maxX] = [Math.min(x0, x1, x2, x3), Math.max(x0, x1, x2, x3)];
+  const [minY, maxY] = [Math.min(y0, y1, y2, y3), Math.max(y0, y1, y2, y3)];
+  if (!(Math.max(maxX - minX, maxY - minY, cell.width, cell.height) <= MAX_CELL_PIXELS + 1e-6)) {
+    throw new RangeError(`A warp cell spans more than ${MAX_CELL_PIXELS} pixels`);
+  }
+  const visible = {
+    minX: Math.max(clip.minX, minX - reach),
+    minY: Math.max(clip.minY, minY - reach),
+    maxX: Math.min(clip.maxX, maxX + reach),
+    maxY: Math.min(clip.maxY, maxY + reach),
+  };
+  if (visible.minX > visible.maxX || visible.minY > visible.maxY) return;
+
+  const left = Math.floor(visible.minX) - WINDOW_MARGIN_PIXELS;
+  const top = Math.floor(visible.minY) - WINDOW_MARGIN_PIXELS;
+  const width = Math.ceil(visible.maxX) + WINDOW_MARGIN_PIXELS - left;
+  const height = Math.ceil(visible.maxY) + WINDOW_MARGIN_PIXELS - top;
+  stitch(source.patches, { left, top, width, height });
+
+  // A side that the clip does not cut is set just outside the cell, so rounding cannot drop a pixel.
+  const slack = 0.01;
+  [
+    ...cell.corners,
+    [Math.max(clip.minX, visible.minX - slack), Math.max(clip.minY, visible.minY - slack)],
+    [Math.min(clip.maxX, visible.maxX + slack), Math.min(clip.maxY, visible.maxY + slack)],
+  ].forEach(([x, y], index) => {
+    geometry[2 * index] = x - left;
+    geometry[2 * index + 1] = y - top;
+  });
+  geometry[12] = reach;
+
+  const inPlace = isResident(target);
+  const origin = { left: 0, top: 0 };
+  if (!inPlace) copyPixels(target, cell, staged, origin);
+  kernel.warp(
+    addressOf(stitched, 0, 0),
+    WINDOW_PIXELS * 4,
+    inPlace ? addressOf(target, cell.left, cell.top) : addressOf(staged, 0, 0),
+    (inPlace ? target : staged).width * 4,
+    cell.width,
+    cell.height,
+    geometryBytes.byteOffset,
+    minX < clip.minX || minY < clip.minY || maxX > clip.maxX || maxY > clip.maxY,
+    RESAMPLINGS.indexOf(source.resampling),
+  );
+  if (!inPlace) copyPixels(staged, { ...origin, width: cell.width, height: cell.height }, target, cell);
+}
