@@ -1,0 +1,70 @@
+import { type Bitmap, packedPixels, packOpaque, type Rgb } from './bitmap.js';
+import { blend, FULL_WEIGHT } from './blend.js';
+
+type Vector = readonly [x: number, y: number];
+
+function directionOf(from: Vector, to: Vector): Vector {
+  const [x, y] = [to[0] - from[0], to[1] - from[1]];
+  const length = Math.sqrt(x * x + y * y);
+  return [x / length, y / length];
+}
+
+/** A segment owns the pixels between the mitres at its ends, so that no pixel of a joint is drawn twice. */
+interface Segment {
+  readonly from: Vector;
+  readonly to: Vector;
+  readonly direction: Vector;
+  /** Normals of the two mitres, pointing along the line. */
+  readonly fromMitre: Vector;
+  readonly toMitre: Vector;
+}
+
+function drawSegment(canvas: Bitmap, segment: Segment, colour: number, widthPixels: number): void {
+  const pixels = packedPixels(canvas);
+  // The walk is along the major axis u, and across the minor axis v.
+  const u = Math.abs(segment.direction[0]) >= Math.abs(segment.direction[1]) ? 0 : 1;
+  const v = 1 - u;
+  const [sizeU, sizeV] = u === 0 ? [canvas.width, canvas.height] : [canvas.height, canvas.width];
+  const [strideU, strideV] = u === 0 ? [1, canvas.width] : [canvas.width, 1];
+  const { from, to, direction, fromMitre, toMitre } = segment;
+  const [fromU, fromV, toU, toV] = [from[u] - 0.5, from[v] - 0.5, to[u] - 0.5, to[v] - 0.5];
+  const slope = direction[v] / direction[u];
+  const cosine = Math.abs(direction[u]);
+  // A line thinner than a pixel is drawn one pixel wide and fainter.
+  const reach = Math.max(1, widthPixels) / 2 + 0.5;
+  const fullWeight = Math.min(1, widthPixels) * FULL_WEIGHT;
+  const reachV = reach / cosine;
+  const [lowU, highU] = [Math.min(fromU, toU), Math.max(fromU, toU)];
+  const lastU = Math.min(sizeU - 1, Math.floor(highU + reachV)) | 0;
+  for (let atU = Math.max(0, Math.ceil(lowU - reachV)) | 0; atU <= lastU; atU++) {
+    const centreV = fromV + (atU - fromU) * slope;
+    const nearEnd = atU < lowU + reachV || atU > highU - reachV;
+    const lastV = Math.min(sizeV - 1, Math.floor(centreV + reachV) | 0);
+    for (let atV = Math.max(0, Math.ceil(centreV - reachV) | 0); atV <= lastV; atV++) {
+      if (nearEnd && (atU - fromU) * fromMitre[u] + (atV - fromV) * fromMitre[v] < 0) continue;
+      if (nearEnd && (atU - toU) * toMitre[u] + (atV - toV) * toMitre[v] >= 0) continue;
+      const coverage = reach - Math.abs(atV - centreV) * cosine;
+      const at = atU * strideU + atV * strideV;
+      pixels[at] = blend(pixels[at], colour, (Math.min(1, coverage) * fullWeight + 0.5) | 0);
+    }
+  }
+}
+
+/** Draws an anti-aliased, gently bending line with flat ends. Pixel (0, 0) has its centre at (0.5, 0.5). */
+export function drawLine(canvas: Bitmap, points: readonly Vector[], rgb: Rgb, widthPixels: number): void {
+  const colour = packOpaque(rgb) | 0;
+  const path = points.filter(
+    (point, at) => point[0] !== points[at - 1]?.[0] || point[1] !== points[at - 1][1],
+  );
+  const directions = path.slice(1).map((to, index) => directionOf(path[index], to));
+  const mitres = path.map((_, index): Vector => {
+    const before = directions[index - 1] ?? directions[index] ?? [0, 0];
+    const after = directions[index] ?? before;
+    return [before[0] + after[0], before[1] + after[1]];
+  });
+  directions.forEach((direction, index) => {
+    const [from, to] = [path[index], path[index + 1]];
+    const segment = { from, to, direction, fromMitre: mitres[index], toMitre: mitres[index + 1] };
+    drawSegment(canvas, segment, colour, widthPixels);
+  });
+}

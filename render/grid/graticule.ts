@@ -1,0 +1,96 @@
+import type { Point } from '../../geo/box.js';
+import { longitudeNear, METRES_PER_DEGREE } from '../../geo/crs.js';
+import type { View } from '../../geo/view.js';
+import type { Footprint } from './footprint.js';
+import type { Grid, GridLine, GridOptions, Path } from './grid.js';
+import { decades, intervalFor, labelRepeat, multiplesIn, nominalPixelMetres } from './intervals.js';
+import { trace } from './trace.js';
+
+const SIXTIETHS = [1, 2, 5, 10, 15, 30];
+const LADDER_DEGREES = [
+  ...[...decades(-4, -1), ...SIXTIETHS].map((seconds) => seconds / 3600),
+  ...SIXTIETHS.map((minutes) => minutes / 60),
+  ...[...SIXTIETHS, 45, 90],
+];
+const TICKS_PER_SECOND = 10_000;
+/** A world that is smaller than this has no room for lines. */
+const MIN_WORLD_PIXELS = 24;
+
+/** As in 37°51′30″N, down to the unit that the interval needs. */
+function formatAngle(degrees: number, interval: number, [positive, negative]: string): string {
+  const ticks = Math.round(Math.abs(degrees) * 3600 * TICKS_PER_SECOND);
+  const minutes = Math.floor(ticks / (60 * TICKS_PER_SECOND));
+  let text = `${Math.floor(minutes / 60)}°`;
+  if (interval < 1) text += `${String(minutes % 60).padStart(2, '0')}′`;
+  if (interval < 1 / 60) {
+    const seconds = (ticks % (60 * TICKS_PER_SECOND)) / TICKS_PER_SECOND;
+    const decimals = Math.max(0, Math.ceil(-Math.log10(interval * 3600) - 1e-6));
+    text += `${seconds < 10 ? '0' : ''}${seconds.toFixed(decimals)}″`;
+  }
+  if (ticks % (180 * 3600 * TICKS_PER_SECOND) === 0) return text;
+  return text + (degrees > 0 ? positive : negative);
+}
+
+/** Ignores where the view lies, so that all tiles of one zoom level agree. */
+function nominalDegreesPerPixel(view: View): Point {
+  const [across, down] = nominalPixelMetres(view).map((metres) => metres / METRES_PER_DEGREE);
+  // Most projected maps are of middle latitudes, where meridians are closer than at the equator.
+  return [view.crs.worldWidth ? across : across * Math.SQRT2, down];
+}
+
+export function traceMeridian(
+  view: View,
+  ground: Footprint,
+  longitude: number,
+  south: number,
+  north: number,
+): Path[] {
+  return trace(view, (latitude) => ground.toPixel([longitude, latitude]), south, north, north - south);
+}
+
+export function traceParallel(view: View, { box, toPixel }: Footprint, latitude: number): Path[] {
+  return trace(view, (longitude) => toPixel([longitude, latitude]), box.minX, box.maxX, box.maxX - box.minX);
+}
+
+/** The meridians at multiples of an interval. One turn of a projected world has 180 degrees only once. */
+export function meridiansIn({ crs }: View, { box }: Footprint, interval: number): number[] {
+  const longitudes = multiplesIn(box.minX, box.maxX, interval);
+  return crs.worldWidth ? longitudes : longitudes.filter((longitude) => longitude < box.minX + 360);
+}
+
+/** Meridians and parallels of WGS 84. */
+export function graticule(view: View, ground: Footprint, options: GridOptions): Grid {
+  const { box, toPixel } = ground;
+  const [lonPerPixel, latPerPixel] = options.tiled ? nominalDegreesPerPixel(view) : ground.degreesPerPixel;
+  if (!(360 / Math.min(lonPerPixel, latPerPixel) >= MIN_WORLD_PIXELS)) return { lines: [] };
+  const lonInterval = intervalFor(LADDER_DEGREES, lonPerPixel, box.maxX - box.minX, view, options);
+  const latInterval = intervalFor(LADDER_DEGREES, latPerPixel, box.maxY - box.minY, view, options);
+  const midCells = (from: number, to: number, interval: number, perPixel: number): number[] =>
+    options.tiled ? multiplesIn(from, to, labelRepeat(interval, perPixel, options), interval / 2) : [];
+  const labelLatitudes = midCells(box.minY, box.maxY, latInterval, latPerPixel);
+  // Counted from 180 degrees west in each turn of the world, so that all turns look alike.
+  const labelLongitudes = multiplesIn(box.minX - 360, box.maxX, 360, -180).flatMap((west) =>
+    midCells(Math.max(0, box.minX - west), Math.min(360, box.maxX - west), lonInterval, lonPerPixel).map(
+      (offset) => west + offset,
+    ),
+  );
+  const meridians = meridiansIn(view, ground, lonInterval).map(
+    (longitude): GridLine => ({
+      role: 'line',
+      paths: traceMeridian(view, ground, longitude, box.minY, box.maxY),
+      label: formatAngle(longitudeNear(longitude, 0), lonInterval, 'EW'),
+      anchors: labelLatitudes.map((latitude) => toPixel([longitude, latitude])),
+    }),
+  );
+  const parallels = multiplesIn(box.minY, box.maxY, latInterval)
+    .filter((latitude) => view.crs.isGeographic || Math.abs(latitude) < 90)
+    .map(
+      (latitude): GridLine => ({
+        role: 'line',
+        paths: traceParallel(view, ground, latitude),
+        label: formatAngle(latitude, latInterval, 'NS'),
+        anchors: labelLongitudes.map((longitude) => toPixel([longitude, latitude])),
+      }),
+    );
+  return { lines: [...parallels, ...meridians] };
+}

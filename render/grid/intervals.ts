@@ -1,0 +1,52 @@
+import type { Point } from '../../geo/box.js';
+import type { View } from '../../geo/view.js';
+import type { GridOptions } from './grid.js';
+
+/** Room for a label between lines. Not round, so that no tile matrix lands on the edge between two intervals. */
+const MIN_SPACING_PIXELS = 83.7;
+/** On a tile, about how far apart a line's labels are. */
+const LABEL_REPEAT_PIXELS = 431;
+
+/** 1, 2 and 5 times the powers of ten from `first` to `last`. */
+export function decades(first: number, last: number): number[] {
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index).flatMap((power) =>
+    [1, 2, 5].map((digit) => Number(`${digit}e${power}`)),
+  );
+}
+
+/**
+ * The finest of the ascending `ladder` that leaves room between lines. Where lines converge or the view is
+ * very skewed, `span` (of all the values in view) bounds their number.
+ */
+export function intervalFor(
+  ladder: readonly number[],
+  unitsPerPixel: number,
+  span: number,
+  { width, height }: View,
+  { symbolScale }: GridOptions,
+): number {
+  const maxLines = 20 + (width + height) / (8 * symbolScale);
+  const least = Math.max(unitsPerPixel * MIN_SPACING_PIXELS * symbolScale, span / maxLines);
+  return ladder.find((interval) => interval >= least) ?? ladder[ladder.length - 1];
+}
+
+/** The values `offset + n * step` from `from` to `to`. */
+export function multiplesIn(from: number, to: number, step: number, offset: number = 0): number[] {
+  const values: number[] = [];
+  for (let n = Math.ceil((from - offset) / step); offset + n * step <= to; n++)
+    values.push(offset + n * step);
+  return values;
+}
+
+/** How far apart a tile's labels are along a line: a whole number of the cells that it crosses. */
+export function labelRepeat(interval: number, unitsPerPixel: number, { symbolScale }: GridOptions): number {
+  return interval * Math.max(2, Math.round((LABEL_REPEAT_PIXELS * symbolScale * unitsPerPixel) / interval));
+}
+
+/** A pixel's width and height in the system's own metres, which all tiles of one zoom level share. */
+export function nominalPixelMetres({ crs, box, width, height }: View): Point {
+  return [
+    ((box.maxX - box.minX) / width) * crs.metresPerUnit,
+    ((box.maxY - box.minY) / height) * crs.metresPerUnit,
+  ];
+}

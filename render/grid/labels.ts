@@ -1,0 +1,120 @@
+import { type Box, contains, grow, type Point } from '../../geo/box.js';
+import type { View } from '../../geo/view.js';
+import { CAP_HEIGHT_EMS, type Text, textWidth } from '../../raster/font.js';
+import type { Grid, GridLine, Path } from './grid.js';
+import { clipPath, pointAlong } from './paths.js';
+
+export interface Label extends Text {
+  /** The pixels that the label keeps to itself, halo included. */
+  readonly box: Box;
+}
+
+const PADDING_EMS = 0.3;
+/** Between a label's box and the picture's edge. */
+const INSET_EMS = 0.2;
+
+function labelAt(text: string, [x, y]: Point, fontPixels: number): Label {
+  const halfWidth = textWidth(text, fontPixels) / 2;
+  const capHeight = CAP_HEIGHT_EMS * fontPixels;
+  const baseline = Math.round(y + capHeight / 2);
+  const ink = { minX: x - halfWidth, minY: baseline - capHeight, maxX: x + halfWidth, maxY: baseline };
+  return { text, left: ink.minX, baseline, fontPixels, box: grow(ink, PADDING_EMS * fontPixels) };
+}
+
+function overlap({ box: a }: Label, { box: b }: Label): boolean {
+  return a.minX < b.maxX && b.minX < a.maxX && a.minY < b.maxY && b.minY < a.maxY;
+}
+
+function halfSizeOf(text: string, fontPixels: number): Point {
+  return [
+    textWidth(text, fontPixels) / 2 + PADDING_EMS * fontPixels,
+    (CAP_HEIGHT_EMS / 2 + PADDING_EMS) * fontPixels,
+  ];
+}
+
+/** Where the centre of a label of this size can be. The half pixel is for the baseline's rounding. */
+function roomFor([halfWidth, halfHeight]: Point, { width, height }: View, fontPixels: number): Box {
+  const inset = INSET_EMS * fontPixels + 0.5;
+  return grow({ minX: 0, minY: 0, maxX: width, maxY: height }, -halfWidth - inset, -halfHeight - inset);
+}
+
+/** Places for a line's label, best first: its ends, those at the picture's edge before those inside. */
+function spotsOn(line: GridLine, text: string, view: View, fontPixels: number, side: number): Point[] {
+  const halfSize = halfSizeOf(text, fontPixels);
+  const room = roomFor(halfSize, view, fontPixels);
+  if (room.minX > room.maxX || room.minY > room.maxY) return [];
+  const ends: { spot: Point; rank: number }[] = [];
+  const addStart = (part: Path, isInside: boolean): void => {
+    const [from, to] = [part[0], part[part.length - 1]];
+    const axis = Math.abs(to[0] - from[0]) > Math.abs(to[1] - from[1]) ? 0 : 1;
+    // An end inside the picture meets another line, which the label should leave whole.
+    const spot = isInside ? pointAlong(part, halfSize[axis] + fontPixels / 2) : from;
+    if (!spot) return;
+    const share = spot[axis] / (axis === 0 ? view.width : view.height);
+    ends.push({ spot, rank: side * share + (isInside ? 2 : 0) });
+  };
+  for (const path of line.paths) {
+    for (const part of clipPath(path, room)) {
+      addStart(part, part[0] === path[0]);
+      addStart(part.toReversed(), part.at(-1) === path.at(-1));
+    }
+  }
+  return ends.sort((a, b) => a.rank - b.rank).map(({ spot }) => spot);
+}
+
+/**
+ * Each grid's labels, for a picture that stands alone: the first grid's along the top and left edges and
+ * the second's along the other two. A label with no room at either end of its line is left out.
+ */
+export function labelsAtEdges(grids: readonly Grid[], view: View, fontPixels: number): Label[][] {
+  const taken: Label[] = [];
+  return grids.map(({ lines, caption }, index) => {
+    const first = taken.length;
+    const place = (text: string, spots: readonly Point[]): void => {
+      for (const spot of spots) {
+        const label = labelAt(text, spot, fontPixels);
+        if (taken.some((other) => overlap(label, other))) continue;
+        taken.push(label);
+        return;
+      }
+    };
+    const side = index === 0 ? 1 : -1;
+    for (const line of lines) {
+      if (!line.label) continue;
+      place(line.label, spotsOn(line, line.label, view, fontPixels, line.role === 'guide' ? -side : side));
+    }
+    if (caption) {
+      const room = roomFor(halfSizeOf(caption, fontPixels), view, fontPixels);
+      const corners: Point[] = [
+        [room.maxX, room.maxY],
+        [room.minX, room.maxY],
+      ];
+      place(
+        caption,
+        corners.filter((corner) => contains(room, corner)),
+      );
+    }
+    return taken.slice(first);
+  });
+}
+
+/**
+ * Each grid's labels, for a tile. A label yields to every earlier one that overlaps it, drawn or not, so
+ * its fate depends on its neighbours alone and every tile that it touches decides alike.
+ */
+export function labelsOnGround(grids: readonly Grid[], view: View, fontPixels: number): Label[][] {
+  const frame = { minX: 0, minY: 0, maxX: view.width, maxY: view.height };
+  const earlier: Label[] = [];
+  return grids.map(({ lines }) => {
+    const labels: Label[] = [];
+    for (const { label: text, anchors } of lines) {
+      for (const anchor of anchors) {
+        if (!text || !contains(frame, anchor)) continue;
+        const label = labelAt(text, anchor, fontPixels);
+        if (!earlier.some((other) => overlap(label, other))) labels.push(label);
+        earlier.push(label);
+      }
+    }
+    return labels;
+  });
+}
