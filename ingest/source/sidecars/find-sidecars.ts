@@ -1,0 +1,71 @@
+import { readdir, stat } from 'node:fs/promises';
+import { dirname, join, parse, resolve } from 'node:path';
+
+export interface SidecarPaths {
+  readonly world?: string;
+  readonly prj?: string;
+  readonly auxXml?: string;
+  readonly mask?: string;
+}
+
+interface Listing {
+  readonly folder: string;
+  readonly modifiedNs: bigint;
+  readonly listedMs: number;
+  readonly namesByLowerCase: ReadonlyMap<string, string>;
+}
+
+/** A folder's time stamp is too coarse to reveal a change made this soon after the one before. */
+const TIME_STAMP_STEP_MS = 20;
+
+/** Files come folder by folder, so one listing serves them all. */
+let latest: Listing | undefined;
+
+async function listingOf(folder: string): Promise<Listing> {
+  const { mtimeNs, mtimeMs } = await stat(folder, { bigint: true });
+  if (
+    latest?.folder !== folder ||
+    latest.modifiedNs !== mtimeNs ||
+    Math.abs(latest.listedMs - Number(mtimeMs)) < TIME_STAMP_STEP_MS
+  ) {
+    const listedMs = Date.now();
+    const names = await readdir(folder);
+    latest = {
+      folder,
+      modifiedNs: mtimeNs,
+      listedMs,
+      namesByLowerCase: new Map(names.map((name) => [name.toLowerCase(), name])),
+    };
+  }
+  return latest;
+}
+
+/** The files beside a raster that describe it, in any letter case. */
+export async function findSidecars(path: string): Promise<SidecarPaths> {
+  const listing = await listingOf(resolve(dirname(path))).catch(() => undefined);
+  const { dir, name, base, ext } = parse(path);
+  const find = async (...candidates: string[]): Promise<string | undefined> => {
+    for (const candidate of candidates) {
+      const listed = listing?.namesByLowerCase.get(candidate.toLowerCase());
+      if (listing && (listed === undefined || listed === base)) continue;
+      // The exact spelling comes first, where two files differ only in case or the folder cannot be listed.
+      for (const spelling of new Set([candidate, listed ?? candidate])) {
+        if ((await stat(join(dir, spelling)).catch(() => undefined))?.isFile()) return join(dir, spelling);
+      }
+    }
+    return undefined;
+  };
+  const shortWorld = `${name}${ext.slice(0, 2)}${ext.slice(-1)}w`;
+  return {
+    world: await find(
+      shortWorld,
+      `${base}w`,
+      `${name}.wld`,
+      `${base}.wld`,
+      `${base}${ext.slice(0, 2)}${ext.slice(-1)}w`,
+    ),
+    prj: await find(`${name}.prj`, `${base}.prj`),
+    auxXml: await find(`${base}.aux.xml`),
+    mask: await find(`${base}.msk`),
+  };
+}

@@ -1,0 +1,99 @@
+import { packOpaque } from '../../../raster/bitmap.js';
+import { parseGdalMetadata, parseNodata } from '../gdal-metadata.js';
+import { type BandRole, ForeignFormatError, type RasterFile } from '../raster-file.js';
+import type { SampleGrid } from '../samples/sample-grid.js';
+import { unpackPicture } from '../unpack-picture.js';
+import { type Directory, readDirectories } from './directory.js';
+import { readGeoTags } from './geotiff-tags.js';
+import { gridOfDirectory, PHOTOMETRIC } from './tiff-grid.js';
+
+const SUBFILE = { overview: 1, mask: 4 } as const;
+const EXTRA_SAMPLE = { premultipliedAlpha: 1, alpha: 2 } as const;
+const CCITT_COMPRESSIONS = [2, 3, 4];
+
+function readPalette(directory: Directory): Uint32Array | undefined {
+  const map = directory.numbers('ColorMap');
+  if (!map || directory.number('PhotometricInterpretation') !== PHOTOMETRIC.palette) return undefined;
+  const count = Math.floor(map.length / 3);
+  // Entries are 16-bit, scaled by 256 or 257, but some writers store 8-bit values.
+  const shift = map.some((value) => value > 255) ? 8 : 0;
+  return new Uint32Array(count).map((_, index) =>
+    packOpaque([map[index] >> shift, map[count + index] >> shift, map[2 * count + index] >> shift]),
+  );
+}
+
+function readRoles(directory: Directory, bandCount: number): BandRole[] {
+  const photometric = directory.number('PhotometricInterpretation');
+  const isColour = photometric === PHOTOMETRIC.rgb || photometric === PHOTOMETRIC.yCbCr;
+  const colours: BandRole[] = isColour ? ['red', 'green', 'blue'] : ['grey'];
+  const extras = directory.numbers('ExtraSamples') ?? [];
+  return Array.from({ length: bandCount }, (_, band) => {
+    const extra = extras[band - (bandCount - extras.length)];
+    const isAlpha = extra === EXTRA_SAMPLE.alpha || extra === EXTRA_SAMPLE.premultipliedAlpha;
+    return colours[band] ?? (isAlpha ? 'alpha' : 'other');
+  });
+}
+
+function readSamples(directory: Directory, nodata: number | undefined): Omit<RasterFile, 'mask'> {
+  const grid = gridOfDirectory(directory, nodata);
+  const palette = grid.kind === 'unsigned' && grid.bits <= 16 ? readPalette(directory) : undefined;
+  return {
+    grid,
+    roles: readRoles(directory, grid.bandCount),
+    palette,
+    isLineArt: palette !== undefined || grid.bits === 1,
+    isMinWhite: directory.number('PhotometricInterpretation') === PHOTOMETRIC.minIsWhite,
+    isPremultiplied: directory.numbers('ExtraSamples')?.includes(EXTRA_SAMPLE.premultipliedAlpha),
+    mayMistagAlpha: true,
+    nodata,
+  };
+}
+
+/** libvips gives such a file's colours, not its samples, so a nodata value would no longer apply. */
+function suitsLibvips(directory: Directory, nodata: number | undefined): boolean {
+  const compression = directory.number('Compression') ?? 1;
+  const bits = directory.number('BitsPerSample') ?? 1;
+  const photometric = directory.number('PhotometricInterpretation');
+  const keepsValues =
+    bits === 8 && (photometric === PHOTOMETRIC.minIsBlack || photometric === PHOTOMETRIC.rgb);
+  return (
+    [...CCITT_COMPRESSIONS, 1, 5, 7, 8, 32773, 32946].includes(compression) &&
+    bits <= 8 &&
+    (directory.number('SampleFormat') ?? 1) === 1 &&
+    directory.numbers('ExtraSamples') === undefined &&
+    (nodata === undefined || keepsValues)
+  );
+}
+
+function readInternalMask(
+  directories: readonly Directory[],
+  { width, height }: SampleGrid,
+): SampleGrid | undefined {
+  const directory = directories.find(
+    (candidate) =>
+      ((candidate.number('NewSubfileType') ?? 0) & (SUBFILE.mask | SUBFILE.overview)) === SUBFILE.mask &&
+      candidate.number('ImageWidth') === width &&
+      candidate.number('ImageLength') === height,
+  );
+  return directory && gridOfDirectory(directory);
+}
+
+/** Given the `path`, libvips unpacks the kinds of TIFF that cannot be read block by block. */
+export async function openTiff(descriptor: number, path?: string): Promise<RasterFile> {
+  const directories = readDirectories(descriptor);
+  const [main] = directories;
+  const nodata = parseNodata(main.text('GdalNodata'));
+  const { items, roles } = await parseGdalMetadata(main.text('GdalMetadata'));
+  const tags = { ...readGeoTags(main), metadata: items, nodata };
+  try {
+    const samples = readSamples(main, nodata);
+    const mask = readInternalMask(directories, samples.grid);
+    return { ...samples, ...tags, mask, roles: samples.roles.map((role, band) => roles.get(band) ?? role) };
+  } catch (error) {
+    const hasMask = directories.some((directory) => (directory.number('NewSubfileType') ?? 0) & SUBFILE.mask);
+    if (!(error instanceof ForeignFormatError && path && !hasMask && suitsLibvips(main, nodata))) throw error;
+    const picture = await unpackPicture(path);
+    const isLineArt = readPalette(main) !== undefined || (main.number('BitsPerSample') ?? 1) === 1;
+    return { ...picture, ...tags, isLineArt };
+  }
+}
