@@ -101,7 +101,7 @@ function rasterise(glyph: Glyph, fontPixels: number, phase: number): GlyphMask {
   const rect = { left, top, width, height };
   const coverage = coverageOf(edges, rect);
   const weights = (): Uint16Array =>
-    Uint16Array.from(coverage, (share) => Math.round(Math.min(1, share) * FULL_WEIGHT));
+    new Uint16Array(coverage.map((share) => Math.min(1, share) * FULL_WEIGHT + 0.5));
   const ink = weights();
   for (const edge of edges) addHalo(coverage, rect, edge, radius);
   return { left, top, width, height, ink, halo: weights() };

@@ -34,7 +34,7 @@ export const LAKES: readonly Lake[] = [
 export const SUMMITS: readonly { name: string; centre: Point; radius: number; rise: number }[] = [
   { name: 'Sample Peak', centre: [4020, 2680], radius: 620, rise: 270 },
   { name: 'Demo Dome', centre: [2380, 1280], radius: 430, rise: 190 },
-  { name: 'Example Dome', centre: [1330, 2330], radius: 400, rise: 170 },
+  { name: 'Example Dome', centre: [1360, 2340], radius: 400, rise: 170 },
   { name: 'Test Knob', centre: [2620, 3680], radius: 400, rise: 130 },
 ];
 

@@ -16,7 +16,7 @@ export interface Inscription {
 }
 
 /** Text is set this many times too large, and then sampled that many times each way. */
-const OVERSAMPLING = 3;
+const OVERSAMPLING = 2;
 const ITALIC_SLANT = 0.22;
 
 /** Calls `visit` for each pixel under the text's padded box, with the share of it that is ink. */

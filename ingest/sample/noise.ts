@@ -59,7 +59,9 @@ export function mix(from: number, to: number, share: number): number {
 }
 
 export function clamp(share: number): number {
-  return Math.max(0, Math.min(1, share));
+  if (share < 0) return 0;
+  if (share > 1) return 1;
+  return share;
 }
 
 /** Eases from 0 at `from` to 1 at `to`. */

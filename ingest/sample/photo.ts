@@ -2,7 +2,7 @@ import type { Point } from '../../geo/box.js';
 import { type Bitmap, createBitmap, type Rgb } from '../../raster/bitmap.js';
 import { drawLine } from '../../raster/draw-line.js';
 import { SIDE_METRES } from './landmarks.js';
-import { fractal } from './noise.js';
+import { ease, fractal } from './noise.js';
 import { lightOn, paintGround, SUN } from './photo-ground.js';
 import { paintTrees } from './photo-trees.js';
 import type { Building } from './routes.js';
@@ -27,9 +27,13 @@ function paintStreams(canvas: Bitmap, { streams, shore }: Terrain): void {
     for (const { points, widthMetres } of streams) {
       for (let index = 0; index < points.length - 2; index++) {
         const [x, y] = points[index];
-        if (shore.at(x, y) < (isWater ? -6 : 6)) continue;
+        if (shore.at(x, y) < (isWater ? 0 : 8)) continue;
         const swell = 1 + 0.5 * fractal(x, y, isWater ? 41 : 29, 1);
-        const colour: Rgb = isWater ? [90 - 40 * swell, 106 - 30 * swell, 100 - 20 * swell] : [168, 162, 138];
+        // A stream grows shallow, like the lake, at its mouth.
+        const depth = swell * ease(-10, 50, shore.at(x, y));
+        const colour: Rgb = isWater
+          ? [104 - 46 * depth, 138 - 52 * depth, 122 - 34 * depth]
+          : [150, 146, 122];
         drawLine(canvas, points.slice(index, index + 3), colour, widthMetres * swell * (isWater ? 1 : 1.6));
       }
     }

@@ -1,4 +1,5 @@
 import type { Point } from '../../geo/box.js';
+import { erode } from './erosion.js';
 import { Field } from './field.js';
 import { LAKES, type Lake, SUMMITS, VILLAGE } from './landmarks.js';
 import { clamp, ease, fractal, mix, noise } from './noise.js';
@@ -18,7 +19,8 @@ export interface Terrain extends Routes {
   readonly rock: Field;
 }
 
-export const CELL_METRES = 4;
+const CELL_METRES = 4;
+const FINE_METRES = 8;
 const COARSE_METRES = 16;
 const NEAR_METRES = 48;
 const ISLAND: Point = [2290, 2590];
@@ -78,7 +80,7 @@ function discsAlong(routes: readonly Route[]): { centre: Point; radius: number }
 
 /** The level of the water nearby, and how far away it is. Hills rise from these, so streams run downhill. */
 function valleyFields(streams: readonly Route[], shore: Field): { floor: Field; fromWater: Field } {
-  const spacing = 14;
+  const spacing = 18;
   const stations = Float64Array.from(
     streams.flatMap(({ points, elevations }) =>
       points.flatMap((point, index) => (index % spacing === 0 ? [...point, elevations[index]] : [])),
@@ -86,7 +88,9 @@ function valleyFields(streams: readonly Route[], shore: Field): { floor: Field; 
   );
   const fromWater = new Field(COARSE_METRES);
   const floor = new Field(COARSE_METRES, (x, y, index) => {
-    let [weights, levels, closeness] = [0, 0, 0];
+    let weights = 0;
+    let levels = 0;
+    let closeness = 0;
     for (let at = 0; at < stations.length; at += 3) {
       const inverseSquare = 1 / ((x - stations[at]) ** 2 + (y - stations[at + 1]) ** 2 + 1600);
       const weight = inverseSquare * inverseSquare;
@@ -114,20 +118,48 @@ function ridges(x: number, y: number): number {
 }
 
 function hillsAt(x: number, y: number, fromWater: number): number {
-  const flat = 45 + 50 * fractal(x, y, 811, 1);
-  const upland = (fromWater * fromWater) / (fromWater + 2 * Math.max(10, flat) + 60);
-  let height = 330 * Math.tanh(upland / 900) + 120 * ridges(x, y) * ease(0, 380, upland) ** 0.8;
+  const flat = Math.max(5, 60 + 130 * fractal(x, y, 811, 2));
+  const upland = (fromWater * fromWater) / (fromWater + 2 * flat + 40);
+  const knolls = 14 * fractal(x, y, 263, 3) * ease(20, 200, upland);
+  let height = 380 * Math.tanh(upland / 850) + 170 * ridges(x, y) * ease(0, 380, upland) ** 0.8 + knolls;
   for (const { centre, radius, rise } of SUMMITS) {
     height += rise * Math.exp(-1.7 * (distance(x, y, centre) / radius) ** 2) * ease(0, 220, fromWater);
   }
-  return height;
+  return Math.max(height, upland / 12);
 }
 
 /** 1 along the long, parallel cracks of the granite, where soil gathers. */
 function jointAt(x: number, y: number): number {
   const main = noise((x * 0.55 + y * 0.83) / 95, (x * 0.83 - y * 0.55) / 620 + 40);
   const cross = noise((x * 0.94 - y * 0.34) / 170 + 90, (x * 0.34 + y * 0.94) / 800);
-  return Math.max(1 - Math.abs(main) * 6, 0.8 - Math.abs(cross) * 9, 0);
+  return Math.max(1 - Math.abs(main) * 4, 0.8 - Math.abs(cross) * 7, 0);
+}
+
+function slopeOf(field: Field, x: number, y: number, reach: number): number {
+  const east = field.at(x + reach, y) - field.at(x - reach, y);
+  const south = field.at(x, y + reach) - field.at(x, y - reach);
+  return Math.sqrt(east * east + south * south) / (2 * reach);
+}
+
+/** Positive where the granite is bare. Soil stays low down, in hollows and on gentle slopes. */
+function barenessField(hills: Field): Field {
+  const rounded = hills.blurred().blurred().blurred().blurred();
+  return new Field(COARSE_METRES, (x, y, index) => {
+    const height = hills.values[index];
+    const convexity = 0.3 * Math.tanh((height - rounded.values[index]) / 2.5);
+    const chance = 0.36 * fractal(x, y, 587, 4, 0.7);
+    return 0.74 * Math.tanh(height / 170) + 0.36 * slopeOf(hills, x, y, 16) + convexity + chance - 0.56;
+  });
+}
+
+/** Positive where a valley is too flat and wet for trees. */
+function wetnessField(hills: Field, floor: Field, shore: Field): Field {
+  return new Field(COARSE_METRES, (x, y, index) => {
+    const village = ease(330, 100, distance(x, y, VILLAGE.centre));
+    const drainage =
+      hills.values[index] / 17 + 7 * slopeOf(floor, x, y, 40) + 0.6 * ease(160, 20, shore.at(x, y));
+    return 0.6 - drainage + 0.8 * village + 0.85 * fractal(x, y, 619, 4, 0.6);
+  });
 }
 
 export function buildTerrain(): Terrain {
@@ -140,43 +172,31 @@ export function buildTerrain(): Terrain {
   ]);
   const { floor, fromWater } = valleyFields(routes.streams, shore);
   const hills = new Field(COARSE_METRES, (x, y, index) => hillsAt(x, y, fromWater.values[index]));
-  const rounded = hills.blurred().blurred().blurred();
-  const slopeAt = (x: number, y: number): number =>
-    Math.hypot(hills.at(x + 16, y) - hills.at(x - 16, y), hills.at(x, y + 16) - hills.at(x, y - 16)) / 32;
-  // Soil stays low down, in hollows and on gentle slopes.
-  const bareness = new Field(COARSE_METRES, (x, y, index) => {
-    const convexity = Math.max(-0.4, Math.min(0.4, (hills.values[index] - rounded.values[index]) / 4));
-    return (
-      hills.values[index] / 230 + 0.55 * slopeAt(x, y) + convexity + 0.42 * fractal(x, y, 587, 4, 0.6) - 0.62
-    );
+  erode(hills, floor);
+  const bareness = barenessField(hills);
+  const wetness = wetnessField(hills, floor, shore);
+  const stands = new Field(COARSE_METRES, (x, y) => 0.7 + 0.34 * fractal(x, y, 371, 4, 0.7));
+  const relief = new Field(FINE_METRES, (x, y) => floor.at(x, y) + hills.at(x, y)).blurred();
+  const patches = new Field(FINE_METRES, (x, y) => fractal(x, y, 83, 3, 0.7));
+  const joints = new Field(FINE_METRES, (x, y, index) => jointAt(x + 9 * patches.values[index], y));
+  const exposure = new Field(
+    FINE_METRES,
+    (x, y, index) => bareness.at(x, y) + 0.2 * patches.values[index] - 0.26 * joints.values[index],
+  );
+  const meadow = new Field(FINE_METRES, (x, y, index) =>
+    ease(0, 0.7, wetness.at(x, y) + 0.3 * patches.values[index]),
+  );
+  const rock = new Field(
+    FINE_METRES,
+    (_x, _y, index) => ease(-0.45, 0.55, exposure.values[index]) * (1 - meadow.values[index]),
+  );
+  const forest = new Field(FINE_METRES, (x, y, index) =>
+    clamp(ease(0.55, -0.5, exposure.values[index]) * (1 - meadow.values[index]) ** 2 * stands.at(x, y)),
+  );
+  const elevation = new Field(FINE_METRES, (x, y, index) => {
+    const roughness = ease(-0.5, 0.5, bareness.at(x, y));
+    const height = (0.6 + 2 * roughness) * patches.values[index] - 2.2 * roughness * joints.values[index];
+    return relief.values[index] + (height - 2 * ease(28, 0, bank.at(x, y))) * ease(0, 60, shore.at(x, y));
   });
-  const wetness = new Field(COARSE_METRES, (x, y, index) => {
-    const village = ease(330, 100, distance(x, y, VILLAGE.centre));
-    const fall =
-      Math.hypot(floor.at(x + 40, y) - floor.at(x - 40, y), floor.at(x, y + 40) - floor.at(x, y - 40)) / 80;
-    const byLake = ease(160, 20, shore.at(x, y));
-    return (
-      0.95 - hills.values[index] / 13 - 7 * fall - 0.75 * byLake + 0.5 * village + 0.7 * fractal(x, y, 419, 3)
-    );
-  });
-  const stands = new Field(COARSE_METRES, (x, y) => 0.82 + 0.3 * fractal(x, y, 271, 3, 0.7));
-  const [forest, meadow, rock] = [0, 1, 2].map(() => new Field(CELL_METRES));
-  const elevation = new Field(CELL_METRES, (x, y, index) => {
-    const patches = fractal(x, y, 71, 3, 0.65);
-    const joint = jointAt(x + 9 * patches, y);
-    const bare = bareness.at(x, y);
-    const fromLake = shore.values[index];
-    const exposure = bare + 0.26 * patches - 0.34 * joint;
-    const grass = ease(0.15, 0.6, wetness.at(x, y) + 0.3 * patches);
-    meadow.values[index] = grass;
-    rock.values[index] = ease(-0.4, 0.4, exposure) * (1 - grass);
-    forest.values[index] =
-      clamp(ease(0.35, -0.4, exposure) * (1 - grass) ** 2 * stands.at(x, y)) * ease(1, 9, fromLake);
-    const roughness = ease(-0.5, 0.5, bare) * ease(0, 60, fromLake);
-    const channel = 1.5 * ease(24, 0, bank.values[index]) * ease(0, 60, fromLake);
-    return (
-      floor.at(x, y) + hills.at(x, y) + (0.5 + 2 * roughness) * patches - 2 * joint * roughness - channel
-    );
-  }).blurred();
   return { ...routes, elevation, shore, bank, clearing, forest, meadow, rock };
 }

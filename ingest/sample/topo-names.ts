@@ -30,8 +30,8 @@ function slopeAt(elevation: Field, [x, y]: Point): Point {
 /** The highest ground near a point. */
 export function topNear(elevation: Field, [x, y]: Point): Point {
   let top: Point = [x, y];
-  for (let south = -160; south <= 160; south += 4) {
-    for (let east = -160; east <= 160; east += 4) {
+  for (let south = -200; south <= 200; south += 4) {
+    for (let east = -200; east <= 200; east += 4) {
       if (elevation.at(x + east, y + south) > elevation.at(top[0], top[1])) top = [x + east, y + south];
     }
   }
@@ -76,7 +76,7 @@ function contourFigures(terrain: Terrain, elevation: Field, names: readonly Insc
   const figures: Inscription[] = [];
   const isNear = (at: Point, { centre }: Inscription, pixels: number): boolean =>
     Math.hypot(centre[0] - at[0], centre[1] - at[1]) < pixels;
-  for (let attempt = 0; attempt < 1500; attempt++) {
+  for (let attempt = 0; attempt < 4000; attempt++) {
     let [x, y] = [random(), random()].map((share) => 100 + share * (SIDE_METRES - 200));
     const level = Math.round(elevation.at(x, y) / INDEX_CONTOUR_METRES) * INDEX_CONTOUR_METRES;
     let [east, south] = slopeAt(elevation, [x, y]);

@@ -1,11 +1,11 @@
 import type { Point } from '../../geo/box.js';
 import { type Bitmap, createBitmap, packedPixels, packOpaque, type Rgb } from '../../raster/bitmap.js';
-import { blend, FULL_WEIGHT } from '../../raster/blend.js';
+import { blend } from '../../raster/blend.js';
 import { drawLine } from '../../raster/draw-line.js';
 import type { Field } from './field.js';
 import { SIDE_METRES, SUMMITS } from './landmarks.js';
 import { inscribe, spaceFor } from './lettering.js';
-import { clamp } from './noise.js';
+import { level } from './ramp.js';
 import type { Terrain } from './terrain.js';
 import {
   BLACK,
@@ -24,11 +24,7 @@ const WOODLAND: Rgb = [206, 232, 172];
 const WATER: Rgb = [176, 220, 244];
 const RED: Rgb = [214, 44, 40];
 /** The share of the ground under trees from which it is tinted. */
-const WOODED = 0.33;
-
-function weightOf(share: number): number {
-  return (clamp(share) * FULL_WEIGHT) | 0;
-}
+const WOODED = 0.27;
 
 /** A field along one row of the sheet, with how many pixels each lies from any value's isoline. */
 class Scanline {
@@ -49,12 +45,12 @@ class Scanline {
     this.field.readRow((row + 0.5) * TOPO_METRES_PER_PIXEL, this.values);
   }
 
-  /** Positive where the field is greater than `level`. */
-  pixelsFrom(level: number, column: number): number {
+  /** Positive where the field is greater than `isoline`. */
+  pixelsFrom(isoline: number, column: number): number {
     const value = this.values[column];
     const east = value - this.values[column === 0 ? 1 : column - 1];
     const south = value - this.above[column];
-    return (value - level) / Math.sqrt(east * east + south * south + 1e-9);
+    return (value - isoline) / Math.sqrt(east * east + south * south + 1e-9);
   }
 }
 
@@ -64,21 +60,21 @@ function paintAreas(sheet: Bitmap, terrain: Terrain, elevation: Field, lettered:
   const [paper, woodland, brown, water, blue] = [PAPER, WOODLAND, BROWN, WATER, BLUE].map(
     (rgb) => packOpaque(rgb) | 0,
   );
-  const lines = [elevation, terrain.forest.blurred().blurred(), terrain.shore].map(
+  const lines = [elevation, terrain.forest.blurred(), terrain.shore].map(
     (field) => new Scanline(field, sheet.width),
   );
   const [heights, woods, shores] = lines;
   const paintRow = (start: number): void => {
     for (let column = 0; column < sheet.width; column++) {
-      let colour = blend(paper, woodland, weightOf(0.5 + woods.pixelsFrom(WOODED, column)));
+      let colour = blend(paper, woodland, level(0.5 + woods.pixelsFrom(WOODED, column)));
       if (lettered[start + column] === 0) {
-        const level = Math.round(heights.values[column] / CONTOUR_METRES) * CONTOUR_METRES;
-        const reach = level % INDEX_CONTOUR_METRES === 0 ? 1.4 : 0.85;
-        colour = blend(colour, brown, weightOf(reach - Math.abs(heights.pixelsFrom(level, column))));
+        const contour = ((heights.values[column] / CONTOUR_METRES + 0.5) | 0) * CONTOUR_METRES;
+        const reach = contour % INDEX_CONTOUR_METRES === 0 ? 1.4 : 0.85;
+        colour = blend(colour, brown, level(reach - Math.abs(heights.pixelsFrom(contour, column))));
       }
       if (shores.values[column] < 10) {
         const ashore = shores.pixelsFrom(0, column);
-        colour = blend(blend(colour, water, weightOf(0.5 - ashore)), blue, weightOf(1.2 - Math.abs(ashore)));
+        colour = blend(blend(colour, water, level(0.5 - ashore)), blue, level(1.2 - Math.abs(ashore)));
       }
       pixels[start + column] = colour;
     }
@@ -162,7 +158,7 @@ function drawMarshes(sheet: Bitmap, { meadow, bank, clearing, shore }: Terrain, 
 /** The terrain as a topographic sheet in the manner of the USGS. */
 export function drawTopo(terrain: Terrain): Bitmap {
   const sheet = createBitmap(SIDE_METRES / TOPO_METRES_PER_PIXEL, SIDE_METRES / TOPO_METRES_PER_PIXEL);
-  const elevation = terrain.elevation.blurred().blurred();
+  const elevation = terrain.elevation.blurred();
   const inscriptions = inscriptionsOf(terrain, elevation);
   const lettered = spaceFor(sheet, inscriptions);
   paintAreas(sheet, terrain, elevation, lettered);

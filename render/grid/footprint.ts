@@ -34,7 +34,8 @@ const NUDGE_DEGREES = 1e-5;
 const ROUND_TRIP_DEGREES = 0.01;
 
 function median(values: number[]): number {
-  return values.filter(Number.isFinite).sort((a, b) => a - b)[values.length >> 1] ?? Infinity;
+  const sorted = values.filter(Number.isFinite).sort((a, b) => a - b);
+  return sorted[sorted.length >> 1] ?? Infinity;
 }
 
 function degreesPerPixelAt([longitude, latitude]: Point, toPixel: Footprint['toPixel']): Point {

@@ -3,14 +3,20 @@ import { longitudeNear, METRES_PER_DEGREE } from '../../geo/crs.js';
 import type { View } from '../../geo/view.js';
 import type { Footprint } from './footprint.js';
 import type { Grid, GridLine, GridOptions, Path } from './grid.js';
-import { decades, intervalFor, labelRepeat, multiplesIn, nominalPixelMetres } from './intervals.js';
+import { decades, intervalFor, labelRepeat, multiplesIn, nominalPixelMetres, rungs } from './intervals.js';
 import { trace } from './trace.js';
 
 const SIXTIETHS = [1, 2, 5, 10, 15, 30];
+const secondsToDegrees = (seconds: number): number => seconds / 3600;
 const LADDER_DEGREES = [
-  ...[...decades(-4, -1), ...SIXTIETHS].map((seconds) => seconds / 3600),
-  ...SIXTIETHS.map((minutes) => minutes / 60),
-  ...[...SIXTIETHS, 45, 90],
+  ...rungs(decades(-4, -1).map(secondsToDegrees), 108),
+  ...rungs(SIXTIETHS.map(secondsToDegrees), 86),
+  ...rungs(
+    SIXTIETHS.map((minutes) => minutes / 60),
+    70,
+  ),
+  ...rungs([1, 2, 5, 10, 15], 60),
+  ...rungs([30, 45, 90], 42),
 ];
 const TICKS_PER_SECOND = 10_000;
 /** A world that is smaller than this has no room for lines. */

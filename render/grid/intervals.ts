@@ -2,10 +2,20 @@ import type { Point } from '../../geo/box.js';
 import type { View } from '../../geo/view.js';
 import type { GridOptions } from './grid.js';
 
-/** Room for a label between lines. Not round, so that no tile matrix lands on the edge between two intervals. */
-const MIN_SPACING_PIXELS = 83.7;
+/** An interval, and the least distance between its lines that leaves room for their labels. */
+export interface Rung {
+  readonly interval: number;
+  readonly spacingPixels: number;
+}
+
+/** Keeps spacings from being round, so that no tile matrix lands on the edge between two intervals. */
+const OFF_ROUND = 1.0037;
 /** On a tile, about how far apart a line's labels are. */
 const LABEL_REPEAT_PIXELS = 431;
+
+export function rungs(intervals: readonly number[], spacingPixels: number): Rung[] {
+  return intervals.map((interval) => ({ interval, spacingPixels: spacingPixels * OFF_ROUND }));
+}
 
 /** 1, 2 and 5 times the powers of ten from `first` to `last`. */
 export function decades(first: number, last: number): number[] {
@@ -19,15 +29,16 @@ export function decades(first: number, last: number): number[] {
  * very skewed, `span` (of all the values in view) bounds their number.
  */
 export function intervalFor(
-  ladder: readonly number[],
+  ladder: readonly Rung[],
   unitsPerPixel: number,
   span: number,
   { width, height }: View,
   { symbolScale }: GridOptions,
 ): number {
   const maxLines = 20 + (width + height) / (8 * symbolScale);
-  const least = Math.max(unitsPerPixel * MIN_SPACING_PIXELS * symbolScale, span / maxLines);
-  return ladder.find((interval) => interval >= least) ?? ladder[ladder.length - 1];
+  const fits = ({ interval, spacingPixels }: Rung): boolean =>
+    interval >= unitsPerPixel * spacingPixels * symbolScale && interval * maxLines >= span;
+  return (ladder.find(fits) ?? ladder[ladder.length - 1]).interval;
 }
 
 /** The values `offset + n * step` from `from` to `to`. */

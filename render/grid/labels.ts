@@ -38,12 +38,12 @@ function roomFor([halfWidth, halfHeight]: Point, { width, height }: View, fontPi
   return grow({ minX: 0, minY: 0, maxX: width, maxY: height }, -halfWidth - inset, -halfHeight - inset);
 }
 
-/** Places for a line's label, best first: its ends, those at the picture's edge before those inside. */
+/** Places for a line's label, best first: its ends at the picture's edge or, failing any, inside. */
 function spotsOn(line: GridLine, text: string, view: View, fontPixels: number, side: number): Point[] {
   const halfSize = halfSizeOf(text, fontPixels);
   const room = roomFor(halfSize, view, fontPixels);
   if (room.minX > room.maxX || room.minY > room.maxY) return [];
-  const ends: { spot: Point; rank: number }[] = [];
+  const ends: { spot: Point; isInside: boolean; rank: number }[] = [];
   const addStart = (part: Path, isInside: boolean): void => {
     const [from, to] = [part[0], part[part.length - 1]];
     const axis = Math.abs(to[0] - from[0]) > Math.abs(to[1] - from[1]) ? 0 : 1;
@@ -51,7 +51,10 @@ function spotsOn(line: GridLine, text: string, view: View, fontPixels: number, s
     const spot = isInside ? pointAlong(part, halfSize[axis] + fontPixels / 2) : from;
     if (!spot) return;
     const share = spot[axis] / (axis === 0 ? view.width : view.height);
-    ends.push({ spot, rank: side * share + (isInside ? 2 : 0) });
+    // A meridian's label among those of the parallels would mislead, so a grazed edge comes second.
+    const [low, high] = axis === 0 ? [room.minX, room.maxX] : [room.minY, room.maxY];
+    const isGrazing = Math.min(spot[axis] - low, high - spot[axis]) > 0.01;
+    ends.push({ spot, isInside, rank: side * share + (isInside ? 4 : isGrazing ? 2 : 0) });
   };
   for (const path of line.paths) {
     for (const part of clipPath(path, room)) {
@@ -59,7 +62,11 @@ function spotsOn(line: GridLine, text: string, view: View, fontPixels: number, s
       addStart(part.toReversed(), part.at(-1) === path.at(-1));
     }
   }
-  return ends.sort((a, b) => a.rank - b.rank).map(({ spot }) => spot);
+  const mayGoInside = line.role === 'guide' || ends.every(({ isInside }) => isInside);
+  return ends
+    .filter(({ isInside }) => mayGoInside || !isInside)
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ spot }) => spot);
 }
 
 /**

@@ -5,7 +5,7 @@ import type { View } from '../../geo/view.js';
 import type { Footprint } from './footprint.js';
 import { meridiansIn, traceMeridian, traceParallel } from './graticule.js';
 import type { Grid, GridLine, GridOptions, Path } from './grid.js';
-import { decades, intervalFor, labelRepeat, multiplesIn, nominalPixelMetres } from './intervals.js';
+import { decades, intervalFor, labelRepeat, multiplesIn, nominalPixelMetres, rungs } from './intervals.js';
 import { trace } from './trace.js';
 import {
   FALSE_EASTING,
@@ -17,7 +17,14 @@ import {
   zonePartsOf,
 } from './zone-parts.js';
 
-const LADDER_METRES = [...decades(-3, 5), Infinity];
+/** The last rung leaves only the zones. */
+const LADDER_METRES = [
+  ...rungs(decades(-3, -1), 100),
+  ...rungs(decades(0, 4), 74),
+  ...rungs([100_000, 200_000], 62),
+  ...rungs([500_000, Infinity], 44),
+];
+const KILOMETRES_FROM_INTERVAL = 100_000;
 /** Cells stay square on the ground unless a pixel is more oblong than this. */
 const MAX_SQUARE_ASPECT = 2.5;
 /** Zones that are narrower than this would be a solid wash of boundaries. */
@@ -40,10 +47,11 @@ function zoneName(zone: UtmZone): string {
   return `${Math.abs(zone)}${zone > 0 ? 'N' : 'S'}`;
 }
 
-/** As in "4 189 000", with thin spaces. */
-function formatMetres(metres: number, interval: number): string {
+/** As in "4 189 000 m" or "4200 km", with thin spaces. */
+function formatDistance(metres: number, interval: number): string {
+  if (interval >= KILOMETRES_FROM_INTERVAL) return `${metres / 1000}\u2009km\u2009`;
   const decimals = Math.max(0, Math.ceil(-Math.log10(interval) - 1e-6));
-  return metres.toFixed(decimals).replace(/\B(?=(\d{3})+(\.|$))/g, '\u2009');
+  return `${metres.toFixed(decimals).replace(/\B(?=(\d{3})+(\.|$))/g, '\u2009')}\u2009m`;
 }
 
 function planOf(view: View, ground: Footprint, parts: readonly ZonePart[], options: GridOptions): Plan {
@@ -75,7 +83,7 @@ function eastingLines({ view, options, metresPerPixel, intervals }: Plan, part: 
     return {
       role: 'line',
       paths: trace(view, curve, from, to, (to - from) / METRES_PER_DEGREE),
-      label: `${prefix}${formatMetres(easting, intervals[0])}\u2009mE`,
+      label: `${prefix}${formatDistance(easting, intervals[0])}E`,
       anchors: options.tiled ? multiplesIn(from, to, repeat, offset).map(curve) : [],
     };
   });
@@ -96,7 +104,7 @@ function northingLines(
       // The equator is drawn as a boundary.
       if (Math.abs(northing - (part.zone > 0 ? 0 : 1e7)) < intervals[1] / 2) continue;
       const key = northing * Math.sign(part.zone);
-      const label = `${formatMetres(northing, intervals[1])}\u2009mN`;
+      const label = `${formatDistance(northing, intervals[1])}N`;
       const line = lines.get(key) ?? { role: 'line', label, paths: [], anchors: [] };
       lines.set(key, line);
       const [from, to] = part.eastingsOn(northing);
@@ -130,7 +138,7 @@ function zoneNames(
   if (options.tiled && Number.isFinite(intervals[0])) return [];
   const namePixels = ZONE_NAME_PIXELS * options.symbolScale;
   const stride = DIVISORS_OF_SIXTY.find((zones) => zones * zonePixels >= namePixels) ?? 60;
-  const hasRoomForWord = zonePixels > 3 * namePixels;
+
   return parts.flatMap(({ zone, meridian, lonLatBox }): GridLine[] => {
     const { minY, maxY } = lonLatBox;
     const shown = intersection(lonLatBox, ground.sampled) ?? lonLatBox;
@@ -140,7 +148,7 @@ function zoneNames(
     return [
       {
         role: 'guide',
-        label: (hasRoomForWord && shownPixels > 2 * namePixels ? 'Zone ' : '') + zoneName(zone),
+        label: ((options.tiled ? zonePixels : shownPixels) > 2 * namePixels ? 'Zone ' : '') + zoneName(zone),
         paths: options.tiled ? [] : traceMeridian(view, ground, centreOf(shown)[0], minY, maxY),
         anchors: options.tiled ? latitudes.map((latitude) => ground.toPixel([meridian, latitude])) : [],
       },
@@ -163,9 +171,10 @@ export function utmGrid(view: View, ground: Footprint, options: GridOptions): Gr
   const lines = boundaries(plan, sole === undefined);
   const shown = parts.filter(({ lonLatBox }) => intersection(lonLatBox, ground.sampled));
   const isOneZone = shown.length === 1 && !options.tiled;
-  if (!isOneZone) lines.push(...zoneNames(plan, parts, zonePixels));
+
   if (Number.isFinite(plan.intervals[0] + plan.intervals[1])) {
     lines.push(...northingLines(plan, parts), ...parts.flatMap((part) => eastingLines(plan, part)));
   }
+  if (!isOneZone) lines.push(...zoneNames(plan, parts, zonePixels));
   return { lines, caption: isOneZone ? `UTM zone ${zoneName(shown[0].zone)}` : undefined };
 }
