@@ -1,4 +1,6 @@
 import { type Crs, LON_LAT, WEB_MERCATOR } from './crs.js';
+import { buildCrs, hasKnownShift } from './systems/build-crs.js';
+import { describeEpsg } from './systems/epsg.js';
 import { type UtmZone, utmCrs } from './utm.js';
 
 /** Other names of the two world systems, as clients send them. */
@@ -30,14 +32,38 @@ function crsOfEpsgNumber(number: number): Crs | undefined {
   const family = UTM_FAMILIES.find(
     ({ base, firstZone, lastZone }) => number >= base + firstZone && number <= base + lastZone,
   );
-  return family && { ...utmCrs((number - family.base) * family.sign), code: `EPSG:${number}` };
+  if (family) return { ...utmCrs((number - family.base) * family.sign), code: `EPSG:${number}` };
+  const description = describeEpsg(number);
+  return description && !description.degreesPerUnit && hasKnownShift(description)
+    ? buildCrs(description)
+    : undefined;
+}
+
+/** OGC's URNs and URLs, with or without a version, and GML 2's URL. */
+const LONG_SPELLINGS = [
+  /^URN:(?:X-)?OGC:DEF:CRS:(EPSG|OGC|ESRI):(?:[\d.]*:)?(\w+)$/,
+  /^HTTPS?:\/\/WWW\.OPENGIS\.NET\/DEF\/CRS\/(EPSG|OGC)\/[\d.]+\/(\w+)$/,
+  /^HTTPS?:\/\/WWW\.OPENGIS\.NET\/GML\/SRS\/(EPSG)\.XML#(\d+)$/,
+  /^(EPSG|OGC|ESRI)::?(\w+)$/,
+];
+
+/** The short form of a code, in capitals: "EPSG:4326" for "urn:ogc:def:crs:EPSG::4326". */
+export function shortCode(text: string): string {
+  const code = text.trim().toUpperCase();
+  const [, authority, name] = LONG_SPELLINGS.map((spelling) => spelling.exec(code)).find(Boolean) ?? [];
+  if (authority === 'OGC') return name === 'CRS84' ? 'CRS:84' : code;
+  // ESRI's numbers carry on from EPSG's.
+  return authority ? `EPSG:${name}` : code;
 }
 
 const crsByCode = new Map<string, Crs>(CRS_ALIASES);
 
-/** The system of a code such as "epsg:26915", or undefined. One code always gives one object. */
+/**
+ * The system of a code such as "epsg:26915", or undefined if it is unknown or could not be placed rightly.
+ * One code always gives one object.
+ */
 export function findCrs(text: string): Crs | undefined {
-  const code = text.trim().toUpperCase();
+  const code = shortCode(text);
   const known = crsByCode.get(code);
   if (known) return known;
   const number = /^EPSG:([1-9]\d{3,5})$/.exec(code)?.[1];

@@ -71,10 +71,10 @@ export const WEB_MERCATOR: Crs = {
 };
 
 /** proj4 throws strings for some points and returns null or Infinity for others. */
-function guarded(convert: (point: number[]) => number[]): (point: Point) => Point {
+function guarded(convert: (point: number[], enforceAxis: boolean) => number[]): (point: Point) => Point {
   return (point) => {
     try {
-      const [x, y] = convert([point[0], point[1]]);
+      const [x, y] = convert([point[0], point[1]], true);
       return Number.isFinite(x) && Number.isFinite(y) ? [x, y] : NOWHERE;
     } catch {
       return NOWHERE;
