@@ -16,7 +16,7 @@ function largestShare(sorted: Float64Array): number {
   return longestRun / sorted.length;
 }
 
-function checkBands(bands: readonly number[], bandCount: number): void {
+export function checkBands(bands: readonly number[], bandCount: number): void {
   if (bands.length < 1 || bands.length > 4) {
     throw new Error(
       '--bands takes 1 to 4 numbers: grey; grey,alpha; red,green,blue; or red,green,blue,alpha.',

@@ -3,50 +3,11 @@ import type { RasterFile } from '../raster-file.js';
 import type { SourceOptions, Stretch } from '../raster-source.js';
 import { SampleReader } from '../samples/sample-reader.js';
 import { chooseBands } from './choose-bands.js';
+import { chooseNodata, isNodata } from './choose-nodata.js';
 import type { Colouring, NodataRanges } from './paint.js';
 import { surveyValues } from './survey.js';
 
 const STRETCH_PERCENTILES = { low: 2, high: 98 } as const;
-/** The ends of the 32-bit range are favourite nodata values, and are often written with too few digits. */
-const NEAR_FLOAT32_LIMIT = 3.4e38;
-
-function nodataValues(
-  file: RasterFile,
-  { nodata }: SourceOptions,
-  bands: readonly number[],
-): readonly number[] | undefined {
-  if (nodata === 'none') return undefined;
-  const values = nodata ?? (file.nodata === undefined ? undefined : [file.nodata]);
-  if (!values) return undefined;
-  if (values.length === 1) return bands.map(() => values[0]);
-  if (values.length === bands.length || (file.palette && values.length === 3)) return values;
-  if (values.length === file.grid.bandCount) return bands.map((band) => values[band]);
-  // Such as 0,0,0 for a folder of both colour and grey files.
-  if (values.every((value) => value === values[0])) return bands.map(() => values[0]);
-  throw new Error(
-    `--nodata has ${values.length} values, but ${bands.length === 1 ? 'one band is' : 'three bands are'} drawn. Give one value, or one for each band.`,
-  );
-}
-
-/** Undefined where every value is data. */
-export function chooseNodata(
-  file: RasterFile,
-  options: SourceOptions,
-  bands: readonly number[],
-): NodataRanges | undefined {
-  const tolerance = options.nodataTolerance ?? 0;
-  const values = nodataValues(file, options, bands);
-  return values?.map((value) => {
-    if (value <= -NEAR_FLOAT32_LIMIT) return [-Infinity, -NEAR_FLOAT32_LIMIT];
-    if (value >= NEAR_FLOAT32_LIMIT) return [NEAR_FLOAT32_LIMIT, Infinity];
-    const stored = file.grid.kind === 'float' && file.grid.bits === 32 ? Math.fround(value) : value;
-    return [stored - tolerance, stored + tolerance];
-  });
-}
-
-function isNodata(pixel: readonly number[], ranges: NodataRanges | undefined): boolean {
-  return ranges?.every(([low, high], band) => pixel[band] >= low && pixel[band] <= high) ?? false;
-}
 
 /** Three nodata values name a colour of the palette; one names an entry. */
 function tableOf({ palette, grid, isMinWhite }: RasterFile, nodata: NodataRanges | undefined): Uint32Array {
@@ -83,7 +44,7 @@ export async function chooseColouring(
   const { bits, kind } = file.grid;
   const reader = new SampleReader(file.grid);
   const { bands, alpha } = await chooseBands(file, reader, options.bands, notes);
-  const nodata = chooseNodata(file, options, bands);
+  const nodata = await chooseNodata(file, reader, bands, options, notes);
   const isShallow = kind === 'unsigned' && bits <= 8;
   if (bands.length === 1 && (isShallow || file.palette))
     return { colouring: { bands, alpha, table: tableOf(file, nodata) } };

@@ -101,7 +101,7 @@ export function paint(samples: Samples, { bands, alpha, table, range, nodata }: 
 }
 
 /** Empties the pixels where the mask is zero. */
-export function applyMask(bitmap: Bitmap, { values, stride }: Samples): void {
+export function applyMask(bitmap: Bitmap, { values, stride }: Pick<Samples, 'values' | 'stride'>): void {
   const pixels = packedPixels(bitmap);
   for (let pixel = 0; pixel < pixels.length; pixel++) if (values[pixel * stride] === 0) pixels[pixel] = 0;
 }
