@@ -1,0 +1,106 @@
+import { type Box, centreOf, shiftX, union } from '../geo/box.js';
+import { longitudeNear } from '../geo/crs.js';
+import { metresPerPixel, type Scale, type Scene } from '../geo/scene.js';
+
+/** The pyramid of one layer, scene and base scale. */
+export interface Mosaic {
+  readonly id: number;
+  readonly layerName: string;
+  readonly scene: Scene;
+  readonly baseScale: Scale;
+  readonly lossless: boolean;
+  /** The store's revision when its tiles last changed. */
+  readonly revision: number;
+  /** Around all of its sources, in the scene's units. */
+  readonly box: Box;
+  readonly lonLatBox: Box;
+}
+
+/** What `terrawms layers set` can change. */
+export interface LayerSettings {
+  readonly title: string;
+  readonly abstract: string;
+  readonly attribution: string;
+  readonly resampling: 'nearest' | 'bilinear' | 'bicubic';
+  /** TerraServer's number for the layer. At most one layer has each. */
+  readonly theme: number | null;
+}
+
+/** A member is drawn from its minimum up to, but not at, its maximum. */
+export interface ResolutionRange {
+  readonly minMetresPerPixel: number | null;
+  readonly maxMetresPerPixel: number | null;
+}
+
+export interface GroupMember extends ResolutionRange {
+  readonly layer: Layer;
+}
+
+export interface Layer extends LayerSettings {
+  readonly id: number;
+  readonly name: string;
+  /** The store's revision when anything about the layer last changed. */
+  readonly revision: number;
+  readonly stretch: { readonly low: number; readonly high: number } | undefined;
+  /** The systems that its files came in. */
+  readonly srsCodes: readonly string[];
+  /** In drawing order: the finest last. A group has none. */
+  readonly mosaics: readonly Mosaic[];
+  /** Bottom first. Only a group has any, and none of them is a group. */
+  readonly members: readonly GroupMember[];
+}
+
+/** Everything in a store but its tiles, sources and places, as of one revision. */
+export interface Catalog {
+  readonly revision: number;
+  /** By `layerKey`, in order of name. */
+  readonly layers: ReadonlyMap<string, Layer>;
+}
+
+/** Names are blind to case, as TerraServer's clients expect. */
+export function layerKey(name: string): string {
+  return name.normalize('NFC').toLowerCase();
+}
+
+/** Commas separate the names in a request, and the rest would not survive a URL's path or a header. */
+export function checkLayerName(name: string): void {
+  if (/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.:-]{0,99}$/u.test(name)) return;
+  throw new Error(
+    `${JSON.stringify(name)} cannot be a layer's name. Use up to 100 letters, digits and the signs _ . : - ` +
+      '(the first a letter, a digit or _), and put anything else in --title.',
+  );
+}
+
+export function findLayer(catalog: Catalog, name: string): Layer | undefined {
+  return catalog.layers.get(layerKey(name));
+}
+
+/** A sentence for the error that says there is no such layer. */
+export function describeLayerNames(catalog: Catalog): string {
+  const names = [...catalog.layers.values()].map((layer) => layer.name);
+  if (names.length === 0) return 'The store has no layers yet; add one with "terrawms import".';
+  const more = names.length > 20 ? ` and ${names.length - 20} more` : '';
+  return `The layers are ${names.slice(0, 20).join(', ')}${more}.`;
+}
+
+/** The layer itself or, for a group, all of its members. */
+export function imageryLayersOf(layer: Layer): Layer[] {
+  return layer.members.length > 0 ? layer.members.map((member) => member.layer) : [layer];
+}
+
+export function mosaicsOf(layer: Layer): Mosaic[] {
+  return imageryLayersOf(layer).flatMap(({ mosaics }) => mosaics);
+}
+
+export function finestMetresPerPixel(mosaics: readonly Mosaic[]): number {
+  return mosaics.reduce((finest, m) => Math.min(finest, metresPerPixel(m.scene, m.baseScale)), Infinity);
+}
+
+/** It runs past 180 degrees only where a mosaic does. Undefined when there are no mosaics. */
+export function lonLatExtent(mosaics: readonly Mosaic[]): Box | undefined {
+  const boxes = mosaics.map(({ lonLatBox }) => {
+    const [longitude] = centreOf(lonLatBox);
+    return shiftX(lonLatBox, longitudeNear(longitude, 0) - longitude);
+  });
+  return boxes.length > 0 ? boxes.reduce(union) : undefined;
+}

@@ -1,0 +1,51 @@
+export type SqlValue = string | number | Buffer | null;
+
+export interface Sql {
+  /** Runs one statement, whose values are written $1, $2 and so on. The text is prepared once and kept. */
+  query<Row = never>(text: string, values?: readonly SqlValue[]): Promise<Row[]>;
+}
+
+export interface Transaction extends Sql {
+  /** Runs several statements that take no values. */
+  runScript(script: string): Promise<void>;
+}
+
+/** The SQL that the two databases cannot share. */
+export interface Dialect {
+  /** Also the name of its folder of migrations. */
+  readonly name: 'sqlite' | 'postgis';
+  /**
+   * Takes a mosaic's id and a JSON array of [scale, x, y]. From one snapshot it gives a row of
+   * (revision, position, checksum, data) per address, or no rows if the mosaic is gone.
+   */
+  readonly selectTiles: string;
+  /** The ids of the sources whose boxes hold longitude $1 and latitude $2. */
+  readonly selectSourcesNear: string;
+  /** Makes a table's next generated id follow the ids that were copied in, where that needs saying. */
+  readonly resumeIds?: (table: string) => string;
+}
+
+/** A connection to SQLite or to PostgreSQL. It throws StoreUnavailableError when there is no answer. */
+export interface Database extends Sql {
+  /** Safe to show: it holds no password. */
+  readonly name: string;
+  readonly dialect: Dialect;
+  /** False until the first migration. */
+  hasTables(): Promise<boolean>;
+  /** Sets up what the migrations take for granted. */
+  prepare(transaction: Transaction): Promise<void>;
+  /** Waits for any other transaction with the same lock name to end. */
+  transaction<Result>(lockName: string, work: (transaction: Transaction) => Promise<Result>): Promise<Result>;
+  /** Reads that all see the same moment. Nothing else may use the database meanwhile. */
+  snapshot<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result>;
+  close(): Promise<void>;
+}
+
+export type Access = 'read' | 'write';
+
+/** "($1, $2), ($3, $4)" for an INSERT of several rows. */
+export function placeholderRows(rowCount: number, columnCount: number): string {
+  const row = (index: number): string =>
+    Array.from({ length: columnCount }, (_, column) => `$${index * columnCount + column + 1}`).join(', ');
+  return Array.from({ length: rowCount }, (_, index) => `(${row(index)})`).join(', ');
+}

@@ -1,0 +1,198 @@
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import Libsql from 'libsql';
+import { StoreUnavailableError } from '../errors.js';
+import type { Access, Database, Dialect, Sql, SqlValue, Transaction } from '../sql/database.js';
+
+/** "TWMS", in the file's header. */
+const APPLICATION_ID = 0x54574d53;
+/** In WAL mode a reader waits only for moments, such as another process's recovery after a crash. */
+const BUSY_TIMEOUT_MS = 5000;
+const WRITER_RETRY_MS = 20;
+
+const SQLITE: Dialect = {
+  name: 'sqlite',
+  selectTiles: `
+    SELECT mosaic.revision, wanted.key AS position, tile.checksum, tile.data
+    FROM mosaic CROSS JOIN json_each($2) AS wanted
+    LEFT JOIN tile ON tile.mosaic_id = mosaic.id AND tile.scale = wanted.value ->> 0
+      AND tile.x = wanted.value ->> 1 AND tile.y = wanted.value ->> 2
+    WHERE mosaic.id = $1`,
+  selectSourcesNear:
+    'SELECT id FROM source_box WHERE west <= $1 AND east >= $1 AND south <= $2 AND north >= $2',
+};
+
+function codeOf(error: unknown): string {
+  return String((error as { code?: string }).code);
+}
+
+function isWritable(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The only file that knows the driver, so that `node:sqlite` can take its place. */
+export class SqliteDatabase implements Database {
+  readonly dialect: Dialect = SQLITE;
+  private connection: Libsql.Database | undefined;
+  private inode: number | undefined;
+  private readonly statements = new Map<string, Libsql.Statement>();
+  /** The connection holds one transaction at a time. */
+  private lastTransaction: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly name: string,
+    private readonly access: Access,
+  ) {}
+
+  async query<Row>(text: string, values: readonly SqlValue[] = []): Promise<Row[]> {
+    return this.using((connection) => {
+      let statement = this.statements.get(text);
+      if (!statement) {
+        statement = connection.prepare(text.replace(/\$(\d+)/g, '?$1'));
+        this.statements.set(text, statement);
+      }
+      const rows = statement.all(values) as Record<string, unknown>[];
+      for (const row of rows) {
+        for (const column in row)
+          if (row[column] instanceof ArrayBuffer) row[column] = Buffer.from(row[column]);
+      }
+      return rows as Row[];
+    });
+  }
+
+  async runScript(script: string): Promise<void> {
+    this.using((connection) => connection.exec(script));
+  }
+
+  async hasTables(): Promise<boolean> {
+    if (this.access === 'read') {
+      // A server outlives its file when someone deletes the store and starts again, or restores a backup.
+      const inode = statSync(this.name, { throwIfNoEntry: false })?.ino;
+      if (inode !== this.inode) await this.close();
+      this.inode = inode;
+      if (inode === undefined) return false;
+    }
+    const [{ id, tables }] = await this.query<{ id: number; tables: number }>(
+      'SELECT application_id AS id, (SELECT count(*) FROM sqlite_schema) AS tables FROM pragma_application_id',
+    );
+    if (tables > 0 && id !== APPLICATION_ID) throw this.notAStore();
+    return tables > 0;
+  }
+
+  prepare(transaction: Transaction): Promise<void> {
+    return transaction.runScript(`PRAGMA application_id = ${APPLICATION_ID}`);
+  }
+
+  /** SQLite has one writer at a time, whatever the lock's name. */
+  transaction<Result>(
+    _lockName: string,
+    work: (transaction: Transaction) => Promise<Result>,
+  ): Promise<Result> {
+    const result = this.lastTransaction.then(async () => {
+      while (!this.tryToBegin()) await sleep(WRITER_RETRY_MS);
+      return this.finish(work);
+    });
+    this.lastTransaction = result.catch(() => undefined);
+    return result;
+  }
+
+  async snapshot<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
+    await this.runScript('BEGIN');
+    return this.finish(work);
+  }
+
+  async close(): Promise<void> {
+    const { connection } = this;
+    this.connection = undefined;
+    this.statements.clear();
+    try {
+      // The driver closes only once its statements are collected. Leave a file that is whole by itself.
+      if (this.access === 'write')
+        connection?.exec('PRAGMA busy_timeout = 1000; PRAGMA wal_checkpoint(TRUNCATE)');
+    } catch {
+      // The disk is full, say. What was committed is safe in the log.
+    }
+    connection?.close();
+  }
+
+  /** Does not wait inside SQLite, which would stop this thread for as long as another import takes. */
+  private tryToBegin(): boolean {
+    return this.using((connection) => {
+      try {
+        connection.exec('PRAGMA busy_timeout = 0; PRAGMA journal_mode = WAL; BEGIN IMMEDIATE');
+        return true;
+      } catch (error) {
+        if (codeOf(error).startsWith('SQLITE_BUSY')) return false;
+        throw error;
+      } finally {
+        connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
+      }
+    });
+  }
+
+  private async finish<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
+    try {
+      const result = await work(this);
+      await this.runScript('COMMIT');
+      return result;
+    } finally {
+      // After some errors, a full disk among them, SQLite has rolled back already.
+      if (this.connection?.inTransaction) await this.runScript('ROLLBACK');
+    }
+  }
+
+  private using<Result>(use: (connection: Libsql.Database) => Result): Result {
+    try {
+      this.connection ??= this.connect();
+      return use(this.connection);
+    } catch (error) {
+      throw this.explain(error);
+    }
+  }
+
+  private connect(): Libsql.Database {
+    const url = pathToFileURL(this.name);
+    if (this.access === 'read') {
+      // A WAL reader creates two files beside the store, unless told that nothing can change it.
+      const isFrozen = !isWritable(dirname(this.name)) && !existsSync(`${this.name}-shm`);
+      url.search = isFrozen ? 'immutable=1' : 'mode=ro';
+    }
+    let connection: Libsql.Database;
+    try {
+      connection = new Libsql(url.href);
+    } catch {
+      throw new Error(
+        `Cannot open the store ${this.name}. Check that it is a file in a folder that exists, and that this ` +
+          `user may ${this.access} it, or name another with --store.`,
+      );
+    }
+    connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA foreign_keys = ON`);
+    return connection;
+  }
+
+  private notAStore(): Error {
+    return new Error(`${this.name} is not a terrawms store. Name a store, or a new file, with --store.`);
+  }
+
+  private explain(error: unknown): unknown {
+    const code = codeOf(error);
+    if (code === 'SQLITE_NOTADB') return this.notAStore();
+    const advice = {
+      SQLITE_FULL: 'Free some disk space and run the command again.',
+      SQLITE_IOERR: 'Check that the disk is sound and not full, and run the command again.',
+      SQLITE_READONLY: 'Let this user write to the file and its folder.',
+      SQLITE_CANTOPEN: 'Check the permissions of the file and its folder.',
+      SQLITE_CORRUPT: 'Restore it from a backup.',
+      SQLITE_BUSY: 'Try again.',
+    }[code.split('_', 2).join('_')];
+    if (!advice) return error;
+    return new StoreUnavailableError(`The store ${this.name} failed: ${(error as Error).message}. ${advice}`);
+  }
+}
