@@ -9,8 +9,8 @@ export const GEOGRAPHIC_SCENE = 0;
 export type Scale = number;
 export const FINEST_SCALE: Scale = 0;
 export const COARSEST_SCALE: Scale = 31;
-/** Pyramids are built up to here: 16 km per pixel. */
-const PYRAMID_TOP_SCALE: Scale = 24;
+/** Pyramids are built up to 128 km per pixel, so that even a 256 px map of the world is not aliased. */
+const PYRAMID_TOP_SCALE: Scale = 27;
 
 /** A source this much finer than a step still takes that step: 0.95 m stays at 1 m. */
 const BASE_SCALE_TOLERANCE = 1.1;

@@ -19,9 +19,22 @@ export type Rgb = readonly [red: number, green: number, blue: number];
 
 export const OPAQUE = 255;
 
+/** The most pixels to work on, some milliseconds' worth, before other requests get a turn. */
+export const BLOCKING_LIMIT_PIXELS = 1 << 20;
+
 /** A new, empty bitmap. */
 export function createBitmap(width: number, height: number): Bitmap {
   return { width, height, data: Buffer.alloc(width * height * 4) };
+}
+
+/** The bitmap as runs of whole rows, each within the blocking limit. They share its pixels. */
+export function bandsOf({ width, height, data }: Bitmap): Bitmap[] {
+  const rows = Math.max(1, Math.floor(BLOCKING_LIMIT_PIXELS / width));
+  return Array.from({ length: Math.ceil(height / rows) }, (_, index) => ({
+    width,
+    height: Math.min(rows, height - index * rows),
+    data: data.subarray(index * rows * width * 4, (index + 1) * rows * width * 4),
+  }));
 }
 
 /** One number per pixel, with alpha in the top byte (every supported platform is little-endian). */

@@ -1,0 +1,37 @@
+import { type Box, boxAround, isFinitePoint, latticeOf, outlineOf, type Point } from './box.js';
+import { type Crs, LON_LAT, longitudeNear, MERCATOR_MAX_LATITUDE, WEB_MERCATOR } from './crs.js';
+
+/** Even, so that the middle of each side is a point. A 6 degree zone's side then sags by about 50 m between points. */
+const STEPS = 16;
+/** About a kilometre: above the error of any round trip, below that of a projection out of its depth. */
+const ROUND_TRIP_TOLERANCE_DEGREES = 0.01;
+
+export interface ProjectedExtent {
+  /** Around the part that the system can express. */
+  readonly box: Box;
+  readonly isWhole: boolean;
+}
+
+function projectsBack(crs: Crs, lonLat: Point, point: Point): boolean {
+  const [longitude, latitude] = crs.toLonLat(point);
+  const eastward = (longitudeNear(longitude, lonLat[0]) - lonLat[0]) * Math.cos((latitude * Math.PI) / 180);
+  return Math.hypot(eastward, latitude - lonLat[1]) < ROUND_TRIP_TOLERANCE_DEGREES;
+}
+
+/** From a lattice, since edges curve and a pole may lie inside. Undefined if none of it can be expressed. */
+export function projectLonLatBox(lonLatBox: Box, crs: Crs): ProjectedExtent | undefined {
+  if (crs.definition === LON_LAT.definition) return { box: lonLatBox, isWhole: true };
+  if (crs.definition === WEB_MERCATOR.definition) {
+    const minY = Math.max(lonLatBox.minY, -MERCATOR_MAX_LATITUDE);
+    const maxY = Math.min(lonLatBox.maxY, MERCATOR_MAX_LATITUDE);
+    const corners = outlineOf({ ...lonLatBox, minY, maxY }, 1);
+    return minY < maxY ? { box: boxAround(corners.map(crs.fromLonLat)), isWhole: true } : undefined;
+  }
+  const lattice = latticeOf(lonLatBox, STEPS);
+  const points = lattice
+    .map(crs.fromLonLat)
+    .filter((point, index) => isFinitePoint(point) && projectsBack(crs, lattice[index], point));
+  return points.length > 0
+    ? { box: boxAround(points), isWhole: points.length === lattice.length }
+    : undefined;
+}

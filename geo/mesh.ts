@@ -1,0 +1,164 @@
+import { type Box, boxAround, grow, isFinitePoint, type Point } from './box.js';
+
+/** A rectangle of whole target pixels. */
+export interface TargetRect {
+  readonly left: number;
+  readonly top: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+/** A rectangle within which source positions may be interpolated between its corners (in reading order). */
+export interface MeshCell extends TargetRect {
+  readonly corners: readonly Point[];
+}
+
+/** From a target pixel position to the source plane: NaN where there is no such place. */
+export type Projector = (targetPixel: Point) => Point;
+
+/** Too small a shift to see, even with two maps laid over each other. */
+export const MESH_TOLERANCE_PIXELS = 1 / 8;
+/** A cell this small is taken to hold no surprises between its probes. */
+const SMALL_CELL_PIXELS = 32;
+
+type Fraction = readonly [across: number, down: number];
+const CORNERS: readonly Fraction[] = [
+  [0, 0],
+  [1, 0],
+  [0, 1],
+  [1, 1],
+];
+const TOP_AND_BOTTOM: readonly Fraction[] = [
+  [0.5, 0],
+  [0.5, 1],
+];
+const LEFT_AND_RIGHT: readonly Fraction[] = [
+  [0, 0.5],
+  [1, 0.5],
+];
+/** The second is off-centre because Mercator's error is zero midway between equal latitudes. */
+const INTERIOR: readonly Fraction[] = [
+  [0.5, 0.5],
+  [0.25, 0.25],
+];
+
+function interpolate([nw, ne, sw, se]: readonly Point[], [across, down]: Fraction): Point {
+  const axis = (index: number): number =>
+    (nw[index] + (ne[index] - nw[index]) * across) * (1 - down) +
+    (sw[index] + (se[index] - sw[index]) * across) * down;
+  return [axis(0), axis(1)];
+}
+
+/** The move in the source for one target pixel to the right, and for one down. */
+export function stepsOf({
+  corners: [nw, ne, sw, se],
+  width,
+  height,
+}: MeshCell): [across: Point, down: Point] {
+  return [
+    [(ne[0] - nw[0] + se[0] - sw[0]) / 2 / width, (ne[1] - nw[1] + se[1] - sw[1]) / 2 / width],
+    [(sw[0] - nw[0] + se[0] - ne[0]) / 2 / height, (sw[1] - nw[1] + se[1] - ne[1]) / 2 / height],
+  ];
+}
+
+/** How far, in target pixels, interpolation is from the probes. NaN if any of them is. */
+function errorPixels(cell: MeshCell, fractions: readonly Fraction[], probes: readonly Point[]): number {
+  const [[acrossX, acrossY], [downX, downY]] = stepsOf(cell);
+  const determinant = acrossX * downY - acrossY * downX;
+  return Math.max(
+    ...fractions.map((fraction, index) => {
+      const [x, y] = interpolate(cell.corners, fraction);
+      const [errorX, errorY] = [probes[index][0] - x, probes[index][1] - y];
+      const [columns, rows] = [errorX * downY - errorY * downX, errorY * acrossX - errorX * acrossY];
+      return Math.sqrt(columns * columns + rows * rows) / Math.abs(determinant);
+    }),
+  );
+}
+
+function halves({ left, top, width, height }: TargetRect, sideBySide: boolean): TargetRect[] {
+  if (height === 1 || (sideBySide && width > 1)) {
+    const half = width >> 1;
+    return [
+      { left, top, width: half, height },
+      { left: left + half, top, width: width - half, height },
+    ];
+  }
+  const half = height >> 1;
+  return [
+    { left, top, width, height: half },
+    { left, top: top + half, width, height: height - half },
+  ];
+}
+
+function touches(a: Box, b: Box): boolean {
+  return a.minX <= b.maxX && a.maxX >= b.minX && a.minY <= b.maxY && a.maxY >= b.minY;
+}
+
+/** For a pixel on a tear or on the edge of the projection, where only its centre can be trusted. */
+function cellAtCentre(rect: TargetRect, project: Projector): MeshCell {
+  const [column, row] = [rect.left + 0.5, rect.top + 0.5];
+  const centre = project([column, row]);
+  const nudge = 1e-3;
+  const distanceTo = ([x, y]: Point): number => Math.hypot(x - centre[0], y - centre[1]);
+  // The tear may pass through the centre too, but not on both sides of it.
+  const size = Math.min(...[-nudge, nudge].map((by) => distanceTo(project([column + by, row + by])))) / nudge;
+  const side = (size || 0) / Math.SQRT2;
+  return {
+    ...rect,
+    corners: CORNERS.map(([x, y]) => [centre[0] + (x - 0.5) * side, centre[1] + (y - 0.5) * side]),
+  };
+}
+
+/** The cell of a projector that is known to be affine. */
+export function affineCell(rect: TargetRect, project: Projector): MeshCell {
+  const { left, top, width, height } = rect;
+  return {
+    left,
+    top,
+    width,
+    height,
+    corners: CORNERS.map(([x, y]) => project([left + x * width, top + y * height])),
+  };
+}
+
+/** Covers the part of `rect` that projects into `sourceBox` with cells that are within the tolerance. */
+export function buildMesh(rect: TargetRect, project: Projector, sourceBox: Box): MeshCell[] {
+  const cell = affineCell(rect, project);
+  const groups = [TOP_AND_BOTTOM, LEFT_AND_RIGHT, INTERIOR];
+  const probes = groups.map((fractions) =>
+    fractions.map(([x, y]) => project([rect.left + x * rect.width, rect.top + y * rect.height])),
+  );
+  const [across, down, inside] = groups.map((fractions, index) =>
+    errorPixels(cell, fractions, probes[index]),
+  );
+  if (Math.max(across, down, inside) <= MESH_TOLERANCE_PIXELS) {
+    return touches(boxAround(cell.corners), sourceBox) ? [cell] : [];
+  }
+  if (Math.max(rect.width, rect.height) <= SMALL_CELL_PIXELS) {
+    const seen = boxAround([...cell.corners, ...probes.flat()].filter(isFinitePoint));
+    const reach = Math.max(seen.maxX - seen.minX, seen.maxY - seen.minY, 0);
+    if (!touches(grow(seen, reach), sourceBox)) return [];
+  }
+  if (rect.width === 1 && rect.height === 1) {
+    const pixel = cellAtCentre(rect, project);
+    return touches(boxAround(pixel.corners), sourceBox) ? [pixel] : [];
+  }
+  const sideBySide =
+    Math.max(across, down) > MESH_TOLERANCE_PIXELS ? across > down : rect.width > rect.height;
+  return halves(rect, sideBySide).flatMap((half) => buildMesh(half, project, sourceBox));
+}
+
+/** Splits a cell, by interpolation alone, until no part spans more than `limit` in the target or the source. */
+export function splitCell(cell: MeshCell, limit: number): MeshCell[] {
+  const span = boxAround(cell.corners);
+  if (Math.max(span.maxX - span.minX, span.maxY - span.minY, cell.width, cell.height) <= limit) return [cell];
+  if (cell.width === 1 && cell.height === 1) {
+    return [{ ...cell, corners: CORNERS.map(() => interpolate(cell.corners, [0.5, 0.5])) }];
+  }
+  const [across, down] = stepsOf(cell).map(([x, y]) => Math.max(Math.abs(x), Math.abs(y), 1));
+  const project: Projector = ([column, row]) =>
+    interpolate(cell.corners, [(column - cell.left) / cell.width, (row - cell.top) / cell.height]);
+  return halves(cell, across * cell.width > down * cell.height).flatMap((half) =>
+    splitCell(affineCell(half, project), limit),
+  );
+}

@@ -1,0 +1,119 @@
+import { type Bitmap, isOpaque } from '../raster/bitmap.js';
+import { jpegCodec } from '../raster/jpeg.js';
+import { encodePng } from '../raster/png.js';
+import { encodeGif, encodePalettePng, encodeWebp } from '../raster/sharp-formats.js';
+import { encodeGeoTiff } from './geotiff.js';
+import { gridsAsSvg } from './grid/grids-as-svg.js';
+import { gridOptionsOf, isTransparent, type MapQuery } from './map-query.js';
+
+export interface Picture {
+  readonly mimeType: string;
+  readonly data: Buffer;
+}
+
+export interface MapFormat {
+  /** The names that the capabilities list. */
+  readonly names: readonly string[];
+  /** Other names that clients send. */
+  readonly aliases: readonly string[];
+  /** Of a file or a tile's URL. */
+  readonly extensions: readonly string[];
+  readonly canBeTransparent: boolean;
+  /** True when `encode` adds the grids itself, so that they are not to be drawn on the canvas. */
+  readonly isVector?: boolean;
+  encode(canvas: Bitmap, query: MapQuery): Promise<Picture>;
+}
+
+const LOSSY_QUALITY = 80;
+
+function formatOf(
+  mimeType: string,
+  traits: Partial<MapFormat>,
+  encode: (canvas: Bitmap, hasAlpha: boolean, query: MapQuery) => Promise<Buffer>,
+): MapFormat {
+  return {
+    names: [mimeType],
+    aliases: [],
+    extensions: [],
+    canBeTransparent: true,
+    ...traits,
+    encode: async (canvas, query) => ({ mimeType, data: await encode(canvas, isTransparent(query), query) }),
+  };
+}
+
+export const PNG: MapFormat = formatOf(
+  'image/png',
+  {
+    aliases: ['image/png24', 'image/png32', 'image/png; mode=24bit', 'image/png; mode=32bit'],
+    extensions: ['png'],
+  },
+  encodePng,
+);
+
+export const JPEG: MapFormat = formatOf(
+  'image/jpeg',
+  { aliases: ['image/jpg'], extensions: ['jpg', 'jpeg'], canBeTransparent: false },
+  (canvas) => jpegCodec.encode(canvas, LOSSY_QUALITY),
+);
+
+export const WEBP: MapFormat = formatOf('image/webp', { extensions: ['webp'] }, (canvas, hasAlpha) =>
+  encodeWebp(canvas, hasAlpha, LOSSY_QUALITY),
+);
+
+const JPEG_OR_PNG: MapFormat = {
+  // GeoServer's name, and the only one that QGIS knows.
+  names: ['image/vnd.jpeg-png', 'image/x-jpegorpng'],
+  aliases: ['image/jpgpng'],
+  extensions: [],
+  canBeTransparent: true,
+  encode: (canvas, query) => (isTransparent(query) && !isOpaque(canvas) ? PNG : JPEG).encode(canvas, query),
+};
+
+async function encodeSvg(canvas: Bitmap, _hasAlpha: boolean, query: MapQuery): Promise<Buffer> {
+  const { mimeType, data } = await JPEG_OR_PNG.encode(canvas, query);
+  const size = `width="${canvas.width}" height="${canvas.height}"`;
+  return Buffer.from(
+    `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" ${size} ` +
+      `viewBox="0 0 ${canvas.width} ${canvas.height}">\n` +
+      `<image ${size} xlink:href="data:${mimeType};base64,${data.toString('base64')}"/>\n` +
+      `${query.grids?.length ? gridsAsSvg(query.view, query.grids, gridOptionsOf(query)) : ''}</svg>\n`,
+  );
+}
+
+/** PNG is first because QGIS takes the first. */
+export const MAP_FORMATS: readonly MapFormat[] = [
+  PNG,
+  JPEG,
+  formatOf('image/png; mode=8bit', { aliases: ['image/png8'] }, encodePalettePng),
+  JPEG_OR_PNG,
+  WEBP,
+  formatOf('image/gif', { extensions: ['gif'] }, encodeGif),
+  formatOf(
+    'image/tiff',
+    {
+      aliases: ['image/geotiff', 'image/gtiff', 'image/tiff; application=geotiff'],
+      extensions: ['tif', 'tiff'],
+    },
+    (canvas, hasAlpha, { view }) => encodeGeoTiff(canvas, hasAlpha, view),
+  ),
+  formatOf('image/svg+xml', { aliases: ['image/svg'], extensions: ['svg'], isVector: true }, encodeSvg),
+];
+
+/** "image/" is optional, as in WMS 1.0, and an unescaped "+" may have become a space or the reverse. */
+function comparable(name: string): string {
+  return name.toLowerCase().replace(/^image\/|[\s+]/g, '');
+}
+
+const formatsByName = new Map(
+  MAP_FORMATS.flatMap((format) =>
+    [...format.names, ...format.aliases].map((name) => [comparable(name), format]),
+  ),
+);
+
+export function findFormat(name: string): MapFormat | undefined {
+  return formatsByName.get(comparable(name));
+}
+
+export function formatOfExtension(extension: string): MapFormat | undefined {
+  return MAP_FORMATS.find(({ extensions }) => extensions.includes(extension.toLowerCase()));
+}

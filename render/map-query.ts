@@ -1,0 +1,55 @@
+import { nominalMetresPerPixel, type View } from '../geo/view.js';
+import type { Rgb } from '../raster/bitmap.js';
+import type { Resampling } from '../raster/warp.js';
+import type { Layer } from '../tilestore/catalog.js';
+import type { MapFormat } from './formats.js';
+import type { GridStyle } from './grid/styles.js';
+
+/** Every protocol's request for a picture becomes one of these. */
+export interface MapQuery {
+  readonly view: View;
+  /** Bottom first. */
+  readonly layers: readonly Layer[];
+  readonly format: MapFormat;
+  /** Drawn above all the layers. */
+  readonly grids?: readonly GridStyle[];
+  /** White if left out. */
+  readonly background?: Rgb;
+  /** Ignored by a format with no transparency. */
+  readonly transparent?: boolean;
+  /** Overrides each layer's own. */
+  readonly resampling?: Resampling;
+  /** How much larger than on a 96 dpi screen to draw lines and labels. */
+  readonly symbolScale?: number;
+  /** The picture is one tile of a larger map, so what is drawn must not depend on where its edges are. */
+  readonly tiled?: boolean;
+  /** Text to write across the picture. */
+  readonly message?: string;
+  /** A grid to draw a legend's swatch of. */
+  readonly swatch?: GridStyle;
+}
+
+export function isTransparent({ transparent = false, format }: MapQuery): boolean {
+  return transparent && format.canBeTransparent;
+}
+
+export function gridOptionsOf({ symbolScale = 1, tiled = false }: MapQuery): {
+  symbolScale: number;
+  tiled: boolean;
+} {
+  return { symbolScale, tiled };
+}
+
+/** The layers of imagery to draw: each group gives way to those of its members that suit the view's scale. */
+export function visibleLayers(layers: readonly Layer[], view: View): Layer[] {
+  return layers.flatMap((layer) => {
+    if (layer.members.length === 0) return [layer];
+    const metresPerPixel = nominalMetresPerPixel(view);
+    return layer.members
+      .filter(
+        (m) =>
+          metresPerPixel >= (m.minMetresPerPixel ?? 0) && metresPerPixel < (m.maxMetresPerPixel ?? Infinity),
+      )
+      .map((member) => member.layer);
+  });
+}

@@ -1,0 +1,120 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Point } from '../geo/box.js';
+import { type TileAddress, tileKey } from '../geo/tile-grid.js';
+import { pixelToCrs, type View } from '../geo/view.js';
+import {
+  type Bitmap,
+  BLOCKING_LIMIT_PIXELS,
+  bandsOf,
+  createBitmap,
+  packOpaque,
+  type Rgb,
+  straightPixels,
+} from '../raster/bitmap.js';
+import { borrowBitmap, fillBitmap } from '../raster/kernel.js';
+import { type Resampling, warp } from '../raster/warp.js';
+import type { Layer } from '../tilestore/catalog.js';
+import type { TileReader } from '../tilestore/tile-store.js';
+import type { Picture } from './formats.js';
+import { drawGrids } from './grid/draw-grids.js';
+import { drawLegend } from './grid/legend.js';
+import { gridOptionsOf, isTransparent, type MapQuery, visibleLayers } from './map-query.js';
+import { drawMessage } from './message.js';
+import { planStrokes, type Stroke } from './plan.js';
+import { TileCache } from './tile-cache.js';
+
+const WHITE: Rgb = [255, 255, 255];
+/** Bounds both the memory that one map holds and the time for which it keeps the thread. */
+const TILES_PER_BATCH = 48;
+
+interface Batch {
+  readonly strokes: Stroke[];
+  readonly tiles: Map<string, TileAddress>;
+  pixels: number;
+}
+
+/** Most maps are one batch, and so one round trip to the store. */
+function batchesOf(strokes: readonly Stroke[]): Batch[] {
+  const batches: Batch[] = [];
+  for (const stroke of strokes) {
+    let batch = batches.at(-1);
+    if (!batch || batch.tiles.size >= TILES_PER_BATCH || batch.pixels >= BLOCKING_LIMIT_PIXELS) {
+      batch = { strokes: [], tiles: new Map(), pixels: 0 };
+      batches.push(batch);
+    }
+    batch.strokes.push(stroke);
+    batch.pixels += stroke.cell.width * stroke.cell.height;
+    for (const tile of stroke.tiles) batch.tiles.set(tileKey(tile), tile);
+  }
+  return batches;
+}
+
+/** The one path from a query to a picture. */
+export class Renderer {
+  readonly cache: TileCache;
+
+  constructor(store: TileReader, cacheBytes: number) {
+    this.cache = new TileCache(store, cacheBytes);
+  }
+
+  /** A large map lets other work run as it goes, and calls `checkpoint`, which may throw to stop it. */
+  async render(query: MapQuery, checkpoint: () => void = () => undefined): Promise<Picture> {
+    const { view, format, grids = [] } = query;
+    const pause = (): Promise<void> => nextTurn().then(checkpoint);
+    // The kernel's memory never shrinks, so a print-size canvas is left to the garbage collector.
+    const isLarge = view.width * view.height > BLOCKING_LIMIT_PIXELS;
+    const pooled = isLarge ? undefined : borrowBitmap(view.width, view.height, BLOCKING_LIMIT_PIXELS);
+    const canvas = pooled ?? createBitmap(view.width, view.height);
+    try {
+      for (const band of bandsOf(canvas)) {
+        fillBitmap(band, isTransparent(query) ? 0 : packOpaque(query.background ?? WHITE));
+        if (isLarge) await pause();
+      }
+      await this.drawLayers(canvas, query, pause);
+      if (grids.length > 0 && !format.isVector) drawGrids(canvas, view, grids, gridOptionsOf(query));
+      if (query.swatch) drawLegend(canvas, query.swatch);
+      if (query.message) drawMessage(canvas, query.message);
+      return await format.encode(canvas, query);
+    } finally {
+      pooled?.release();
+    }
+  }
+
+  /** The straight RGBA that a layer gives one pixel of a view, or undefined where it has no imagery. */
+  async colourAt(
+    view: View,
+    layer: Layer,
+    [column, row]: Point,
+    resampling?: Resampling,
+  ): Promise<number[] | undefined> {
+    const [minX, maxY] = pixelToCrs(view, [column, row]);
+    const [maxX, minY] = pixelToCrs(view, [column + 1, row + 1]);
+    const canvas = createBitmap(1, 1);
+    const pixelView = { crs: view.crs, box: { minX, minY, maxX, maxY }, width: 1, height: 1 };
+    await this.drawLayers(canvas, { view: pixelView, layers: [layer], resampling }, nextTurn);
+    return canvas.data[3] > 0 ? [...straightPixels(canvas)] : undefined;
+  }
+
+  private async drawLayers(
+    canvas: Bitmap,
+    query: Pick<MapQuery, 'view' | 'layers' | 'resampling'>,
+    pause: () => Promise<void>,
+  ): Promise<void> {
+    let isFirstBatch = true;
+    for (const layer of visibleLayers(query.layers, query.view)) {
+      const resampling = query.resampling ?? layer.resampling;
+      for (const mosaic of layer.mosaics) {
+        for (const { strokes, tiles } of batchesOf(planStrokes(query.view, mosaic))) {
+          if (!isFirstBatch) await pause();
+          isFirstBatch = false;
+          await this.cache.withTiles(mosaic, [...tiles.values()], (patchByKey) => {
+            for (const { cell, tiles, clip, reach } of strokes) {
+              const patches = tiles.flatMap((tile) => patchByKey.get(tileKey(tile)) ?? []);
+              if (patches.length > 0) warp(canvas, cell, { patches, clip, reach, resampling });
+            }
+          });
+        }
+      }
+    }
+  }
+}
