@@ -1,0 +1,45 @@
+import { topScaleFor } from '../../geo/scene.js';
+import { type TileAddress, tilesIn } from '../../geo/tile-grid.js';
+import type { SourceRecipe } from '../source/open-reader.js';
+import type { CutSettings } from './cut-block.js';
+import type { CutterPool } from './cutter-pool.js';
+import { buildPyramid, type DrawnTile } from './pyramid.js';
+import type { Spool } from './spool.js';
+
+/** A thread cuts 8 x 8 base tiles at a time: 10 MB of pixels. */
+const LEVELS_PER_BLOCK = 3;
+
+export interface Workshop {
+  readonly pool: CutterPool;
+  readonly spool: Spool;
+}
+
+/** Appends to the spool the whole pyramid that the source would have by itself. */
+export async function cutSource(
+  recipe: SourceRecipe,
+  settings: CutSettings,
+  { pool, spool }: Workshop,
+  onProgress: (fraction: number) => void,
+): Promise<void> {
+  const { scene, baseScale, box } = settings.placement;
+  const topScale = topScaleFor(baseScale);
+  const leafScale = Math.min(baseScale + LEVELS_PER_BLOCK, topScale);
+  const blockCount = tilesIn(scene, leafScale, box).length;
+  let blocksDone = 0;
+  // After a failure, blocks that were under way must not write into the next file's part of the spool.
+  let isCutting = true;
+  const emit: Spool['append'] = (tile) => (isCutting ? spool.append(tile) : undefined);
+  const drawLeaf = async (block: TileAddress): Promise<DrawnTile | undefined> => {
+    const { tiles, top } = await pool.cut({ recipe, settings, block });
+    tiles.forEach(emit);
+    onProgress(++blocksDone / blockCount);
+    return top;
+  };
+  try {
+    const plan = { scene, box, lossless: settings.lossless, leafScale, drawLeaf, emit };
+    await Promise.all(tilesIn(scene, topScale, box).map((root) => buildPyramid(root, plan)));
+  } finally {
+    isCutting = false;
+    await pool.endSource();
+  }
+}
