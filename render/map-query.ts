@@ -41,10 +41,14 @@ export function gridOptionsOf({ symbolScale = 1, tiled = false }: MapQuery): {
 }
 
 /** The layers of imagery to draw: each group gives way to those of its members that suit the view's scale. */
-export function visibleLayers(layers: readonly Layer[], view: View): Layer[] {
+export function visibleLayers({
+  layers,
+  view,
+  symbolScale = 1,
+}: Pick<MapQuery, 'layers' | 'view' | 'symbolScale'>): Layer[] {
   return layers.flatMap((layer) => {
     if (layer.members.length === 0) return [layer];
-    const metresPerPixel = nominalMetresPerPixel(view);
+    const metresPerPixel = nominalMetresPerPixel(view) * symbolScale;
     return layer.members
       .filter(
         (m) =>

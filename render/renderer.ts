@@ -97,11 +97,11 @@ export class Renderer {
 
   private async drawLayers(
     canvas: Bitmap,
-    query: Pick<MapQuery, 'view' | 'layers' | 'resampling'>,
+    query: Pick<MapQuery, 'view' | 'layers' | 'resampling' | 'symbolScale'>,
     pause: () => Promise<void>,
   ): Promise<void> {
     let isFirstBatch = true;
-    for (const layer of visibleLayers(query.layers, query.view)) {
+    for (const layer of visibleLayers(query)) {
       const resampling = query.resampling ?? layer.resampling;
       for (const mosaic of layer.mosaics) {
         for (const { strokes, tiles } of batchesOf(planStrokes(query.view, mosaic))) {

@@ -25,7 +25,7 @@ interface Entry {
 export class TileCache {
   /** Oldest first. */
   private readonly entries = new Map<string, Entry>();
-  private bytes = 0;
+  bytes = 0;
   readonly counts = { hits: 0, misses: 0 };
 
   constructor(

@@ -1,11 +1,18 @@
+import { StoreUnavailableError } from './errors.js';
 import type { Access, Database } from './sql/database.js';
 import { migrate, schemaState } from './sql/migrations.js';
 import { sqlStore } from './sql/sql-store.js';
 import type { TileStore } from './tile-store.js';
 
+const SERVER_QUERY_TIMEOUT_MS = 5000;
+
+function isPostgresUrl(location: string): boolean {
+  return /^postgres(ql)?:\/\//i.test(location);
+}
+
 /** Only the driver in use is loaded. */
 async function connect(location: string, access: Access, queryTimeoutMs?: number): Promise<Database> {
-  if (/^postgres(ql)?:\/\//i.test(location)) {
+  if (isPostgresUrl(location)) {
     const { PostgisDatabase } = await import('./postgis/postgis-database.js');
     return new PostgisDatabase(location, access, queryTimeoutMs);
   }
@@ -28,23 +35,47 @@ async function upgrade(location: string): Promise<void> {
 }
 
 /** A writer creates the tables. A reader never does, but it has an older release's upgraded. */
-export async function openDatabase(
-  location: string,
-  access: Access,
-  queryTimeoutMs?: number,
-): Promise<Database> {
-  const database = await connect(location, access, queryTimeoutMs);
+async function bringUpToDate(database: Database, location: string, access: Access): Promise<void> {
+  if (access === 'write') await migrate(database);
+  else if ((await schemaState(database)) === 'old') await upgrade(location);
+}
+
+/** Closes what was opened if it cannot be made ready. */
+async function readied<Opened extends Pick<Database, 'close'>>(
+  opened: Opened,
+  ready: Promise<unknown>,
+): Promise<Opened> {
   try {
-    if (access === 'write') await migrate(database);
-    else if ((await schemaState(database)) === 'old') await upgrade(location);
-    return database;
+    await ready;
+    return opened;
   } catch (error) {
-    await database.close();
+    await opened.close();
     throw error;
   }
+}
+
+export async function openDatabase(location: string, access: Access): Promise<Database> {
+  const database = await connect(location, access);
+  return readied(database, bringUpToDate(database, location, access));
 }
 
 /** `location` is a SQLite file's path or a postgres:// URL. */
 export async function openStore(location: string, access: Access): Promise<TileStore> {
   return sqlStore(await openDatabase(location, access));
+}
+
+/** Read-only, with no patience for a silent host. It opens if the primary or any replica answers. */
+export async function openServedStore(location: string, replicaUrls: readonly string[]): Promise<TileStore> {
+  if (replicaUrls.length > 0 && ![location, ...replicaUrls].every(isPostgresUrl)) {
+    throw new Error('--replica needs postgres:// URLs, for the replicas and for --store.');
+  }
+  const [primary, ...replicas] = await Promise.all(
+    [location, ...replicaUrls].map((host) => connect(host, 'read', SERVER_QUERY_TIMEOUT_MS)),
+  );
+  const store = sqlStore(primary, replicas);
+  const ready = bringUpToDate(primary, location, 'read').catch(async (error: unknown) => {
+    if (!(error instanceof StoreUnavailableError) || replicas.length === 0) throw error;
+    await store.readRevision();
+  });
+  return readied(store, ready);
 }

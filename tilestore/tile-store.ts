@@ -2,6 +2,7 @@ import type { Box, Point } from '../geo/box.js';
 import type { Scale, Scene } from '../geo/scene.js';
 import type { TileAddress } from '../geo/tile-grid.js';
 import type { Catalog, Layer, LayerSettings, Mosaic, ResolutionRange } from './catalog.js';
+import type { PlaceStore } from './places/place-store.js';
 
 export interface StoredTile {
   readonly address: TileAddress;
@@ -67,6 +68,7 @@ export interface LayerWriter extends TileReader {
 export interface TileStore extends TileReader {
   /** Its path, or its URL without the password. */
   readonly name: string;
+  readonly places: PlaceStore;
   /** Cheap. Every change to a layer raises it. */
   readRevision(): Promise<number>;
   readCatalog(): Promise<Catalog>;

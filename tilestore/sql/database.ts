@@ -41,6 +41,13 @@ export interface Database extends Sql {
   close(): Promise<void>;
 }
 
+/** A table's stored columns, which are the same in both databases. Generated ones are left out. */
+export interface Table {
+  readonly name: string;
+  readonly key: readonly string[];
+  readonly values: readonly string[];
+}
+
 export type Access = 'read' | 'write';
 
 /** "($1, $2), ($3, $4)" for an INSERT of several rows. */

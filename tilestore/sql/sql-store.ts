@@ -1,42 +1,44 @@
-import type { Catalog } from '../catalog.js';
+import { StoreUnavailableError } from '../errors.js';
+import { sqlPlaceStore } from '../places/sql-place-store.js';
 import type { LayerSize, TileStore } from '../tile-store.js';
-import type { Database, Sql, SqlValue } from './database.js';
-import { schemaState } from './migrations.js';
+import type { Database, Sql } from './database.js';
 import { readLayers } from './read-catalog.js';
+import { type ReadHost, ReadHosts } from './read-hosts.js';
 import { selectSourcesAt, sourceExists } from './sources.js';
 import { selectTiles } from './tiles.js';
 import { writeLayer } from './write-layer.js';
 
 /** The store on either database: the tables are the same, and the dialect supplies what is not. */
-export function sqlStore(database: Database): TileStore {
-  let isCreated = false;
-  const checkSchema = async (): Promise<boolean> => {
-    isCreated = (await schemaState(database)) !== 'missing';
-    return isCreated;
-  };
-  /** Gives no rows until a first import, perhaps by another process, has created the tables. */
-  const reader: Sql = {
-    query: async <Row>(text: string, values?: readonly SqlValue[]): Promise<Row[]> =>
-      isCreated || (await checkSchema()) ? database.query<Row>(text, values) : [],
-  };
-
-  // Servers poll this, which is how they notice a store that was deleted, or upgraded by a newer release.
-  const readRevision = async (): Promise<number> => {
-    if (!(await checkSchema())) return 0;
-    const [row] = await database.query<{ revision: number }>('SELECT revision FROM store');
-    return row.revision;
+export function sqlStore(database: Database, replicas: readonly Database[] = []): TileStore {
+  const { dialect } = database;
+  const hosts = new ReadHosts(database, replicas);
+  const anyHost: Sql = { query: (text, values) => hosts.spread((host) => host.query(text, values)) };
+  /** A replica may stand in for the primary only if it takes nothing back that has been served. */
+  let lowestAcceptableRevision = 1;
+  const revisionOn = async (host: ReadHost): Promise<number> => {
+    const revision = await host.readRevision();
+    if (host !== hosts.primary && revision < lowestAcceptableRevision) {
+      throw new StoreUnavailableError(
+        `The database ${database.name} does not answer, and its replicas lag behind it.`,
+      );
+    }
+    lowestAcceptableRevision = Math.max(revision, 1);
+    return revision;
   };
 
   return {
     name: database.name,
-    readRevision,
-    async readCatalog(): Promise<Catalog> {
-      const revision = await readRevision();
-      return { revision, layers: await readLayers(reader) };
-    },
-    readTiles: (mosaic, addresses) => selectTiles(reader, database.dialect, mosaic, addresses),
-    findSources: (layer, lonLat) => selectSourcesAt(reader, database.dialect, layer, lonLat),
-    hasSource: (layerName, fingerprint) => sourceExists(reader, layerName, fingerprint),
+    places: sqlPlaceStore(database, anyHost),
+    readRevision: () => hosts.preferPrimary(revisionOn),
+    readCatalog: () =>
+      hosts.preferPrimary(async (host) => ({
+        revision: await revisionOn(host),
+        layers: await readLayers(host),
+      })),
+    readTiles: (mosaic, addresses) => hosts.spread((host) => selectTiles(host, dialect, mosaic, addresses)),
+    findSources: (layer, lonLat) =>
+      hosts.preferPrimary((host) => selectSourcesAt(host, dialect, layer, lonLat)),
+    hasSource: (layerName, fingerprint) => sourceExists(hosts.primary, layerName, fingerprint),
     async measureLayer(layer): Promise<LayerSize> {
       const inLayer = 'mosaic_id IN (SELECT id FROM mosaic WHERE layer_id = $1)';
       const [size] = await database.query<LayerSize>(
@@ -47,6 +49,6 @@ export function sqlStore(database: Database): TileStore {
       return size;
     },
     writeLayer: (name, work) => writeLayer(database, name, work),
-    close: () => database.close(),
+    close: async () => void (await Promise.all([database, ...replicas].map((host) => host.close()))),
   };
 }
