@@ -1,0 +1,62 @@
+import { type Box, centreOf, union, WORLD } from '../geo/box.js';
+import { type Crs, METRES_PER_DEGREE, WEB_MERCATOR } from '../geo/crs.js';
+import { codesOfZone } from '../geo/crs-registry.js';
+import { projectLonLatBox } from '../geo/extent.js';
+import { GEOGRAPHIC_SCENE, sceneCrs } from '../geo/scene.js';
+import { zoomFor } from '../geo/web-tiles.js';
+import {
+  finestMetresPerPixel,
+  imageryLayersOf,
+  type Layer,
+  lonLatExtent,
+  type Mosaic,
+  mosaicsOf,
+} from '../tilestore/catalog.js';
+
+/** Within the world, as the standards require: imagery across 180 degrees spans every longitude. */
+export function advertisedLonLatBox(mosaics: readonly Mosaic[]): Box {
+  const box = lonLatExtent(mosaics) ?? WORLD;
+  const crosses = box.minX < WORLD.minX || box.maxX > WORLD.maxX;
+  return crosses ? { ...box, minX: WORLD.minX, maxX: WORLD.maxX } : box;
+}
+
+/** The zones that the layer is stored in, then the systems that its files came in. */
+export function ownSrsCodes(layer: Layer): string[] {
+  const given = imageryLayersOf(layer).flatMap(({ srsCodes }) => srsCodes);
+  const zones = mosaicsOf(layer).flatMap(({ scene }) => {
+    if (scene === GEOGRAPHIC_SCENE) return [];
+    const codes = codesOfZone(scene);
+    const named = codes.filter((code) => given.includes(code));
+    // NAD83 and ETRS89 name zones that run on far beyond their continents, so WGS 84 goes first.
+    return named.length > 0 ? named : codes.toReversed();
+  });
+  return [...new Set([...zones, ...given])];
+}
+
+/** Undefined where the system cannot express all of the imagery. */
+export function boxIn(crs: Crs, mosaics: readonly Mosaic[]): Box | undefined {
+  if (crs.worldWidth) return projectLonLatBox(advertisedLonLatBox(mosaics), crs)?.box;
+  const extents = mosaics.map((mosaic) =>
+    sceneCrs(mosaic.scene).definition === crs.definition
+      ? { box: mosaic.box, isWhole: true }
+      : projectLonLatBox(mosaic.lonLatBox, crs),
+  );
+  const boxes = extents.flatMap((extent) => (extent?.isWhole ? [extent.box] : []));
+  return boxes.length > 0 && boxes.length === mosaics.length ? boxes.reduce(union) : undefined;
+}
+
+/** The finest pixel's width and height in the system's units, at the middle of the imagery. */
+export function resolutionIn(crs: Crs, mosaics: readonly Mosaic[]): [x: number, y: number] {
+  const metres = finestMetresPerPixel(mosaics);
+  const [, latitude] = centreOf(advertisedLonLatBox(mosaics));
+  const isStoredInDegrees = mosaics.every(({ scene }) => scene === GEOGRAPHIC_SCENE);
+  const eastward = isStoredInDegrees ? metres : metres / Math.cos((latitude * Math.PI) / 180);
+  if (crs.isGeographic) return [eastward / METRES_PER_DEGREE, metres / METRES_PER_DEGREE];
+  const units = (crs.definition === WEB_MERCATOR.definition ? eastward : metres) / crs.metresPerUnit;
+  return [units, units];
+}
+
+/** The last zoom of Web Mercator tiles that adds detail. */
+export function nativeZoomOf(mosaics: readonly Mosaic[]): number {
+  return zoomFor(resolutionIn(WEB_MERCATOR, mosaics)[0]);
+}

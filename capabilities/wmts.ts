@@ -1,0 +1,177 @@
+import type { Box } from '../geo/box.js';
+import { MERCATOR_HALF_WORLD_METRES, WEB_MERCATOR } from '../geo/crs.js';
+import { MAX_ZOOM, mercatorMetresPerPixel, WEB_TILE_PIXELS, webTileRange } from '../geo/web-tiles.js';
+import { JPEG, type MapFormat, PNG, WEBP } from '../render/formats.js';
+import { type Catalog, type Layer, mosaicsOf } from '../tilestore/catalog.js';
+import { OWS_NAMESPACE } from './exceptions.js';
+import { advertisedLonLatBox, boxIn, nativeZoomOf } from './layer-extents.js';
+import type { ServiceDescription } from './service.js';
+import { ADVERTISED_STYLES, DEFAULT_STYLE } from './styles.js';
+import {
+  element,
+  elementWith,
+  optional,
+  XLINK_NAMESPACE,
+  type XmlContent,
+  type XmlElement,
+  xmlDocument,
+} from './xml.js';
+
+export const TILE_MATRIX_SET = 'WebMercatorQuad';
+export const TILE_FORMATS: readonly MapFormat[] = [PNG, JPEG, WEBP];
+
+/** The size of a pixel that scale denominators assume (WMTS 1.0.0, clause 6.1). */
+const STANDARD_PIXEL_METRES = 0.00028;
+
+function zoomsBetween(first: number, last: number): number[] {
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+}
+
+function serviceElements(service: ServiceDescription): XmlContent {
+  const { contactPerson, contactOrganization, contactEmail, keywords = [] } = service;
+  const address = contactEmail
+    ? element('ows:Address', element('ows:ElectronicMailAddress', contactEmail))
+    : undefined;
+  return [
+    element(
+      'ows:ServiceIdentification',
+      element('ows:Title', service.title),
+      optional('ows:Abstract', service.abstract),
+      keywords.length > 0 &&
+        element(
+          'ows:Keywords',
+          keywords.map((keyword) => element('ows:Keyword', keyword)),
+        ),
+      element('ows:ServiceType', 'OGC WMTS'),
+      element('ows:ServiceTypeVersion', '1.0.0'),
+    ),
+    element(
+      'ows:ServiceProvider',
+      element('ows:ProviderName', contactOrganization ?? service.title),
+      element(
+        'ows:ServiceContact',
+        optional('ows:IndividualName', contactPerson),
+        address && element('ows:ContactInfo', address),
+      ),
+    ),
+  ];
+}
+
+function operationElement(name: string, wmtsUrl: string): XmlElement {
+  const encoding = elementWith(
+    'ows:Constraint',
+    { name: 'GetEncoding' },
+    element('ows:AllowedValues', element('ows:Value', 'KVP')),
+  );
+  const get = elementWith('ows:Get', { 'xlink:href': `${wmtsUrl}?` }, encoding);
+  return elementWith('ows:Operation', { name }, element('ows:DCP', element('ows:HTTP', get)));
+}
+
+function limitsElement(mercatorBox: Box, lastZoom: number): XmlElement {
+  // The schema wants each maximum above zero, which zoom 0 cannot give.
+  return element(
+    'TileMatrixSetLimits',
+    zoomsBetween(1, Math.max(lastZoom, 1)).map((zoom) => {
+      const range = webTileRange(mercatorBox, zoom);
+      return element(
+        'TileMatrixLimits',
+        element('TileMatrix', zoom),
+        element('MinTileRow', range.minY),
+        element('MaxTileRow', Math.max(range.maxY, 1)),
+        element('MinTileCol', range.minX),
+        element('MaxTileCol', Math.max(range.maxX, 1)),
+      );
+    }),
+  );
+}
+
+function layerElement(layer: Layer, wmtsUrl: string): XmlContent {
+  const mosaics = mosaicsOf(layer);
+  const mercatorBox = boxIn(WEB_MERCATOR, mosaics);
+  // Imagery at a pole has no tiles.
+  if (!mercatorBox) return undefined;
+  const { minX, minY, maxX, maxY } = advertisedLonLatBox(mosaics);
+  const template = `${wmtsUrl}/1.0.0/${encodeURIComponent(layer.name)}/{Style}/{TileMatrixSet}/{TileMatrix}/{TileRow}/{TileCol}`;
+  return element(
+    'Layer',
+    element('ows:Title', layer.title),
+    optional('ows:Abstract', layer.abstract),
+    element(
+      'ows:WGS84BoundingBox',
+      element('ows:LowerCorner', `${minX} ${minY}`),
+      element('ows:UpperCorner', `${maxX} ${maxY}`),
+    ),
+    element('ows:Identifier', layer.name),
+    ADVERTISED_STYLES.map(({ name, title }) =>
+      elementWith(
+        'Style',
+        { isDefault: name === DEFAULT_STYLE ? 'true' : undefined },
+        element('ows:Title', title),
+        element('ows:Identifier', name),
+      ),
+    ),
+    TILE_FORMATS.map((format) => element('Format', format.names[0])),
+    element(
+      'TileMatrixSetLink',
+      element('TileMatrixSet', TILE_MATRIX_SET),
+      limitsElement(mercatorBox, nativeZoomOf(mosaics)),
+    ),
+    TILE_FORMATS.map(({ names, extensions }) =>
+      elementWith('ResourceURL', {
+        format: names[0],
+        resourceType: 'tile',
+        template: `${template}.${extensions[0]}`,
+      }),
+    ),
+  );
+}
+
+function matrixSetElement(): XmlElement {
+  return element(
+    'TileMatrixSet',
+    element('ows:Identifier', TILE_MATRIX_SET),
+    element('ows:SupportedCRS', 'urn:ogc:def:crs:EPSG::3857'),
+    element('WellKnownScaleSet', 'urn:ogc:def:wkss:OGC:1.0:GoogleMapsCompatible'),
+    zoomsBetween(0, MAX_ZOOM).map((zoom) =>
+      element(
+        'TileMatrix',
+        element('ows:Identifier', zoom),
+        element('ScaleDenominator', mercatorMetresPerPixel(zoom) / STANDARD_PIXEL_METRES),
+        element('TopLeftCorner', `${-MERCATOR_HALF_WORLD_METRES} ${MERCATOR_HALF_WORLD_METRES}`),
+        element('TileWidth', WEB_TILE_PIXELS),
+        element('TileHeight', WEB_TILE_PIXELS),
+        element('MatrixWidth', 2 ** zoom),
+        element('MatrixHeight', 2 ** zoom),
+      ),
+    ),
+  );
+}
+
+export function wmtsCapabilities(catalog: Catalog, service: ServiceDescription, baseUrl: string): string {
+  const wmtsUrl = `${baseUrl}/wmts`;
+  const attributes = {
+    version: '1.0.0',
+    updateSequence: catalog.revision,
+    xmlns: 'http://www.opengis.net/wmts/1.0',
+    'xmlns:ows': OWS_NAMESPACE,
+    'xmlns:xlink': XLINK_NAMESPACE,
+  };
+  return xmlDocument(
+    elementWith(
+      'Capabilities',
+      attributes,
+      serviceElements(service),
+      element(
+        'ows:OperationsMetadata',
+        operationElement('GetCapabilities', wmtsUrl),
+        operationElement('GetTile', wmtsUrl),
+      ),
+      element(
+        'Contents',
+        [...catalog.layers.values()].map((layer) => layerElement(layer, wmtsUrl)),
+        matrixSetElement(),
+      ),
+      elementWith('ServiceMetadataURL', { 'xlink:href': `${wmtsUrl}/1.0.0/WMTSCapabilities.xml` }),
+    ),
+  );
+}
