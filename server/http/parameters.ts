@@ -1,0 +1,97 @@
+import { unescape as percentDecode } from 'node:querystring';
+import type { FastifyRequest } from 'fastify';
+import { ParameterError, quoted } from './failure.js';
+
+/** An unescaped "+" arrives as a space, in an exponent too. */
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+ -]?\d+)?$/i;
+
+/** NaN unless the whole text is a finite decimal number. */
+export function parseNumber(text: string): number {
+  const trimmed = text.trim();
+  const number = NUMBER.test(trimmed) ? Number(trimmed.replace(' ', '+')) : NaN;
+  return Number.isFinite(number) ? number : NaN;
+}
+
+/**
+ * Keys and values as clients really send them. Keys are blind to case, an empty value is no value, and a
+ * key may come twice if it says the same. Ask for keys in upper case.
+ */
+export class Parameters {
+  private readonly valuesByKey = new Map<string, string[]>();
+
+  /** Of the URL and, for a POST, of the form in the body. */
+  static of(request: FastifyRequest): Parameters {
+    const start = request.url.indexOf('?');
+    const query = start < 0 ? '' : request.url.slice(start);
+    return Parameters.parse(typeof request.body === 'string' ? `${query}&${request.body}` : query);
+  }
+
+  static parse(query: string): Parameters {
+    // "&amp;" is left in a URL that was copied from a page, and "?" in one that a client appended to.
+    const pairs = query.split(/&(?:amp;)*|\?(?=\?*\w+=)/i).map((pair): [string, string] => {
+      const [key, ...value] = pair.replace(/^\?+/, '').replaceAll('+', ' ').split('=');
+      return [percentDecode(key), percentDecode(value.join('='))];
+    });
+    return new Parameters(pairs);
+  }
+
+  constructor(pairs: Iterable<readonly [key: string, value: string]>) {
+    for (const [spelling, padded] of pairs) {
+      const [key, value] = [spelling.trim().toUpperCase(), padded.trim()];
+      const values = this.valuesByKey.get(key);
+      if (value === '') continue;
+      if (values) values.push(value);
+      else this.valuesByKey.set(key, [value]);
+    }
+  }
+
+  optional(key: string): string | undefined {
+    const values = this.valuesByKey.get(key);
+    const other = values?.find((value) => value.toLowerCase() !== values[0].toLowerCase());
+    if (values && other !== undefined) {
+      throw new ParameterError(
+        key,
+        `${key} is given twice, as ${quoted(values[0])} and as ${quoted(other)}. Give it once.`,
+      );
+    }
+    return values?.[0];
+  }
+
+  /** `expected` ends the sentence "Give ...". */
+  required(key: string, expected: string): string {
+    const value = this.optional(key);
+    if (value === undefined)
+      throw new ParameterError(key, `${key} is missing. Give ${expected}.`, 'MissingParameterValue');
+    return value;
+  }
+
+  /** It may be written as 256.0. */
+  integer(key: string, min: number, max: number, fallback?: number): number {
+    return this.bounded(key, { min, max, isWhole: true }, fallback);
+  }
+
+  number(key: string, min: number, max: number, fallback?: number): number {
+    return this.bounded(key, { min, max, isWhole: false }, fallback);
+  }
+
+  /** False if it is left out. */
+  boolean(key: string): boolean {
+    const text = this.optional(key) ?? 'false';
+    if (/^(true|1|yes|on)$/i.test(text)) return true;
+    if (/^(false|0|no|off)$/i.test(text)) return false;
+    throw new ParameterError(key, `${key} is ${quoted(text)}. Give TRUE or FALSE.`);
+  }
+
+  private bounded(
+    key: string,
+    { min, max, isWhole }: { min: number; max: number; isWhole: boolean },
+    fallback?: number,
+  ): number {
+    if (fallback !== undefined && this.optional(key) === undefined) return fallback;
+    const expected = `a ${isWhole ? 'whole ' : ''}number from ${min} to ${max}`;
+    const text = this.required(key, expected);
+    const number = parseNumber(text);
+    if (number >= min && number <= max && (!isWhole || Number.isInteger(number))) return number;
+    throw new ParameterError(key, `${key} is ${quoted(text)}. Give ${expected}.`);
+  }
+}

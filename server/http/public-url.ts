@@ -1,0 +1,46 @@
+import { isIPv6 } from 'node:net';
+import type { FastifyRequest } from 'fastify';
+import type { ServerConfig } from '../config.js';
+
+const HOST = /^([\w.-]{1,253}|\[[\da-f:.]+\])(:\d{1,5})?$/i;
+const PATH_PREFIX = /^(\/[\w.~%@:-]+)+\/?$/;
+
+/** A chain of proxies makes a list, in which the first is the one that the client spoke to. */
+function firstValue(header: string | string[] | undefined): string | undefined {
+  return (
+    String(header ?? '')
+      .split(',')[0]
+      .trim() || undefined
+  );
+}
+
+/** From X-Forwarded-*, or from Forwarded (RFC 7239). */
+function forwarded(
+  { headers }: FastifyRequest,
+  field: 'proto' | 'host' | 'port' | 'prefix',
+): string | undefined {
+  const standard = new RegExp(`(?:^|;)\\s*${field}="?([^";]+)`, 'i').exec(
+    firstValue(headers.forwarded) ?? '',
+  );
+  return firstValue(headers[`x-forwarded-${field}`]) ?? standard?.[1];
+}
+
+export function hostAndPort(host: string, port: number | undefined): string {
+  return `${isIPv6(host) ? `[${host}]` : host}:${port}`;
+}
+
+/** The address that the client knows the server by, with no slash at the end. A malformed header is passed over. */
+export function publicUrlOf(request: FastifyRequest, { publicUrl, trustProxy }: ServerConfig): string {
+  if (publicUrl) return publicUrl;
+  const [proto, proxyHost, port, prefix] = (['proto', 'host', 'port', 'prefix'] as const).map((field) =>
+    trustProxy ? forwarded(request, field) : undefined,
+  );
+  const scheme = proto?.toLowerCase() === 'https' ? 'https' : 'http';
+  const { localAddress = 'localhost', localPort = 80 } = request.socket;
+  const host = [proxyHost, request.headers.host].find(
+    (given) => given && HOST.test(given) && URL.canParse(`http://${given}`),
+  );
+  const url = new URL(`${scheme}://${host ?? hostAndPort(localAddress.split('%')[0], localPort)}`);
+  if (port && /^\d+$/.test(port) && !/:\d+$/.test(proxyHost ?? '')) url.port = port;
+  return url.origin + (prefix && PATH_PREFIX.test(prefix) ? prefix.replace(/\/$/, '') : '');
+}

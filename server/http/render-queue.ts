@@ -1,0 +1,119 @@
+import type { ServerResponse } from 'node:http';
+import { BLOCKING_LIMIT_PIXELS } from '../../raster/bitmap.js';
+import type { ServerConfig } from '../config.js';
+import { HttpError } from './failure.js';
+
+/** Small maps overlap only to hide the store's latency. Large ones go singly, since each holds a canvas. */
+const SLOTS = { small: 8, large: 1 };
+/** A large map takes about as long as this many small ones, so fewer of them may wait. */
+const LARGE_MAP_WEIGHT = 16;
+/** Finished maps that clients have yet to read. */
+const MAX_UNSENT_BYTES = 128 * 2 ** 20;
+/** nginx's status for a client that left. It shows in the metrics, and nobody receives it. */
+const CLIENT_GONE = 499;
+
+interface Lane {
+  freeSlots: number;
+  readonly maxWaiting: number;
+  /** Oldest first. */
+  readonly waiting: Set<() => void>;
+}
+
+/** Lets a few maps render at once, keeps a bounded number waiting, and refuses the rest. */
+export class RenderQueue {
+  private readonly lanes: Readonly<Record<keyof typeof SLOTS, Lane>>;
+  /** Responses that hold a finished map, oldest first, with its size. */
+  private readonly unsent = new Map<ServerResponse, number>();
+  private unsentBytes = 0;
+
+  constructor(private readonly config: Pick<ServerConfig, 'maxQueue' | 'renderTimeout'>) {
+    const laneOf = (freeSlots: number, maxWaiting: number): Lane => ({
+      freeSlots,
+      maxWaiting,
+      waiting: new Set(),
+    });
+    this.lanes = {
+      small: laneOf(SLOTS.small, config.maxQueue),
+      large: laneOf(SLOTS.large, Math.ceil(config.maxQueue / LARGE_MAP_WEIGHT)),
+    };
+  }
+
+  get waiting(): number {
+    return this.lanes.small.waiting.size + this.lanes.large.waiting.size;
+  }
+
+  /** `work` gets a function that throws once the client has gone or the time is up. */
+  async run<Result>(
+    pixels: number,
+    response: ServerResponse,
+    work: (checkpoint: () => void) => Promise<Result>,
+  ): Promise<Result> {
+    const deadline = performance.now() + this.config.renderTimeout * 1000;
+    const checkpoint = (): void => {
+      if (response.destroyed) throw new HttpError(CLIENT_GONE, 'The client has gone.');
+      if (performance.now() > deadline) throw this.timedOut();
+    };
+    const lane = pixels > BLOCKING_LIMIT_PIXELS ? this.lanes.large : this.lanes.small;
+    await this.takeSlot(lane, response);
+    try {
+      // Requests that have arrived are read first. Otherwise they would wait, uncounted, in their sockets.
+      await new Promise(setImmediate);
+      checkpoint();
+      return await work(checkpoint);
+    } finally {
+      const [next] = lane.waiting;
+      if (next) next();
+      else lane.freeSlots++;
+    }
+  }
+
+  /** Counts a finished map until it is sent. Past the bound, the clients that are furthest behind are dropped. */
+  holdUntilSent(response: ServerResponse, bytes: number): void {
+    if (response.destroyed) return;
+    for (const slowest of this.unsent.keys()) {
+      if (this.unsentBytes <= MAX_UNSENT_BYTES) break;
+      this.forget(slowest);
+      slowest.destroy();
+    }
+    this.unsent.set(response, bytes);
+    this.unsentBytes += bytes;
+    response.once('close', () => this.forget(response));
+  }
+
+  private forget(response: ServerResponse): void {
+    this.unsentBytes -= this.unsent.get(response) ?? 0;
+    this.unsent.delete(response);
+  }
+
+  private timedOut(): HttpError {
+    return new HttpError(
+      503,
+      `The map took longer than this server's limit of ${this.config.renderTimeout} s (--render-timeout). ` +
+        'Ask for a smaller one, or try again.',
+    );
+  }
+
+  private takeSlot(lane: Lane, response: ServerResponse): Promise<void> | undefined {
+    if (lane.freeSlots > 0) return void lane.freeSlots--;
+    if (lane.waiting.size >= lane.maxWaiting) {
+      throw new HttpError(
+        503,
+        'The server is busy: its queue of maps is full (--max-queue). Try again shortly.',
+      );
+    }
+    return new Promise((resolve, reject) => {
+      const leave = (error?: Error): void => {
+        lane.waiting.delete(start);
+        clearTimeout(timer);
+        response.off('close', onClose);
+        if (error) reject(error);
+        else resolve();
+      };
+      const start = (): void => leave();
+      const onClose = (): void => leave(new HttpError(CLIENT_GONE, 'The client has gone.'));
+      const timer = setTimeout(() => leave(this.timedOut()), this.config.renderTimeout * 1000);
+      response.once('close', onClose);
+      lane.waiting.add(start);
+    });
+  }
+}

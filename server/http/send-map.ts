@@ -1,0 +1,38 @@
+import type { FastifyReply } from 'fastify';
+import type { Picture } from '../../render/formats.js';
+import { type MapQuery, visibleLayers } from '../../render/map-query.js';
+import type { Service } from '../service.js';
+import { VERSION } from '../version.js';
+import { answerIfUnchanged, etagOf } from './validators.js';
+
+/** Everything that the picture's bytes depend on. */
+function identityOf(query: MapQuery): string {
+  const { view, format, grids } = query;
+  return JSON.stringify({
+    ...query,
+    release: VERSION,
+    view: { ...view, crs: view.crs.code },
+    layers: visibleLayers(query).map(({ id, revision }) => [id, revision]),
+    format: format.names[0],
+    grids: grids?.map(({ name }) => name),
+  });
+}
+
+/** Renders when the queue allows, and stops if the client goes. */
+export async function renderQueued(
+  { queue, renderer }: Service,
+  reply: FastifyReply,
+  query: MapQuery,
+): Promise<Picture> {
+  const pixels = query.view.width * query.view.height;
+  const picture = await queue.run(pixels, reply.raw, (checkpoint) => renderer.render(query, checkpoint));
+  queue.holdUntilSent(reply.raw, picture.data.length);
+  return picture;
+}
+
+/** Answers with the map, or with 304 before anything is read or drawn. */
+export async function sendMap(service: Service, reply: FastifyReply, query: MapQuery): Promise<void> {
+  if (answerIfUnchanged(reply, etagOf(identityOf(query)), service.config.cacheControl)) return;
+  const { mimeType, data } = await renderQueued(service, reply, query);
+  reply.type(mimeType).send(data);
+}

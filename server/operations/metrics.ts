@@ -1,0 +1,54 @@
+import type { FastifyInstance } from 'fastify';
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { Service } from '../service.js';
+
+/** This worker's metrics. Each is a sum, so that those of all workers can be added up. */
+export function collectMetrics(app: FastifyInstance, { queue, renderer }: Service): Registry {
+  const registry = new Registry();
+  const named = (name: string, help: string): { name: string; help: string; registers: Registry[] } => ({
+    name: `terrawms_${name}`,
+    help,
+    registers: [registry],
+  });
+  const gauge = (name: string, help: string, read: () => number): void => {
+    const metric: Gauge = new Gauge({ ...named(name, help), collect: () => metric.set(read()) });
+  };
+  const counter = (name: string, help: string, read: () => number): void => {
+    const metric: Counter = new Counter({
+      ...named(name, help),
+      collect: () => {
+        metric.reset();
+        metric.inc(read());
+      },
+    });
+  };
+
+  gauge('workers', 'Worker processes that are running.', () => 1);
+  gauge('resident_memory_bytes', 'Resident memory of the workers.', process.memoryUsage.rss);
+  gauge('queued_maps', 'Maps that wait for their turn.', () => queue.waiting);
+  gauge('tile_cache_bytes', 'Decoded tiles in memory.', () => renderer.cache.bytes);
+  counter('tile_cache_hits_total', 'Tiles found in memory.', () => renderer.cache.counts.hits);
+  counter('tile_cache_misses_total', 'Tiles asked of the store.', () => renderer.cache.counts.misses);
+  counter('cpu_seconds_total', 'Processor time of the workers.', () => {
+    const { user, system } = process.cpuUsage();
+    return (user + system) / 1e6;
+  });
+
+  const requests = new Counter({
+    ...named('requests_total', 'Requests answered.'),
+    labelNames: ['route', 'status'],
+  });
+  const durations = new Histogram({
+    ...named('request_duration_seconds', 'From a request to the end of its answer.'),
+    labelNames: ['route'],
+    buckets: [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10],
+  });
+  app.addHook('onResponse', (request, reply, done) => {
+    // The route's pattern, not the URL, so that clients cannot add labels.
+    const route = request.routeOptions.url ?? 'unknown';
+    requests.inc({ route, status: reply.statusCode });
+    durations.observe({ route }, reply.elapsedTime / 1000);
+    done();
+  });
+  return registry;
+}

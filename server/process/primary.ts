@@ -1,0 +1,107 @@
+import cluster, { type Worker } from 'node:cluster';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import { pino } from 'pino';
+import { AggregatorRegistry } from 'prom-client';
+import type { ServerConfig } from '../config.js';
+import { CONFIG_VARIABLE, type ToPrimary, type ToWorker } from './messages.js';
+
+/** Before another try at starting a worker that failed to. */
+const RETRY_MS = 1000;
+/** After the render timeout, for sending what was drawn. */
+const STOP_GRACE_MS = 5000;
+
+function tell(worker: Worker, message: ToWorker): void {
+  // A worker that has just died cannot be told, and need not be.
+  worker.send(message, () => undefined);
+}
+
+/** The worker processes, which share one port. One that dies is replaced. */
+export class Workers {
+  /** The real one, once started, even if port 0 was asked for. */
+  port: number;
+  private listenPort: number;
+  private readonly running = new Set<Worker>();
+  private readonly listening = new Set<Worker>();
+  private readonly metrics = new AggregatorRegistry();
+  private readonly log: pino.Logger;
+  private isStopping = false;
+
+  constructor(private readonly config: ServerConfig) {
+    this.port = this.listenPort = config.port;
+    this.log = pino({ level: config.logLevel }, process.stderr);
+    cluster.setupPrimary({ exec: fileURLToPath(new URL('worker.js', import.meta.url)), args: [] });
+  }
+
+  /** Resolves when all of them listen. */
+  async start(): Promise<void> {
+    try {
+      await Promise.all(Array.from({ length: this.config.workers }, () => this.startOne()));
+    } catch (error) {
+      await this.stop();
+      throw error;
+    }
+  }
+
+  /** Lets the requests in flight finish. */
+  async stop(): Promise<void> {
+    this.isStopping = true;
+    const workers = [...this.running];
+    for (const worker of workers) {
+      if (this.listening.has(worker)) tell(worker, { type: 'stop' });
+      else worker.process.kill('SIGKILL');
+    }
+    const overdue = setTimeout(
+      () => {
+        for (const worker of this.running) worker.process.kill('SIGKILL');
+      },
+      this.config.renderTimeout * 1000 + STOP_GRACE_MS,
+    );
+    await Promise.all(workers.map((worker) => once(worker, 'exit')));
+    clearTimeout(overdue);
+  }
+
+  private startOne(): Promise<void> {
+    const worker = cluster.fork({
+      [CONFIG_VARIABLE]: JSON.stringify({ ...this.config, port: this.listenPort }),
+    });
+    this.running.add(worker);
+    // Sending to a worker that has died. Its exit is what gets reported.
+    worker.on('error', () => undefined);
+    return new Promise((resolve, reject) => {
+      worker.on('message', (message: ToPrimary) => {
+        if (message.type === 'want metrics') this.sendMetrics(worker);
+        if (message.type === 'failed') reject(new Error(message.message));
+        if (message.type !== 'listening') return;
+        this.port = message.port;
+        this.listening.add(worker);
+        resolve();
+      });
+      worker.on('exit', (code, signal) => {
+        this.running.delete(worker);
+        if (!this.listening.delete(worker))
+          return reject(new Error(`A worker ended as it started (${signal ?? code}).`));
+        if (this.isStopping) return;
+        this.log.error({ worker: worker.process.pid, code, signal }, 'a worker died; starting another');
+        this.replace();
+      });
+    });
+  }
+
+  private replace(): void {
+    // With the last worker the socket went too, and port 0 would now give another port.
+    if (this.running.size === 0) this.listenPort = this.port;
+    this.startOne().catch((error: Error) => {
+      if (this.isStopping) return;
+      this.log.error({ cause: error.message }, 'a worker could not start; trying again');
+      setTimeout(() => this.isStopping || this.replace(), RETRY_MS);
+    });
+  }
+
+  private sendMetrics(worker: Worker): void {
+    this.metrics.clusterMetrics().then(
+      (text) => tell(worker, { type: 'metrics', text }),
+      (error: Error) => tell(worker, { type: 'metrics', error: error.message }),
+    );
+  }
+}

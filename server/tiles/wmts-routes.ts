@@ -1,0 +1,96 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { wmtsException } from '../../capabilities/exceptions.js';
+import { TILE_MATRIX_SET, wmtsCapabilities } from '../../capabilities/wmts.js';
+import type { Catalog } from '../../tilestore/catalog.js';
+import { catalogDocument, sendDocument, TextDocument } from '../http/documents.js';
+import { beginFailure, ParameterError, quoted } from '../http/failure.js';
+import { Parameters } from '../http/parameters.js';
+import { publicUrlOf } from '../http/public-url.js';
+import { sendMap } from '../http/send-map.js';
+import type { Service } from '../service.js';
+import { parseTile } from './parse-tile.js';
+
+const WMTS_VERSION = '1.0.0';
+const OPERATIONS = 'GetCapabilities or GetTile';
+
+function checkFixed(parameters: Parameters, key: string, only: string): void {
+  const text = parameters.optional(key) ?? only;
+  if (text.toLowerCase() !== only.toLowerCase())
+    throw new ParameterError(key, `${key} is ${quoted(text)}. Give ${only}.`);
+}
+
+function sendCapabilities(
+  { config }: Service,
+  reply: FastifyReply,
+  parameters: Parameters,
+  catalog: Catalog,
+): void {
+  const accepted = parameters.optional('ACCEPTVERSIONS') ?? WMTS_VERSION;
+  if (!accepted.split(',').includes(WMTS_VERSION)) {
+    const message = `ACCEPTVERSIONS is ${quoted(accepted)}. Include ${WMTS_VERSION}.`;
+    throw new ParameterError('ACCEPTVERSIONS', message, 'VersionNegotiationFailed');
+  }
+  const baseUrl = publicUrlOf(reply.request, config);
+  const write = (): TextDocument =>
+    new TextDocument('application/xml', wmtsCapabilities(catalog, config, baseUrl));
+  sendDocument(reply, catalogDocument(catalog, `wmts ${baseUrl}`, write), config.cacheControl);
+}
+
+async function answer(
+  service: Service,
+  reply: FastifyReply,
+  parameters: Parameters,
+  catalog: Catalog,
+): Promise<void> {
+  checkFixed(parameters, 'SERVICE', 'WMTS');
+  const operation = parameters.required('REQUEST', OPERATIONS);
+  if (operation.toLowerCase() === 'getcapabilities')
+    return sendCapabilities(service, reply, parameters, catalog);
+  if (operation.toLowerCase() !== 'gettile') {
+    throw new ParameterError(
+      'REQUEST',
+      `REQUEST is ${quoted(operation)}. Give ${OPERATIONS}.`,
+      'OperationNotSupported',
+    );
+  }
+  checkFixed(parameters, 'VERSION', WMTS_VERSION);
+  checkFixed(parameters, 'TILEMATRIXSET', TILE_MATRIX_SET);
+  return sendMap(service, reply, parseTile(parameters, ['TILEMATRIX', 'TILECOL', 'TILEROW'], catalog));
+}
+
+function sendException(error: unknown, _request: FastifyRequest, reply: FastifyReply): void {
+  const failure = beginFailure(reply, error);
+  // WMTS 1.0.0, table 24.
+  if (failure.code === 'OperationNotSupported') reply.code(501);
+  reply.type('application/xml').send(Buffer.from(wmtsException(failure)));
+}
+
+/** A REST path is a KVP request with its values in fixed places. */
+export function addWmtsRoutes(app: FastifyInstance, service: Service): void {
+  const add = (
+    method: ('GET' | 'POST')[],
+    url: string,
+    parametersOf: (request: FastifyRequest) => Parameters,
+  ): void => {
+    app.route({
+      method,
+      url,
+      handler: (request, reply) =>
+        service.catalog
+          .use((catalog) => answer(service, reply, parametersOf(request), catalog))
+          .then(() => reply),
+      errorHandler: sendException,
+    });
+  };
+  const fromPath =
+    (operation: string) =>
+    (request: FastifyRequest): Parameters =>
+      new Parameters([['REQUEST', operation], ...Object.entries(request.params as Record<string, string>)]);
+  add(['GET', 'POST'], '/wmts', Parameters.of);
+  add(['GET'], '/wmts/1.0.0/WMTSCapabilities.xml', fromPath('GetCapabilities'));
+  add(
+    ['GET'],
+    '/wmts/1.0.0/:layer/:style/:tileMatrixSet/:tileMatrix/:tileRow/:tileCol.:format',
+    fromPath('GetTile'),
+  );
+}

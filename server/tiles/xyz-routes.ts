@@ -1,0 +1,57 @@
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { tileJson } from '../../capabilities/tilejson.js';
+import { TILE_FORMATS } from '../../capabilities/wmts.js';
+import type { Catalog } from '../../tilestore/catalog.js';
+import { sendDocument, TextDocument } from '../http/documents.js';
+import { HttpError, ParameterError, sendTextFailure } from '../http/failure.js';
+import { requireFormat, requireLayer, requireStyle } from '../http/lookups.js';
+import { Parameters } from '../http/parameters.js';
+import { publicUrlOf } from '../http/public-url.js';
+import { sendMap } from '../http/send-map.js';
+import type { Service } from '../service.js';
+import { parseTile } from './parse-tile.js';
+
+const USAGE =
+  'Tiles are at /tiles/{layer}/{z}/{x}/{y}.png, .jpg or .webp, with @2x before the dot for 512 px, and TileJSON at /tiles/{layer}.json.';
+
+async function sendTile(service: Service, reply: FastifyReply, catalog: Catalog): Promise<void> {
+  const { file, ...path } = reply.request.params as Record<string, string>;
+  const [, y, double, format] = /^([^@.]+)(@2x)?\.(\w+)$/i.exec(file) ?? [];
+  if (!y) throw new HttpError(404, USAGE);
+  const style = Parameters.of(reply.request).optional('STYLE') ?? '';
+  const parameters = new Parameters(Object.entries({ ...path, y, format, style }));
+  return sendMap(service, reply, parseTile(parameters, ['Z', 'X', 'Y'], catalog, double ? 2 : 1));
+}
+
+async function sendTileJson({ config }: Service, reply: FastifyReply, catalog: Catalog): Promise<void> {
+  const [, name] = /^(.+)\.json$/i.exec((reply.request.params as { file: string }).file) ?? [];
+  if (!name) throw new HttpError(404, USAGE);
+  const layer = requireLayer(catalog, 'LAYER', name);
+  const parameters = Parameters.of(reply.request);
+  const [extension] = requireFormat(parameters.optional('FORMAT') ?? 'png', TILE_FORMATS).extensions;
+  const query = requireStyle('STYLE', parameters.optional('STYLE') ?? '')
+    .map((grid) => `?style=${grid.name}`)
+    .join('');
+  const template = `${publicUrlOf(reply.request, config)}/tiles/${encodeURIComponent(layer.name)}/{z}/{x}/{y}.${extension}${query}`;
+  sendDocument(reply, new TextDocument('application/json', tileJson(layer, template)), config.cacheControl);
+}
+
+/** What is wrong in the path is a resource that does not exist. */
+function asNotFound(error: unknown): unknown {
+  const isMissing =
+    error instanceof ParameterError && ['LayerNotDefined', 'TileOutOfRange'].includes(error.code);
+  return isMissing ? new HttpError(404, error.message) : error;
+}
+
+export function addXyzRoutes(app: FastifyInstance, service: Service): void {
+  const routes = { '/tiles/:layer/:z/:x/:file': sendTile, '/tiles/:file': sendTileJson };
+  for (const [url, send] of Object.entries(routes)) {
+    app.route({
+      method: 'GET',
+      url,
+      handler: (_request, reply) =>
+        service.catalog.use((catalog) => send(service, reply, catalog)).then(() => reply),
+      errorHandler: (error, _request, reply) => sendTextFailure(reply, asNotFound(error)),
+    });
+  }
+}

@@ -1,0 +1,93 @@
+import { INFO_FORMATS, type InfoFormat, type PixelInfo } from '../../capabilities/feature-info.js';
+import type { WmsVersion } from '../../capabilities/wms-versions.js';
+import { isFinitePoint, type Point } from '../../geo/box.js';
+import { longitudeNear } from '../../geo/crs.js';
+import { utmCrs, zoneOf } from '../../geo/utm.js';
+import { pixelToCrs, type View } from '../../geo/view.js';
+import { visibleLayers } from '../../render/map-query.js';
+import type { Catalog } from '../../tilestore/catalog.js';
+import { TextDocument } from '../http/documents.js';
+import { ParameterError, quoted } from '../http/failure.js';
+import { type Parameters, parseNumber } from '../http/parameters.js';
+import type { Service } from '../service.js';
+import { parseLayers, parseResampling, parseSymbolScale, parseView } from './parse-map.js';
+
+function parseInfoFormat(parameters: Parameters): InfoFormat {
+  const text = parameters.optional('INFO_FORMAT');
+  if (text === undefined) return INFO_FORMATS[0];
+  const name = text.split(';')[0].trim().replace(' ', '+').toLowerCase();
+  const format = INFO_FORMATS.find(({ mimeType, aliases }) => mimeType === name || aliases.includes(name));
+  if (format) return format;
+  const names = INFO_FORMATS.map(({ mimeType }) => mimeType).join(', ');
+  throw new ParameterError(
+    'INFO_FORMAT',
+    `INFO_FORMAT is ${quoted(text)}. Give one of ${names}.`,
+    'InvalidFormat',
+  );
+}
+
+function parsePixel(parameters: Parameters, { pixelKeys }: WmsVersion, view: View): Point {
+  const [column, row] = [view.width, view.height].map((side, axis) => {
+    const key = pixelKeys[axis];
+    const expected = `a pixel of the map, from 0 to ${side - 1}`;
+    // Clients mix up the versions' keys, and send the fractions that a browser gives them.
+    const text =
+      parameters.optional(key) ??
+      parameters.optional('XY'[axis]) ??
+      parameters.optional('IJ'[axis]) ??
+      parameters.required(key, expected);
+    const index = Math.floor(parseNumber(text));
+    if (index >= 0 && index < side) return index;
+    throw new ParameterError(key, `${key} is ${quoted(text)}. Give ${expected}.`, 'InvalidPoint');
+  });
+  return [column, row];
+}
+
+function positionOf(
+  lonLat: Point,
+): Pick<PixelInfo, 'longitude' | 'latitude' | 'utmZone' | 'easting' | 'northing'> {
+  const zone = zoneOf(lonLat);
+  const [easting, northing] = utmCrs(zone)
+    .fromLonLat(lonLat)
+    .map((metres) => Number(metres.toFixed(2)));
+  const [longitude, latitude] = [longitudeNear(lonLat[0], 0), lonLat[1]].map((degrees) =>
+    Number(degrees.toFixed(7)),
+  );
+  return { longitude, latitude, utmZone: `${Math.abs(zone)}${zone > 0 ? 'N' : 'S'}`, easting, northing };
+}
+
+/** One answer for each queried layer that has imagery at the pixel, topmost first. */
+export async function getFeatureInfo(
+  { config, renderer, store }: Service,
+  parameters: Parameters,
+  version: WmsVersion,
+  catalog: Catalog,
+): Promise<TextDocument> {
+  const layers = parseLayers(parameters, 'QUERY_LAYERS', catalog, config);
+  const view = parseView(parameters, version, config);
+  const [column, row] = parsePixel(parameters, version, view);
+  const format = parseInfoFormat(parameters);
+  const resampling = parseResampling(parameters);
+  const lonLat = view.crs.toLonLat(pixelToCrs(view, [column + 0.5, row + 0.5]));
+  const queried = isFinitePoint(lonLat)
+    ? visibleLayers({ layers, view, symbolScale: parseSymbolScale(parameters) })
+    : [];
+  const pixels: PixelInfo[] = [];
+  for (const layer of new Set(queried.toReversed())) {
+    const rgba = await renderer.colourAt(view, layer, [column, row], resampling);
+    if (!rgba) continue;
+    const [red, green, blue, alpha] = rgba;
+    const source = (await store.findSources(layer, lonLat)).at(0);
+    pixels.push({
+      layer: layer.name,
+      color: `#${Buffer.from([red, green, blue]).toString('hex')}`,
+      ...{ red, green, blue, alpha },
+      ...positionOf(lonLat),
+      source: source?.name ?? null,
+      metresPerPixel: source ? Number(source.metresPerPixel.toPrecision(4)) : null,
+      captureDate: source?.captureDate ?? null,
+    });
+  }
+  const charset = format.mimeType.startsWith('text/') ? '; charset=utf-8' : '';
+  return new TextDocument(format.mimeType + charset, format.write(pixels));
+}

@@ -1,0 +1,45 @@
+import { LEGEND_PIXELS } from '../../capabilities/styles.js';
+import { centreOf, grow, WORLD } from '../../geo/box.js';
+import { LON_LAT } from '../../geo/crs.js';
+import { sceneCrs } from '../../geo/scene.js';
+import type { View } from '../../geo/view.js';
+import type { Rgb } from '../../raster/bitmap.js';
+import { PNG } from '../../render/formats.js';
+import type { MapQuery } from '../../render/map-query.js';
+import { type Catalog, imageryLayersOf, type Mosaic, mosaicsOf } from '../../tilestore/catalog.js';
+import { requireFormat, requireLayer, requireStyle } from '../http/lookups.js';
+import type { Parameters } from '../http/parameters.js';
+import { type MapLimits, parseSide } from './parse-map.js';
+
+/** Stands for imagery in a style's legend, which belongs to no one layer. */
+const NEUTRAL_GROUND: Rgb = [186, 196, 176];
+
+/** As much of the middle of the mosaic as fills the picture. */
+function thumbnailView(mosaic: Mosaic | undefined, width: number, height: number): View {
+  if (!mosaic) return { crs: LON_LAT, box: WORLD, width, height };
+  const { box } = mosaic;
+  const unitsPerPixel = Math.min((box.maxX - box.minX) / width, (box.maxY - box.minY) / height);
+  const [x, y] = centreOf(box);
+  const middle = grow(
+    { minX: x, minY: y, maxX: x, maxY: y },
+    (unitsPerPixel * width) / 2,
+    (unitsPerPixel * height) / 2,
+  );
+  return { crs: sceneCrs(mosaic.scene), box: middle, width, height };
+}
+
+/** The style's swatch, over a thumbnail of the layer if one is named. */
+export function parseGetLegendGraphic(parameters: Parameters, catalog: Catalog, limits: MapLimits): MapQuery {
+  const layerName = parameters.optional('LAYER');
+  const layer = layerName === undefined ? undefined : requireLayer(catalog, 'LAYER', layerName);
+  const formatName = parameters.optional('FORMAT');
+  const [width, height] = ['WIDTH', 'HEIGHT'].map((key) => parseSide(parameters, key, limits, LEGEND_PIXELS));
+  return {
+    view: thumbnailView(layer && mosaicsOf(layer)[0], width, height),
+    layers: layer ? imageryLayersOf(layer) : [],
+    format: formatName === undefined ? PNG : requireFormat(formatName),
+    background: layer ? undefined : NEUTRAL_GROUND,
+    transparent: layer && parameters.boolean('TRANSPARENT'),
+    swatch: requireStyle('STYLE', parameters.optional('STYLE') ?? '')[0],
+  };
+}

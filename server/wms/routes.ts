@@ -1,0 +1,120 @@
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { wmsCapabilities } from '../../capabilities/wms.js';
+import { WMS_1_3_0, type WmsVersion } from '../../capabilities/wms-versions.js';
+import type { Catalog } from '../../tilestore/catalog.js';
+import { catalogDocument, sendDocument, TextDocument } from '../http/documents.js';
+import { ParameterError, quoted } from '../http/failure.js';
+import { Parameters, parseNumber } from '../http/parameters.js';
+import { publicUrlOf } from '../http/public-url.js';
+import { sendMap } from '../http/send-map.js';
+import type { Service } from '../service.js';
+import { getFeatureInfo } from './get-feature-info.js';
+import { parseGetLegendGraphic } from './parse-legend.js';
+import { parseGetMap } from './parse-map.js';
+import { sendException } from './send-exception.js';
+import { mapVersion, negotiateVersion } from './version.js';
+
+export interface WmsEndpoint {
+  readonly path: string;
+  /** For a request that names no version. */
+  readonly defaultVersion: WmsVersion;
+  /** For one that names no operation. */
+  readonly defaultRequest?: string;
+}
+
+const OPERATIONS = 'GetCapabilities, GetMap, GetFeatureInfo or GetLegendGraphic';
+
+/** WMS 1.1.1, table 5. */
+function checkUpdateSequence(parameters: Parameters, revision: number): void {
+  const text = parameters.optional('UPDATESEQUENCE');
+  if (text === undefined) return;
+  const number = parseNumber(text);
+  const isLater = Number.isNaN(number) ? text > String(revision) : number > revision;
+  if (number === revision) {
+    throw new ParameterError(
+      'UPDATESEQUENCE',
+      `UPDATESEQUENCE is ${revision}: nothing has changed.`,
+      'CurrentUpdateSequence',
+    );
+  }
+  if (isLater) {
+    const message = `UPDATESEQUENCE is ${quoted(text)}, later than this server's ${revision}. Leave it out to get the capabilities.`;
+    throw new ParameterError('UPDATESEQUENCE', message, 'InvalidUpdateSequence');
+  }
+}
+
+function capabilitiesOf(
+  { config }: Service,
+  reply: FastifyReply,
+  version: WmsVersion,
+  catalog: Catalog,
+): TextDocument {
+  const baseUrl = publicUrlOf(reply.request, config);
+  return catalogDocument(
+    catalog,
+    `wms ${version.number} ${baseUrl}`,
+    () => new TextDocument(version.capabilitiesType, wmsCapabilities(version, catalog, config, baseUrl)),
+  );
+}
+
+async function answer(
+  service: Service,
+  endpoint: WmsEndpoint,
+  reply: FastifyReply,
+  catalog: Catalog,
+): Promise<void> {
+  const { config } = service;
+  const parameters = Parameters.of(reply.request);
+  const serviceName = parameters.optional('SERVICE') ?? 'WMS';
+  if (serviceName.toUpperCase() !== 'WMS') {
+    throw new ParameterError(
+      'SERVICE',
+      `SERVICE is ${quoted(serviceName)}. Give WMS here; WMTS is at /wmts.`,
+    );
+  }
+  const operation =
+    parameters.optional('REQUEST') ?? endpoint.defaultRequest ?? parameters.required('REQUEST', OPERATIONS);
+  // The short names are WMS 1.0's, and the misspelt one is GeoTools'.
+  switch (operation.toLowerCase()) {
+    case 'getmap':
+    case 'map':
+      return sendMap(service, reply, parseGetMap(parameters, mapVersion(parameters), catalog, config));
+    case 'getcapabilities':
+    case 'getcapabilties':
+    case 'capabilities': {
+      const version = negotiateVersion(parameters, endpoint.defaultVersion);
+      checkUpdateSequence(parameters, catalog.revision);
+      return sendDocument(reply, capabilitiesOf(service, reply, version, catalog), config.cacheControl);
+    }
+    case 'getfeatureinfo':
+    case 'feature_info':
+      return sendDocument(
+        reply,
+        await getFeatureInfo(service, parameters, mapVersion(parameters), catalog),
+        config.cacheControl,
+      );
+    case 'getlegendgraphic':
+      return sendMap(service, reply, parseGetLegendGraphic(parameters, catalog, config));
+    default:
+      throw new ParameterError(
+        'REQUEST',
+        `REQUEST is ${quoted(operation)}. Give ${OPERATIONS}.`,
+        'OperationNotSupported',
+      );
+  }
+}
+
+export function addWmsEndpoint(app: FastifyInstance, service: Service, endpoint: WmsEndpoint): void {
+  app.route({
+    method: ['GET', 'POST'],
+    url: endpoint.path,
+    handler: (_request, reply) =>
+      service.catalog.use((catalog) => answer(service, endpoint, reply, catalog)).then(() => reply),
+    errorHandler: (error, _request, reply) =>
+      sendException(service, reply, error, endpoint.defaultVersion).then(() => reply),
+  });
+}
+
+export function addWmsRoutes(app: FastifyInstance, service: Service): void {
+  addWmsEndpoint(app, service, { path: '/wms', defaultVersion: WMS_1_3_0 });
+}
