@@ -1,0 +1,41 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { VERSION } from '../server/version.js';
+import { addCopyCommand } from './copy.js';
+import { addDemoCommand } from './demo.js';
+import { addImportCommand } from './import.js';
+import { addLayersCommand } from './layers.js';
+import { addMapCommand } from './map.js';
+import { printError } from './output.js';
+import { addPlacesCommand } from './places.js';
+import { addServeCommand } from './serve.js';
+import { storeOption } from './store-option.js';
+
+// Commands load what they need when they run, so that each starts quickly and `serve` stays small.
+const program = new Command('terrawms')
+  .description('A map server for aerial photos and topographic maps.')
+  .version(VERSION)
+  .addOption(storeOption())
+  .configureHelp({ showGlobalOptions: true });
+
+for (const addCommand of [
+  addServeCommand,
+  addImportCommand,
+  addLayersCommand,
+  addPlacesCommand,
+  addMapCommand,
+  addCopyCommand,
+  addDemoCommand,
+]) {
+  addCommand(program);
+}
+
+// A reader that has had enough, such as `head`, must not end an import.
+process.stdout.on('error', () => undefined);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  printError(error instanceof Error ? error.message : String(error));
+  process.exitCode = 1;
+}

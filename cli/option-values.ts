@@ -1,0 +1,22 @@
+import { InvalidArgumentError } from 'commander';
+
+/** NaN for the empty text, which `Number` takes for zero. */
+export function toNumber(text: string): number {
+  return text.trim() === '' ? NaN : Number(text);
+}
+
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const number = toNumber(text);
+    if (Number.isInteger(number) && number >= min && number <= max) return number;
+    throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
+  };
+}
+
+export function decimalNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const number = toNumber(text);
+    if (number >= min && number <= max) return number;
+    throw new InvalidArgumentError(`Give a number from ${min} to ${max}.`);
+  };
+}

@@ -1,0 +1,56 @@
+import { sceneCrs } from '../geo/scene.js';
+import type { ServerConfig } from '../server/config.js';
+import { hostAndPort } from '../server/http/public-url.js';
+import { Workers } from '../server/process/primary.js';
+import type { Catalog } from '../tilestore/catalog.js';
+import { openServedStore } from '../tilestore/open-store.js';
+import { counted, print } from './output.js';
+
+const EXAMPLE_PIXELS = 800;
+
+/** The query of a GetMap that shows the first imagery there is. */
+function exampleQuery({ layers }: Catalog): string | undefined {
+  const mosaic = [...layers.values()].flatMap(({ mosaics }) => mosaics).at(0);
+  if (!mosaic) return undefined;
+  const { minX, minY, maxX, maxY } = mosaic.box;
+  const sides = [maxX - minX, maxY - minY];
+  const [width, height] = sides.map((side) => Math.ceil((EXAMPLE_PIXELS * side) / Math.max(...sides)));
+  const edges = [minX, minY, maxX, maxY].map((edge) => Number(edge.toPrecision(10)));
+  return (
+    `LAYERS=${encodeURIComponent(mosaic.layerName)}&STYLES=&SRS=${sceneCrs(mosaic.scene).code}&BBOX=${edges}` +
+    `&WIDTH=${width}&HEIGHT=${height}&FORMAT=image/jpeg`
+  );
+}
+
+function stopSignal(): Promise<unknown> {
+  // The handlers stay: npm passes on the Ctrl-C that the terminal has sent already.
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, resolve);
+  });
+}
+
+/** Serves until a signal comes, then lets the requests in flight finish. */
+export async function runServer(config: ServerConfig, mapQuery?: string): Promise<void> {
+  const store = await openServedStore(config.store, config.replica);
+  const catalog = await store.readCatalog().finally(() => store.close());
+  const stopped = stopSignal();
+  const workers = new Workers(config);
+  await workers.start();
+
+  const isEverywhere = ['0.0.0.0', '::'].includes(config.host);
+  const localUrl = `http://${hostAndPort(isEverywhere ? 'localhost' : config.host, workers.port)}`;
+  const baseUrl = config.publicUrl ?? localUrl;
+  const query = mapQuery ?? exampleQuery(catalog);
+  print(
+    [
+      `Serving ${counted(catalog.layers.size, 'layer')} from ${store.name} on ${localUrl}`,
+      `  Viewer        ${baseUrl}/`,
+      `  Capabilities  ${baseUrl}/wms?SERVICE=WMS&VERSION=1.1.1&REQUEST=GetCapabilities`,
+      query
+        ? `  A map         ${baseUrl}/wms?SERVICE=WMS&VERSION=1.1.1&REQUEST=GetMap&${query}`
+        : '  The store is empty. Add imagery with "terrawms import FILE"; it shows without a restart.',
+    ].join('\n'),
+  );
+  await stopped;
+  await workers.stop();
+}

@@ -1,0 +1,62 @@
+import { importLayer } from '../../ingest/import-layer.js';
+import { buildApp } from '../../server/app.js';
+import { DEFAULTS } from '../../server/config.js';
+import { createService } from '../../server/service.js';
+import { openStore } from '../../tilestore/open-store.js';
+import { decode, writeRaster } from './pictures.js';
+import { scratchPath } from './scratch.js';
+
+export async function newStore(t, location = scratchPath('store.db')) {
+  const store = await openStore(location, 'write');
+  t.teardown(() => store.close());
+  return store;
+}
+
+/** Paints rasters (see `writeRaster`) and imports them with the real importer, losslessly unless told not to. */
+export async function addLayer(store, layerName, rasters, { settings, replace, ...options }) {
+  const paths = await Promise.all([rasters].flat().map(writeRaster));
+  const job = { layerName, paths, options: { lossless: true, ...options }, settings, replace };
+  for (const outcome of await importLayer(store, job)) if (outcome.error) throw outcome.error;
+}
+
+/** A GetMap URL. A parameter that is undefined is left out. */
+export function mapUrl(parameters, path = '/wms') {
+  const all = {
+    VERSION: '1.1.1',
+    REQUEST: 'GetMap',
+    STYLES: '',
+    FORMAT: 'image/png',
+    WIDTH: 200,
+    HEIGHT: 200,
+    ...parameters,
+  };
+  const given = Object.entries(all).filter(([, value]) => value !== undefined);
+  return `${path}?${given.map(([key, value]) => `${key}=${encodeURIComponent(value)}`).join('&')}`;
+}
+
+/** The whole app on a store, in this process. `map` decodes a GetMap, transparent unless told otherwise. */
+export async function serveStore(t, store, config = {}) {
+  const service = createService(store, {
+    ...DEFAULTS,
+    store: '',
+    workers: 1,
+    cacheMb: 64,
+    logLevel: 'silent',
+    ...config,
+  });
+  const app = await buildApp(service);
+  t.teardown(() => app.close());
+  const get = (url, headers) => app.inject({ url, headers });
+  const picture = async (url) => {
+    const response = await get(url);
+    if (!response.headers['content-type'].startsWith('image/')) throw new Error(response.body);
+    return decode(response.rawPayload);
+  };
+  return {
+    app,
+    service,
+    get,
+    picture,
+    map: (parameters) => picture(mapUrl({ TRANSPARENT: 'TRUE', ...parameters })),
+  };
+}
