@@ -14,9 +14,21 @@ interface Segment {
   readonly from: Vector;
   readonly to: Vector;
   readonly direction: Vector;
-  /** Normals of the two mitres, pointing along the line. */
-  readonly fromMitre: Vector;
-  readonly toMitre: Vector;
+  /** Normals of the two mitres, pointing along the line. The line's own ends have none. */
+  readonly fromMitre?: Vector;
+  readonly toMitre?: Vector;
+}
+
+/** How much of a pixel, at an offset from one end of a segment, lies past that end. */
+function sharePast(
+  mitre: Vector | undefined,
+  direction: Vector,
+  u: number,
+  offsetU: number,
+  offsetV: number,
+): number {
+  if (mitre) return offsetU * mitre[u] + offsetV * mitre[1 - u] >= 0 ? 1 : 0;
+  return Math.max(0, Math.min(1, 0.5 + offsetU * direction[u] + offsetV * direction[1 - u]));
 }
 
 function drawSegment(canvas: Bitmap, segment: Segment, colour: number, widthPixels: number): void {
@@ -41,26 +53,38 @@ function drawSegment(canvas: Bitmap, segment: Segment, colour: number, widthPixe
     const nearEnd = atU < lowU + reachV || atU > highU - reachV;
     const lastV = Math.min(sizeV - 1, Math.floor(centreV + reachV) | 0);
     for (let atV = Math.max(0, Math.ceil(centreV - reachV) | 0); atV <= lastV; atV++) {
-      if (nearEnd && (atU - fromU) * fromMitre[u] + (atV - fromV) * fromMitre[v] < 0) continue;
-      if (nearEnd && (atU - toU) * toMitre[u] + (atV - toV) * toMitre[v] >= 0) continue;
-      const coverage = reach - Math.abs(atV - centreV) * cosine;
+      let coverage = Math.min(1, reach - Math.abs(atV - centreV) * cosine);
+      if (nearEnd) {
+        coverage *= sharePast(fromMitre, direction, u, atU - fromU, atV - fromV);
+        coverage *= 1 - sharePast(toMitre, direction, u, atU - toU, atV - toV);
+      }
       const at = atU * strideU + atV * strideV;
-      pixels[at] = blend(pixels[at], colour, (Math.min(1, coverage) * fullWeight + 0.5) | 0);
+      pixels[at] = blend(pixels[at], colour, (coverage * fullWeight + 0.5) | 0);
     }
   }
+}
+
+/** Drops repeated points, and any within a pixel of an end, whose segment would be too short to soften it. */
+function withoutStubs(points: readonly Vector[]): Vector[] {
+  const last = points.length - 1;
+  const isApart = ([x, y]: Vector, other: Vector, pixels: number): boolean =>
+    Math.abs(x - other[0]) + Math.abs(y - other[1]) > pixels;
+  return points
+    .filter(
+      (point, at) =>
+        at === 0 || at === last || (isApart(point, points[0], 1) && isApart(point, points[last], 1)),
+    )
+    .filter((point, at, kept) => at === 0 || isApart(point, kept[at - 1], 0));
 }
 
 /** Draws an anti-aliased, gently bending line with flat ends. Pixel (0, 0) has its centre at (0.5, 0.5). */
 export function drawLine(canvas: Bitmap, points: readonly Vector[], rgb: Rgb, widthPixels: number): void {
   const colour = packOpaque(rgb) | 0;
-  const path = points.filter(
-    (point, at) => point[0] !== points[at - 1]?.[0] || point[1] !== points[at - 1][1],
-  );
+  const path = withoutStubs(points);
   const directions = path.slice(1).map((to, index) => directionOf(path[index], to));
-  const mitres = path.map((_, index): Vector => {
-    const before = directions[index - 1] ?? directions[index] ?? [0, 0];
-    const after = directions[index] ?? before;
-    return [before[0] + after[0], before[1] + after[1]];
+  const mitres = path.map((_, index): Vector | undefined => {
+    const [before, after] = [directions[index - 1], directions[index]];
+    return before && after && [before[0] + after[0], before[1] + after[1]];
   });
   directions.forEach((direction, index) => {
     const [from, to] = [path[index], path[index + 1]];

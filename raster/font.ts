@@ -30,7 +30,7 @@ const glyphs = new Map<string, Glyph>();
 function loadFont(): Font {
   const require = createRequire(import.meta.url);
   const { parse } = require('opentype.js') as typeof import('opentype.js');
-  return parse(new Uint8Array(readFileSync(require.resolve(FONT_FILE))).buffer);
+  return parse(new Uint8Array(readFileSync(require.resolve(FONT_FILE))).buffer, { lowMemory: true });
 }
 
 export function glyphOf(character: string): Glyph {
@@ -38,7 +38,7 @@ export function glyphOf(character: string): Glyph {
   if (known) return known;
   font ??= loadFont();
   const index = font.charToGlyphIndex(character);
-  if (!(index > 0)) return glyphOf(PLACEHOLDER);
+  if (!(index > 0) || character < ' ') return glyphOf(PLACEHOLDER);
   const source = font.glyphs.get(index);
   const outline = source.getPath(0, 0, 1).commands;
   const glyph = { index, outline, advance: (source.advanceWidth ?? 0) / font.unitsPerEm };
@@ -61,11 +61,11 @@ export function textAsSvgPath({ text, left, baseline, fontPixels }: Text): strin
   for (const character of text) {
     const { outline, advance } = glyphOf(character);
     for (const command of outline) {
-      // TrueType outlines are closed, and have no cubic curves.
+      // TrueType outlines have no cubic curves.
       if (command.type === 'Q') path += `Q${at(command.x1, command.y1)} ${at(command.x, command.y)}`;
       else if (command.type !== 'Z') path += command.type + at(command.x, command.y);
     }
     pen += advance * fontPixels;
   }
-  return path;
+  return path.replace(/M[^M]+/g, '$&Z');
 }

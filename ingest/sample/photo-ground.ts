@@ -1,4 +1,4 @@
-import { type Bitmap, packOpaque } from '../../raster/bitmap.js';
+import { packOpaque } from '../../raster/bitmap.js';
 import { blend, FULL_WEIGHT } from '../../raster/blend.js';
 import { Field } from './field.js';
 import { SIDE_METRES } from './landmarks.js';
@@ -20,6 +20,9 @@ const GRANITE = ramp([214, 214, 204], [255, 243, 216]);
 const SAND = ramp([180, 170, 142], [214, 204, 172]);
 const WATER = ramp([176, 176, 146], [100, 146, 132], [42, 104, 108], [22, 62, 84], [20, 44, 68]);
 
+/** Less of a cover than this does not show. */
+const TRACE = 0.17;
+const WIDEST_BEACH_METRES = 12;
 const LIGHT_METRES = 4;
 const TEXTURE_PIXELS = 512;
 const WRAP = TEXTURE_PIXELS - 1;
@@ -73,62 +76,82 @@ export function lightOn({ elevation, rock }: Terrain): Field {
   });
 }
 
-/** One row of the picture, with the fields and textures along it. The textures wrap. */
-type Row = { readonly y: number; readonly pixels: Int32Array } & Readonly<
-  Record<'rock' | 'meadow' | 'forest' | 'shore' | 'light' | 'tint' | keyof Textures, Float32Array>
->;
+/** The fields along one row of blocks, each two pixels square. They change too slowly to need more. */
+type Blocks = Readonly<Record<'rock' | 'meadow' | 'forest' | 'shore' | 'light' | 'tint', Float32Array>>;
 
-function paintLand({ pixels, rock, meadow, forest, light, tint, mottle, granite }: Row): void {
-  for (let x = 0; x < pixels.length; x++) {
-    const grain = mottle[x & WRAP];
-    let colour = SOIL[level(1.2 * forest[x] - 0.3 * grain - 0.3 * tint[x] + 0.15)];
-    let brightness = light[x];
-    if (meadow[x] > 0.05) {
-      const grass = GRASS[level(tint[x] + 0.3 * grain)];
-      colour = blend(colour, grass, level(meadow[x] * 2 - 0.4 + 0.3 * grain));
-      brightness += 0.07 * grain * meadow[x];
+function landColour(blocks: Blocks, block: number, textures: Textures, texel: number): number {
+  const grain = textures.mottle[texel];
+  const tint = blocks.tint[block];
+  const meadow = blocks.meadow[block];
+  const rock = blocks.rock[block];
+  let colour = SOIL[level(1.2 * blocks.forest[block] - 0.3 * grain - 0.3 * tint + 0.15)];
+  let brightness = blocks.light[block];
+  if (meadow > TRACE) {
+    colour = blend(colour, GRASS[level(tint + 0.3 * grain)], level(meadow * 2 - 0.4 + 0.3 * grain));
+    brightness += 0.07 * grain * meadow;
+  }
+  if (rock > TRACE) {
+    const bare = level((rock - 0.5 + 0.3 * grain) * 4 + 0.6);
+    colour = blend(colour, GRANITE[level(tint)], bare);
+    brightness *= 1 + ((textures.granite[texel] + 0.18 * rock - 1.16) * bare) / FULL_WEIGHT;
+  }
+  return blend(SHADE, colour, level(brightness / BRIGHTEST));
+}
+
+function texelAt(x: number, y: number): number {
+  return (y & WRAP) * TEXTURE_PIXELS + (x & WRAP);
+}
+
+function paintLand(pixels: Int32Array, top: number, blocks: Blocks, textures: Textures): void {
+  for (let block = 0; block < blocks.rock.length; block++) {
+    // Trees hide most of plain soil, so one colour does for its whole block.
+    const isPlain = blocks.rock[block] < TRACE && blocks.meadow[block] < TRACE;
+    let colour = 0;
+    for (let corner = 0; corner < 4; corner++) {
+      const x = 2 * block + (corner & 1);
+      const y = top + (corner >> 1);
+      if (corner === 0 || !isPlain) colour = landColour(blocks, block, textures, texelAt(x, y));
+      pixels[y * SIDE_METRES + x] = colour;
     }
-    if (rock[x] > 0.05) {
-      const bare = level((rock[x] - 0.5 + 0.3 * grain) * 4 + 0.6);
-      colour = blend(colour, GRANITE[level(tint[x])], bare);
-      brightness *= 1 + ((granite[x & WRAP] + 0.18 * rock[x] - 1.16) * bare) / FULL_WEIGHT;
-    }
-    pixels[x] = blend(SHADE, colour, level(brightness / BRIGHTEST));
   }
 }
 
-/** Beaches and water over one row. Red light is lost first, so shallows turn from sand through green to blue. */
-function paintLakes({ y, pixels, shore: shores, tint, mottle }: Row, shelf: Field): void {
-  for (let x = 0; x < pixels.length; x++) {
-    if (shores[x] > 12) continue;
-    const grain = mottle[x & WRAP];
-    const shore = shores[x] + 1.2 * grain;
-    const shallows = shelf.at(x, y);
-    const drop = Math.max(0, -shore) / (5 + 12 * shallows);
-    const depth = 0.7 + drop * (0.6 + 0.7 * tint[x] + 0.14 * drop);
-    const water = WATER[level(depth / (depth + 4) + 0.012 * grain)];
-    const sand = SAND[level(0.5 + 0.4 * grain)];
-    const beach = blend(pixels[x], sand, level((1.5 + 9 * shallows * shallows - shore) / 3));
-    pixels[x] = blend(beach, water, level(-shore / 2));
-  }
+/** A beach, or water. Red light is lost first, so shallows turn from sand through green to blue. */
+function lakeColour(land: number, shore: number, shallows: number, tint: number, grain: number): number {
+  const drop = Math.max(0, -shore) / (5 + 12 * shallows);
+  const depth = 0.7 + drop * (0.6 + 0.7 * tint + 0.14 * drop);
+  const beach = blend(land, SAND[level(0.5 + 0.4 * grain)], level((1.5 + 9 * shallows ** 2 - shore) / 3));
+  return blend(beach, WATER[level(depth / (depth + 4) + (0.1 * grain) / (2 + drop))], level(-shore / 2));
 }
 
 /** Soil, grass, granite, beaches and lakes, at one metre to the pixel. */
-export function paintGround(canvas: Bitmap, terrain: Terrain, light: Field): void {
-  const { width, data } = canvas;
+export function paintGround(pixels: Int32Array, terrain: Terrain, light: Field): void {
   const textures = makeTextures();
-  const tint = new Field(8, (x, y) => 0.5 + 0.42 * fractal(x, y, 181, 4, 0.8));
+  const tints = new Field(8, (x, y) => 0.5 + 0.42 * fractal(x, y, 181, 4, 0.8));
   const shelf = new Field(16, (x, y) => ease(-0.6, 0.7, fractal(x, y, 307, 2)));
-  const fields = [terrain.rock, terrain.meadow, terrain.forest, terrain.shore, light, tint];
-  const values = fields.map(() => new Float32Array(width));
-  for (let y = 0; y < canvas.height; y++) {
-    for (const [index, field] of fields.entries()) field.readRow(y + 0.5, values[index]);
-    const [rock, meadow, forest, shore, light, tint] = values;
-    const pixels = new Int32Array(data.buffer, data.byteOffset + y * width * 4, width);
-    const mottle = textures.mottle.subarray((y & WRAP) * TEXTURE_PIXELS);
-    const granite = textures.granite.subarray((y & WRAP) * TEXTURE_PIXELS);
-    const row = { y, pixels, rock, meadow, forest, shore, light, tint, mottle, granite };
-    paintLand(row);
-    paintLakes(row, shelf);
+  const fields = [terrain.rock, terrain.meadow, terrain.forest, terrain.shore, light, tints];
+  const rows = fields.map(() => new Float32Array(SIDE_METRES / 2));
+  const blocks = {
+    rock: rows[0],
+    meadow: rows[1],
+    forest: rows[2],
+    shore: rows[3],
+    light: rows[4],
+    tint: rows[5],
+  };
+  const paintLakes = (y: number): void => {
+    for (let x = 0; x < SIDE_METRES; x++) {
+      if (blocks.shore[x >> 1] > WIDEST_BEACH_METRES) continue;
+      const grain = textures.mottle[texelAt(x, y)];
+      const shore = terrain.shore.at(x + 0.5, y + 0.5) + 1.2 * grain;
+      const at = y * SIDE_METRES + x;
+      pixels[at] = lakeColour(pixels[at], shore, shelf.at(x, y), blocks.tint[x >> 1], grain);
+    }
+  };
+  for (let top = 0; top < SIDE_METRES; top += 2) {
+    for (const [index, field] of fields.entries()) field.readRow(top + 1, rows[index]);
+    paintLand(pixels, top, blocks, textures);
+    paintLakes(top);
+    paintLakes(top + 1);
   }
 }

@@ -1,4 +1,4 @@
-import type { Bitmap, Rgb } from '../../raster/bitmap.js';
+import type { Rgb } from '../../raster/bitmap.js';
 import { blend } from '../../raster/blend.js';
 import { Field } from './field.js';
 import { SIDE_METRES } from './landmarks.js';
@@ -81,8 +81,7 @@ function pick<T>(choices: readonly T[], share: number): T {
 }
 
 /** Trees, bushes and boulders, from the sun's side on, so that crowns stand above the shadows that reach them. */
-export function paintTrees(canvas: Bitmap, terrain: Terrain, light: Field): void {
-  const pixels = new Int32Array(canvas.data.buffer, canvas.data.byteOffset, SIDE_METRES ** 2);
+export function paintTrees(pixels: Int32Array, terrain: Terrain, light: Field): void {
   const random = seededRandom(42);
   const spritesOf = (least: number, most: number, slenderness: number): Sprite[] =>
     Array.from({ length: SPRITES_OF_A_KIND }, (_, index) => {

@@ -80,12 +80,13 @@ function paintBuilding(canvas: Bitmap, { centre, ridge, length, width }: Buildin
 export function paintPhoto(terrain: Terrain): Bitmap {
   const canvas = createBitmap(SIDE_METRES, SIDE_METRES);
   const light = lightOn(terrain);
-  paintGround(canvas, terrain, light);
+  const pixels = new Int32Array(canvas.data.buffer, canvas.data.byteOffset, SIDE_METRES ** 2);
+  paintGround(pixels, terrain, light);
   paintStreams(canvas, terrain);
   paintRoads(canvas, terrain);
   for (const [index, building] of terrain.buildings.entries()) {
     paintBuilding(canvas, building, ROOFS[index % ROOFS.length]);
   }
-  paintTrees(canvas, terrain, light);
+  paintTrees(pixels, terrain, light);
   return canvas;
 }

@@ -4,7 +4,8 @@ import { mix } from './noise.js';
 
 /** A share from 0 to 1, clamped, as a blend weight or an index into a ramp. */
 export function level(share: number): number {
-  return Math.max(0, Math.min(FULL_WEIGHT, (share * FULL_WEIGHT) | 0));
+  // A clamp with no branch, which noise would make unpredictable.
+  return ((Math.abs(share) - Math.abs(share - 1) + 1) * (FULL_WEIGHT / 2)) | 0;
 }
 
 /** Packed colours for every `level`, through evenly spaced stops. Looking one up is the fastest way to mix. */

@@ -2,7 +2,7 @@ import type { Point } from '../../geo/box.js';
 import { HIGHWAY, LANE, STREAMS, type Station, TRAILS, VILLAGE } from './landmarks.js';
 import { ease, fractal, mix, seededRandom } from './noise.js';
 
-export const STEP_METRES = 4;
+const STEP_METRES = 4;
 
 export interface Route {
   /** About `STEP_METRES` apart. */

@@ -41,7 +41,7 @@ function nearestLake(x: number, y: number): Lake {
 }
 
 function shoreField(): Field {
-  const oval = new Field(COARSE_METRES, (x, y) => shoreOf(nearestLake(x, y), x, y));
+  const oval = new Field(2 * COARSE_METRES, (x, y) => shoreOf(nearestLake(x, y), x, y));
   return new Field(CELL_METRES, (x, y) => {
     const metres = oval.at(x, y);
     if (metres > 200) return metres;
@@ -100,7 +100,8 @@ function valleyFields(streams: readonly Route[], shore: Field): { floor: Field; 
     }
     const fromLake = Math.max(0, shore.at(x, y));
     fromWater.values[index] = Math.max(0, (closeness + (fromLake + 36) ** -8) ** (-1 / 8) - 36);
-    return mix(nearestLake(x, y).level, levels / weights, ease(0, 220, fromLake));
+    const level = levels / weights;
+    return fromLake < 220 ? mix(nearestLake(x, y).level, level, ease(0, 220, fromLake)) : level;
   });
   return { floor, fromWater };
 }

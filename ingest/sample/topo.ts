@@ -66,11 +66,15 @@ function paintAreas(sheet: Bitmap, terrain: Terrain, elevation: Field, lettered:
   const [heights, woods, shores] = lines;
   const paintRow = (start: number): void => {
     for (let column = 0; column < sheet.width; column++) {
-      let colour = blend(paper, woodland, level(0.5 + woods.pixelsFrom(WOODED, column)));
+      const excess = woods.values[column] - WOODED;
+      let colour = excess > 0 ? woodland : paper;
+      if (Math.abs(excess) < 0.03)
+        colour = blend(paper, woodland, level(0.5 + woods.pixelsFrom(WOODED, column)));
       if (lettered[start + column] === 0) {
         const contour = ((heights.values[column] / CONTOUR_METRES + 0.5) | 0) * CONTOUR_METRES;
         const reach = contour % INDEX_CONTOUR_METRES === 0 ? 1.4 : 0.85;
-        colour = blend(colour, brown, level(reach - Math.abs(heights.pixelsFrom(contour, column))));
+        const ink = reach - Math.abs(heights.pixelsFrom(contour, column));
+        if (ink > 0) colour = blend(colour, brown, level(ink));
       }
       if (shores.values[column] < 10) {
         const ashore = shores.pixelsFrom(0, column);

@@ -35,7 +35,7 @@ export function intervalFor(
   { width, height }: View,
   { symbolScale }: GridOptions,
 ): number {
-  const maxLines = 20 + (width + height) / (8 * symbolScale);
+  const maxLines = 20 + (width + height) / (24 * symbolScale);
   const fits = ({ interval, spacingPixels }: Rung): boolean =>
     interval >= unitsPerPixel * spacingPixels * symbolScale && interval * maxLines >= span;
   return (ladder.find(fits) ?? ladder[ladder.length - 1]).interval;

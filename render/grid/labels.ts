@@ -1,6 +1,7 @@
 import { type Box, contains, grow, type Point } from '../../geo/box.js';
 import type { View } from '../../geo/view.js';
 import { CAP_HEIGHT_EMS, type Text, textWidth } from '../../raster/font.js';
+import { BoxIndex } from './box-index.js';
 import type { Grid, GridLine, Path } from './grid.js';
 import { clipPath, pointAlong } from './paths.js';
 
@@ -19,10 +20,6 @@ function labelAt(text: string, [x, y]: Point, fontPixels: number): Label {
   const baseline = Math.round(y + capHeight / 2);
   const ink = { minX: x - halfWidth, minY: baseline - capHeight, maxX: x + halfWidth, maxY: baseline };
   return { text, left: ink.minX, baseline, fontPixels, box: grow(ink, PADDING_EMS * fontPixels) };
-}
-
-function overlap({ box: a }: Label, { box: b }: Label): boolean {
-  return a.minX < b.maxX && b.minX < a.maxX && a.minY < b.maxY && b.minY < a.maxY;
 }
 
 function halfSizeOf(text: string, fontPixels: number): Point {
@@ -74,14 +71,15 @@ function spotsOn(line: GridLine, text: string, view: View, fontPixels: number, s
  * the second's along the other two. A label with no room at either end of its line is left out.
  */
 export function labelsAtEdges(grids: readonly Grid[], view: View, fontPixels: number): Label[][] {
-  const taken: Label[] = [];
+  const taken = new BoxIndex();
   return grids.map(({ lines, caption }, index) => {
-    const first = taken.length;
+    const labels: Label[] = [];
     const place = (text: string, spots: readonly Point[]): void => {
       for (const spot of spots) {
         const label = labelAt(text, spot, fontPixels);
-        if (taken.some((other) => overlap(label, other))) continue;
-        taken.push(label);
+        if (taken.overlapping(label.box).length > 0) continue;
+        taken.add(label.box);
+        labels.push(label);
         return;
       }
     };
@@ -101,7 +99,7 @@ export function labelsAtEdges(grids: readonly Grid[], view: View, fontPixels: nu
         corners.filter((corner) => contains(room, corner)),
       );
     }
-    return taken.slice(first);
+    return labels;
   });
 }
 
@@ -111,15 +109,15 @@ export function labelsAtEdges(grids: readonly Grid[], view: View, fontPixels: nu
  */
 export function labelsOnGround(grids: readonly Grid[], view: View, fontPixels: number): Label[][] {
   const frame = { minX: 0, minY: 0, maxX: view.width, maxY: view.height };
-  const earlier: Label[] = [];
+  const earlier = new BoxIndex();
   return grids.map(({ lines }) => {
     const labels: Label[] = [];
     for (const { label: text, anchors } of lines) {
       for (const anchor of anchors) {
         if (!text || !contains(frame, anchor)) continue;
         const label = labelAt(text, anchor, fontPixels);
-        if (!earlier.some((other) => overlap(label, other))) labels.push(label);
-        earlier.push(label);
+        if (earlier.overlapping(label.box).length === 0) labels.push(label);
+        earlier.add(label.box);
       }
     }
     return labels;

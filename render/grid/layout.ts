@@ -1,5 +1,6 @@
 import { grow, intersection } from '../../geo/box.js';
 import type { View } from '../../geo/view.js';
+import { BoxIndex } from './box-index.js';
 import { footprintOf } from './footprint.js';
 import { graticule } from './graticule.js';
 import type { GridOptions, Path } from './grid.js';
@@ -65,7 +66,8 @@ export function layOutGrids(view: View, styles: readonly GridStyle[], options: G
         }))
         .filter(({ box }) => intersection(grow(box, fontPixels), frame)),
   );
-  const labelBoxes = labelsOfGrids.flat().map(({ box }) => box);
+  const labelBoxes = new BoxIndex();
+  for (const labels of labelsOfGrids) for (const { box } of labels) labelBoxes.add(box);
   return grids.map(({ style, lines }, index) => {
     const strokes: GridLayout['strokes'][number][] = [];
     for (const { role, paths } of lines) {

@@ -1,4 +1,5 @@
-import type { Box, Point } from '../../geo/box.js';
+import { type Box, boxAround, type Point } from '../../geo/box.js';
+import type { BoxIndex } from './box-index.js';
 import type { Path } from './grid.js';
 
 function pointBetween(from: Point, to: Point, share: number): Point {
@@ -41,12 +42,12 @@ export function clipPath(path: Path, box: Box): Path[] {
 }
 
 /** The parts of a path outside all the boxes. */
-export function pathAvoiding(path: Path, boxes: readonly Box[]): Path[] {
+export function pathAvoiding(path: Path, boxes: BoxIndex): Path[] {
   const parts: Point[][] = [];
   for (let index = 1; index < path.length; index++) {
     const [from, to] = [path[index - 1], path[index]];
     const gaps: [enter: number, leave: number][] = [];
-    for (const box of boxes) {
+    for (const box of boxes.overlapping(boxAround([from, to]))) {
       const crossing = crossingOf(from, to, box);
       if (crossing) gaps.push(crossing);
     }

@@ -65,9 +65,11 @@ function planOf(view: View, ground: Footprint, parts: readonly ZonePart[], optio
   const width = Math.max(...parts.map(({ box }) => box.maxX - box.minX));
   const height = Math.max(...parts.map(({ box }) => box.maxY - box.minY));
   const east = intervalFor(LADDER_METRES, across, width, view, options);
-  const north = intervalFor(LADDER_METRES, down, height, view, options);
-  const square = Math.max(east, north);
   const isOblong = Math.max(across / down, down / across) > MAX_SQUARE_ASPECT;
+  // Stretched upwards, a northing's slight curve becomes a steep line in every zone.
+  const steepLines = isOblong && across > down ? parts.length : 1;
+  const north = intervalFor(LADDER_METRES, down, height * steepLines, view, options);
+  const square = Math.max(east, north);
   return { view, ground, options, metresPerPixel, intervals: isOblong ? [east, north] : [square, square] };
 }
 
