@@ -1,9 +1,10 @@
 import type { Bitmap, Rgb } from '../raster/bitmap.js';
+import { drawLine } from '../raster/draw-line.js';
 import { drawText } from '../raster/draw-text.js';
 import { textWidth } from '../raster/font.js';
 
 const INK: Rgb = [0, 0, 0];
-const HALO: Rgb = [255, 255, 255];
+const PAPER: Rgb = [255, 255, 255];
 /** Tried in turn until the message fits. */
 const FONT_PIXELS = [14, 12, 10, 9];
 const LINE_HEIGHT_EMS = 1.35;
@@ -37,7 +38,7 @@ function wrap(text: string, fontPixels: number, maxWidth: number): string[] {
   return lines;
 }
 
-/** Writes the text from the top left corner. What the canvas has no room for becomes an ellipsis. */
+/** Writes the text on white strips, from the top left corner. What the canvas has no room for becomes an ellipsis. */
 export function drawMessage(canvas: Bitmap, text: string): void {
   const message = text.length > MAX_CHARACTERS ? text.slice(0, MAX_CHARACTERS) + ELLIPSIS : text;
   for (const fontPixels of FONT_PIXELS) {
@@ -50,12 +51,20 @@ export function drawMessage(canvas: Bitmap, text: string): void {
       lines.splice(room - 1, Infinity, lines[room - 1].slice(0, -2) + ELLIPSIS);
     }
     lines.forEach((line, index) => {
-      drawText(
-        canvas,
-        { text: line, left: margin, baseline: (index + 1) * lineHeight, fontPixels },
-        INK,
-        HALO,
-      );
+      const baseline = (index + 1) * lineHeight;
+      const middle = baseline + Math.round(fontPixels / 4) - lineHeight / 2;
+      const [left, right] = [margin / 2, margin * 1.5 + textWidth(line, fontPixels)];
+      if (line !== '')
+        drawLine(
+          canvas,
+          [
+            [left, middle],
+            [right, middle],
+          ],
+          PAPER,
+          lineHeight,
+        );
+      drawText(canvas, { text: line, left: margin, baseline, fontPixels }, INK);
     });
     return;
   }

@@ -73,7 +73,11 @@ function planOf(view: View, ground: Footprint, parts: readonly ZonePart[], optio
   return { view, ground, options, metresPerPixel, intervals: isOblong ? [east, north] : [square, square] };
 }
 
-function eastingLines({ view, options, metresPerPixel, intervals }: Plan, part: ZonePart): GridLine[] {
+function eastingLines(
+  { view, options, metresPerPixel, intervals }: Plan,
+  part: ZonePart,
+  isLabelled: boolean,
+): GridLine[] {
   // A tile has no caption, so its labels name the zone.
   const prefix = options.tiled ? `${zoneName(part.zone)} ` : '';
   const repeat = labelRepeat(intervals[1], metresPerPixel[1], options);
@@ -85,7 +89,7 @@ function eastingLines({ view, options, metresPerPixel, intervals }: Plan, part: 
     return {
       role: 'line',
       paths: trace(view, curve, from, to, (to - from) / METRES_PER_DEGREE),
-      label: `${prefix}${formatDistance(easting, intervals[0])}E`,
+      label: isLabelled ? `${prefix}${formatDistance(easting, intervals[0])}E` : undefined,
       anchors: options.tiled ? multiplesIn(from, to, repeat, offset).map(curve) : [],
     };
   });
@@ -175,7 +179,12 @@ export function utmGrid(view: View, ground: Footprint, options: GridOptions): Gr
   const isOneZone = shown.length === 1 && !options.tiled;
 
   if (Number.isFinite(plan.intervals[0] + plan.intervals[1])) {
-    lines.push(...northingLines(plan, parts), ...parts.flatMap((part) => eastingLines(plan, part)));
+    // Where only central meridians are left, the same label on each would crowd out the zones' names.
+    const isLabelled = options.tiled || isOneZone || plan.intervals[0] !== FALSE_EASTING;
+    lines.push(
+      ...northingLines(plan, parts),
+      ...parts.flatMap((part) => eastingLines(plan, part, isLabelled)),
+    );
   }
   if (!isOneZone) lines.push(...zoneNames(plan, parts, zonePixels));
   return { lines, caption: isOneZone ? `UTM zone ${zoneName(shown[0].zone)}` : undefined };

@@ -21,7 +21,7 @@ t.test('a message wraps inside the canvas, also within a long word', async (t) =
   }
 });
 
-t.test('a message is dark on a light halo, so it reads on any ground', async (t) => {
+t.test('a message is dark on a light strip, so it reads on any ground', async (t) => {
   const pixels = inkOf(200, 30, 'LayerNotDefined');
   t.ok(pixels.filter(({ red }) => red < 60).length > 100);
   t.ok(pixels.filter(({ red }) => red > 240).length > 100);
@@ -30,7 +30,7 @@ t.test('a message is dark on a light halo, so it reads on any ground', async (t)
 t.test('a message that is too long ends on a whole line', async (t) => {
   const pixels = inkOf(100, 50, 'many words, gjpq '.repeat(10_000));
   t.ok(pixels.length > 500);
-  t.ok(pixels.every(({ y }) => y < 49));
+  t.ok(pixels.every(({ y, red }) => y < 49 || red === 255));
 });
 
 t.test('any text goes on any canvas', async (t) => {
