@@ -18,6 +18,6 @@ export function drawGrids(
     for (const { path, widthPixels } of strokes) drawLine(canvas, path, style.colour, widthPixels);
   }
   for (const { style, labels } of layouts) {
-    for (const label of labels) drawText(canvas, label, style.colour, style.halo);
+    for (const label of labels) drawText(canvas, label, style.ink, style.halo);
   }
 }

@@ -26,7 +26,7 @@ function labelsAsSvg({ style, labels }: GridLayout): string {
     return (
       `<g aria-label="${label.text}">` +
       `<path fill="${halo}" stroke="${halo}" stroke-width="${haloWidth}" d="${outlines}"/>` +
-      `<path fill="rgb(${style.colour})" d="${outlines}"/></g>`
+      `<path fill="rgb(${style.ink})" d="${outlines}"/></g>`
     );
   });
   return groups.join('');

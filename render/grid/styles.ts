@@ -5,11 +5,13 @@ export interface GridStyle {
   readonly title: string;
   readonly kind: 'utm' | 'geographic';
   readonly colour: Rgb;
+  /** Of the labels: a deep shade of the lines' colour, since JPEG blurs hue but keeps lightness sharp. */
+  readonly ink: Rgb;
   /** Sets the labels off from ground of their own tone. */
   readonly halo: Rgb;
 }
 
-const DARK: Rgb = [24, 20, 12];
+const DARK: Rgb = [32, 32, 32];
 const LIGHT: Rgb = [255, 255, 255];
 
 const KINDS = [
@@ -17,25 +19,26 @@ const KINDS = [
   { kind: 'geographic', name: 'GeoGrid', title: 'Latitude and longitude grid' },
 ] as const;
 
-/** The CSS colours of the same names. */
-const COLOURS: readonly { suffix: string; title: string; colour: Rgb; halo: Rgb }[] = [
-  { suffix: '', title: 'goldenrod', colour: [218, 165, 32], halo: DARK },
-  { suffix: '_Red', title: 'red', colour: [255, 0, 0], halo: LIGHT },
-  { suffix: '_Green', title: 'green', colour: [0, 128, 0], halo: LIGHT },
-  { suffix: '_Blue', title: 'blue', colour: [0, 0, 255], halo: LIGHT },
-  { suffix: '_Cyan', title: 'cyan', colour: [0, 255, 255], halo: DARK },
-  { suffix: '_Magenta', title: 'magenta', colour: [255, 0, 255], halo: LIGHT },
-  { suffix: '_White', title: 'white', colour: [255, 255, 255], halo: DARK },
-  { suffix: '_Black', title: 'black', colour: [0, 0, 0], halo: LIGHT },
-  { suffix: '_Gray', title: 'grey', colour: [128, 128, 128], halo: LIGHT },
+/** Lines have the CSS colours of the same names. */
+const COLOURS: readonly { suffix: string; title: string; colour: Rgb; ink: Rgb; halo?: Rgb }[] = [
+  { suffix: '', title: 'goldenrod', colour: [218, 165, 32], ink: [104, 68, 0] },
+  { suffix: '_Red', title: 'red', colour: [255, 0, 0], ink: [196, 0, 0] },
+  { suffix: '_Green', title: 'green', colour: [0, 128, 0], ink: [0, 104, 0] },
+  { suffix: '_Blue', title: 'blue', colour: [0, 0, 255], ink: [0, 0, 224] },
+  { suffix: '_Cyan', title: 'cyan', colour: [0, 255, 255], ink: [0, 96, 108] },
+  { suffix: '_Magenta', title: 'magenta', colour: [255, 0, 255], ink: [160, 0, 160] },
+  { suffix: '_White', title: 'white', colour: LIGHT, ink: LIGHT, halo: DARK },
+  { suffix: '_Black', title: 'black', colour: [0, 0, 0], ink: [0, 0, 0] },
+  { suffix: '_Gray', title: 'grey', colour: [128, 128, 128], ink: [80, 80, 80] },
 ];
 
 export const GRID_STYLES: readonly GridStyle[] = KINDS.flatMap((grid) =>
-  COLOURS.map(({ suffix, title, colour, halo }) => ({
+  COLOURS.map(({ suffix, title, colour, ink, halo = LIGHT }) => ({
     name: grid.name + suffix,
     title: `${grid.title}, ${title}`,
     kind: grid.kind,
     colour,
+    ink,
     halo,
   })),
 );
