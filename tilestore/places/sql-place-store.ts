@@ -1,8 +1,164 @@
-import type { Database, Sql, Table } from '../sql/database.js';
-import type { PlaceStore } from './place-store.js';
+import type { Box, Point } from '../../geo/box.js';
+import { longitudeNear } from '../../geo/crs.js';
+import { metresBetween, splitAtAntimeridian } from '../../geo/sphere.js';
+import type { Database, Sql, SqlValue, Table } from '../sql/database.js';
+import { countryNameOf } from './countries.js';
+import { nearestBySampling } from './nearest.js';
+import { PLACE_QUERIES, type PlaceQueries, type Scope } from './place-queries.js';
+import type { Place, PlaceStore, PlaceWriter } from './place-store.js';
+import { PLACE_TYPES, type PlaceType, ranksOf } from './place-types.js';
+import { type Reading, readingsOf } from './search-readings.js';
+import { PLACE_COLUMNS, placeWriter } from './write-places.js';
 
-export const PLACE_TABLES: readonly Table[] = [];
+export const PLACE_TABLES: readonly Table[] = [{ name: 'place', key: ['id'], values: PLACE_COLUMNS }];
 
-export function sqlPlaceStore(_database: Database, _reader: Sql): PlaceStore {
-  return {};
+interface PlaceRow extends Omit<Place, 'lonLat'> {
+  id: number;
+  origin: string;
+  longitude: number;
+  latitude: number;
+  rank: number;
+  name_key: string;
+}
+
+const ROW_COLUMNS =
+  'id, origin, name, state, country, kind, type, population, longitude, latitude, rank, name_key';
+/** The indexes know a town's size only by its rank. This many more rows are read, to sort them by population. */
+const SPARE_ROWS = 200;
+const LAST_CHARACTER = '\u{10FFFF}';
+/** How far apart two gazetteers may put one town. */
+const SAME_PLACE_METRES = 5000;
+
+function placeOf({ name, state, country, kind, type, population, longitude, latitude }: PlaceRow): Place {
+  return {
+    name,
+    state,
+    country: countryNameOf(country),
+    kind,
+    type,
+    population,
+    lonLat: [longitude, latitude],
+  };
+}
+
+function byLikelihood(a: PlaceRow, b: PlaceRow): number {
+  const byName = Number(a.name_key > b.name_key) - Number(a.name_key < b.name_key);
+  return a.rank - b.rank || (b.population ?? 0) - (a.population ?? 0) || byName || a.id - b.id;
+}
+
+function isSamePlace(a: PlaceRow, b: PlaceRow): boolean {
+  if (a.origin === b.origin) return a.id === b.id;
+  return (
+    a.name_key === b.name_key &&
+    a.type === b.type &&
+    metresBetween([a.longitude, a.latitude], [b.longitude, b.latitude]) < SAME_PLACE_METRES
+  );
+}
+
+function scopeOf({ state, country }: Reading): Scope {
+  if (state) return country ? 'stateAndCountry' : 'state';
+  return country ? 'country' : 'world';
+}
+
+function ranksAsJson(types: readonly PlaceType[]): string {
+  return JSON.stringify(ranksOf(types));
+}
+
+function edgesOf({ minX, minY, maxX, maxY }: Box): number[] {
+  return [minX, Math.max(minY, -90), maxX, Math.min(maxY, 90)];
+}
+
+class SqlPlaceStore implements PlaceStore {
+  private readonly queries: PlaceQueries;
+
+  constructor(
+    private readonly database: Database,
+    private readonly reader: Sql,
+  ) {
+    this.queries = PLACE_QUERIES[database.dialect.name];
+  }
+
+  async search(text: string, limit: number): Promise<Place[]> {
+    const found: PlaceRow[] = [];
+    for (const readings of readingsOf(text)) {
+      for (const ending of ['', LAST_CHARACTER]) {
+        // Twice the limit leaves enough when a place is in two gazetteers, or was found by its whole name.
+        const lists = await Promise.all(readings.map((reading) => this.named(reading, ending, 2 * limit)));
+        for (const row of lists.flat().sort(byLikelihood)) {
+          if (!found.some((other) => isSamePlace(row, other))) found.push(row);
+          if (found.length === limit) return found.map(placeOf);
+        }
+      }
+      if (found.length > 0) break;
+    }
+    return found.map(placeOf);
+  }
+
+  async findNearest([longitude, latitude]: Point): Promise<Place | undefined> {
+    const lonLat: Point = [longitudeNear(longitude, 0), latitude];
+    const { nearestTown, inBox } = this.queries;
+    const nearestOf = (types: readonly PlaceType[]): Promise<PlaceRow | undefined> =>
+      nearestBySampling(lonLat, (box, limit) =>
+        this.rows(inBox, [ranksAsJson(types), limit, ...edgesOf(box)]),
+      );
+    const town = nearestTown ? (await this.rows(nearestTown, lonLat))[0] : await nearestOf(['town']);
+    const row = town ?? (await nearestOf(PLACE_TYPES));
+    return row && placeOf(row);
+  }
+
+  async findInBox(box: Box, types: readonly PlaceType[], limit: number): Promise<Place[]> {
+    const lists = await Promise.all(
+      splitAtAntimeridian(box).map((part) => this.likeliest(this.queries.inBox, types, limit, edgesOf(part))),
+    );
+    return lists.flat().sort(byLikelihood).slice(0, limit).map(placeOf);
+  }
+
+  async countInBox(box: Box, types: readonly PlaceType[]): Promise<number> {
+    let total = 0;
+    for (const part of splitAtAntimeridian(box)) {
+      const values = [ranksAsJson(types), 1, ...edgesOf(part)];
+      const [row] = await this.reader.query<{ count: number | null }>(this.queries.countInBox, values);
+      total += row?.count ?? 0;
+    }
+    return total;
+  }
+
+  write<Result>(work: (writer: PlaceWriter) => Promise<Result>): Promise<Result> {
+    const { beforeWriting, afterWriting } = this.queries;
+    // No layer has a space in its name, so none shares this lock.
+    return this.database.transaction('the gazetteer', async (transaction) => {
+      if (beforeWriting) await transaction.runScript(beforeWriting);
+      const result = await work(placeWriter(transaction));
+      if (afterWriting) await transaction.runScript(afterWriting);
+      return result;
+    });
+  }
+
+  private named(reading: Reading, ending: string, limit: number): Promise<PlaceRow[]> {
+    const { name, state, country } = reading;
+    const keys = [name, name + ending, ...[state, country].filter(Boolean)];
+    return this.likeliest(this.queries.named(scopeOf(reading)), PLACE_TYPES, limit, keys);
+  }
+
+  private likeliest(
+    query: string,
+    types: readonly PlaceType[],
+    limit: number,
+    values: readonly SqlValue[],
+  ): Promise<PlaceRow[]> {
+    return this.reader.query(
+      `SELECT ${ROW_COLUMNS} FROM (${query}) AS candidate
+       ORDER BY rank, coalesce(population, 0) DESC, name_key, id LIMIT $${values.length + 3}`,
+      [ranksAsJson(types), limit + SPARE_ROWS, ...values, limit],
+    );
+  }
+
+  private rows(query: string, values: readonly SqlValue[]): Promise<PlaceRow[]> {
+    return this.reader.query(`SELECT ${ROW_COLUMNS} FROM (${query}) AS found`, values);
+  }
+}
+
+/** Writes go to the database itself, and reads to whichever host `reader` picks. */
+export function sqlPlaceStore(database: Database, reader: Sql): PlaceStore {
+  return new SqlPlaceStore(database, reader);
 }

@@ -1,0 +1,85 @@
+import type { Dialect } from '../sql/database.js';
+
+/** $3 and $4 bound the name's key. Each scope has an index of its own. */
+const NAMED = 'name_key BETWEEN $3 AND $4';
+const SCOPES = {
+  world: NAMED,
+  country: `${NAMED} AND country_key = $5`,
+  state: `${NAMED} AND state_key = $5`,
+  // A file that gives states often leaves out the country.
+  stateAndCountry: `${NAMED} AND state_key = $5 AND (country_key = $6 OR country_key = '')`,
+};
+export type Scope = keyof typeof SCOPES;
+
+/** $3 to $6 are west, south, east and north. The spatial indexes round outward to 32 bits, so this decides. */
+const IN_BOX = 'longitude BETWEEN $3 AND $5 AND latitude BETWEEN $4 AND $6';
+
+/** The gazetteer's SQL that the two databases cannot share. Lists take ranks $1, as JSON, and stop at $2 rows. */
+export interface PlaceQueries {
+  /** In order of rank, then of name. */
+  named(scope: Scope): string;
+  /** In order of rank. */
+  readonly inBox: string;
+  /** Like `inBox`, with the same values, but it gives the `count`. */
+  readonly countInBox: string;
+  /** The town nearest to longitude $1 and latitude $2, where an index can tell. */
+  readonly nearestTown?: string;
+  readonly beforeWriting?: string;
+  readonly afterWriting?: string;
+}
+
+const SQLITE_INDEXES: Readonly<Record<Scope, string>> = {
+  world: 'place_name',
+  country: 'place_name_in_country',
+  state: 'place_name_in_state',
+  stateAndCountry: 'place_name_in_state',
+};
+const SQLITE_BOXES = 'json_each($1) AS wanted CROSS JOIN place_box';
+const SQLITE_OVERLAPS = `bottom <= 1000 * wanted.value AND top >= 1000 * wanted.value
+  AND east >= $3 AND north >= $4 AND west <= $5 AND south <= $6`;
+
+const SQLITE: PlaceQueries = {
+  named: (scope) => `
+    SELECT * FROM place INDEXED BY ${SQLITE_INDEXES[scope]}
+    WHERE rank IN (SELECT value FROM json_each($1)) AND ${SCOPES[scope]} ORDER BY rank, name_key LIMIT $2`,
+  // CROSS JOIN fixes the order of the loops.
+  inBox: `
+    SELECT place.* FROM ${SQLITE_BOXES} CROSS JOIN place
+    WHERE ${SQLITE_OVERLAPS} AND place.id = place_box.id AND ${IN_BOX} LIMIT $2`,
+  // Only a place on the very edge needs its row read.
+  countInBox: `
+    SELECT count(*) AS count FROM ${SQLITE_BOXES}
+    WHERE ${SQLITE_OVERLAPS} AND CASE WHEN west >= $3 AND south >= $4 AND east <= $5 AND north <= $6 THEN 1
+      ELSE EXISTS (SELECT 1 FROM place WHERE id = place_box.id AND ${IN_BOX}) END
+    LIMIT $2`,
+  // 256 MB at most, since rows go into the indexes in no order.
+  beforeWriting: 'PRAGMA cache_size = -262144',
+};
+
+/** One look into the index for each rank, whatever the planner's statistics say. */
+function postgisByRank(condition: string): string {
+  return `
+    SELECT found.* FROM jsonb_array_elements($1) WITH ORDINALITY AS wanted (value, position)
+    CROSS JOIN LATERAL (SELECT * FROM place WHERE ${condition} LIMIT $2) AS found
+    ORDER BY wanted.position LIMIT $2`;
+}
+
+const POSTGIS_IN_BOX = `${IN_BOX} AND ST_MakePoint(longitude, latitude + 200 * rank)
+  && ST_MakeEnvelope($3, $4 + 200 * value::integer, $5, $6 + 200 * value::integer)`;
+
+const POSTGIS: PlaceQueries = {
+  named: (scope) => postgisByRank(`rank = value::smallint AND ${SCOPES[scope]} ORDER BY name_key`),
+  inBox: postgisByRank(POSTGIS_IN_BOX),
+  countInBox: `
+    SELECT sum((SELECT count(*) FROM place WHERE ${POSTGIS_IN_BOX}))::bigint AS count
+    FROM jsonb_array_elements($1) LIMIT $2`,
+  nearestTown: `
+    SELECT * FROM place WHERE type = 'town'
+    ORDER BY geography(location) <-> geography(ST_SetSRID(ST_MakePoint($1, $2), 4326)) LIMIT 1`,
+  afterWriting: 'ANALYZE place',
+};
+
+export const PLACE_QUERIES: Readonly<Record<Dialect['name'], PlaceQueries>> = {
+  sqlite: SQLITE,
+  postgis: POSTGIS,
+};
