@@ -1,4 +1,60 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { metresPerPixel } from '../../geo/scene.js';
+import { sendDocument, TextDocument } from '../http/documents.js';
 import type { Service } from '../service.js';
+import { fillExample } from './examples.js';
+import { builtPath, fileAt, fontPath, type ViewerFile } from './files.js';
+import { type Patch, PatchFinder } from './patches.js';
 
-export function addViewerRoutes(_app: FastifyInstance, _service: Service): void {}
+const ASSETS = ['main.js', 'main.css', 'icon.svg', 'licences.html'];
+const FONT_WEIGHTS = [400, 600];
+const EXAMPLES = ['examples/page.html', 'examples/map.svg'];
+
+/** Not the operator's --cache-control: the names stay the same from one release to the next. */
+const ALWAYS_REVALIDATE = 'no-cache';
+
+function sendFile(reply: FastifyReply, { document, policy }: ViewerFile): FastifyReply {
+  sendDocument(reply.header('content-security-policy', policy), document, ALWAYS_REVALIDATE);
+  return reply;
+}
+
+function patchesAsJson(patches: readonly Patch[]): TextDocument {
+  const entries = patches.map(({ mosaic, lonLatBox: { minX, minY, maxX, maxY } }) => ({
+    layerName: mosaic.layerName,
+    lonLatBox: [minX, minY, maxX, maxY],
+    zone: mosaic.scene,
+    metresPerPixel: metresPerPixel(mosaic.scene, mosaic.baseScale),
+  }));
+  return new TextDocument('application/json', JSON.stringify(entries));
+}
+
+/** Each file has a route of its own, so no path from a request reaches the file system. */
+export function addViewerRoutes(app: FastifyInstance, service: Service): void {
+  const files = [
+    ['/', builtPath('index.html')],
+    ...ASSETS.map((name) => [`/viewer/${name}`, builtPath(name)]),
+    ...FONT_WEIGHTS.map((weight) => [`/viewer/inter-${weight}.woff2`, fontPath(weight)]),
+  ];
+  for (const [url, path] of files) {
+    const read = fileAt(path);
+    app.get(url, (_request, reply) => sendFile(reply, read()));
+  }
+
+  const finder = new PatchFinder(service.store);
+  app.get('/viewer/patches.json', async (_request, reply) => {
+    const patches = await service.catalog.use((catalog) => finder.find(catalog));
+    sendDocument(reply, patchesAsJson(patches), ALWAYS_REVALIDATE);
+    return reply;
+  });
+  for (const name of EXAMPLES) {
+    const read = fileAt(builtPath(name));
+    app.get(`/${name}`, async (_request, reply) => {
+      const template = read();
+      const document = await service.catalog.use(async (catalog) =>
+        fillExample(template.document, catalog, await finder.find(catalog)),
+      );
+      // The policy is the template's, so nothing that was filled in can run.
+      return sendFile(reply, { ...template, document });
+    });
+  }
+}

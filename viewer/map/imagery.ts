@@ -1,0 +1,74 @@
+import { type Extent, getBottomRight, getTopLeft } from 'ol/extent.js';
+import LayerGroup from 'ol/layer/Group.js';
+import ImageLayer from 'ol/layer/Image.js';
+import { getRenderPixel } from 'ol/render.js';
+import { byId } from '../dom.js';
+import { clearNotice, showNotice } from '../panels/notices.js';
+import type { Viewer } from '../viewer.js';
+import { messageOf } from '../wms/request.js';
+import { addOverview } from './overview.js';
+import { StackSource } from './stack-source.js';
+
+/** A coarse picture of the surroundings, which shows while a drag or a zoom outruns the sharp one. */
+const BACKDROP = { span: 3, maxDensity: 0.25 };
+
+/** Keeps the backdrop from showing through the sharp picture where that is translucent. */
+function clipAround(
+  backdrop: ImageLayer<StackSource>,
+  { view: { map } }: Viewer,
+  latest: () => Extent,
+): void {
+  let sharp = latest();
+  backdrop.on('prerender', (event) => {
+    // OpenLayers takes up a new picture only at rest.
+    if (!map.getView().getInteracting() && !map.getView().getAnimating()) sharp = latest();
+    const [[left, top], [right, bottom]] = [getTopLeft(sharp), getBottomRight(sharp)].map((corner) =>
+      getRenderPixel(event, map.getPixelFromCoordinate(corner)),
+    );
+    const context = event.context as CanvasRenderingContext2D;
+    context.save();
+    context.beginPath();
+    context.rect(0, 0, context.canvas.width, context.canvas.height);
+    context.rect(left, top, right - left, bottom - top);
+    context.clip('evenodd');
+  });
+  backdrop.on('postrender', ({ context }) => (context as CanvasRenderingContext2D).restore());
+}
+
+/** Draws the chosen layers on the map and on the overview, and says when they are loading or have failed. */
+export function addImagery(viewer: Viewer): void {
+  const { service, settings, view } = viewer;
+  const [main, small] = [new LayerGroup(), new LayerGroup()];
+  let sources: StackSource[] = [];
+  const redraw = (): void => {
+    for (const source of sources) source.redraw();
+  };
+
+  // New layers for each plane, since the old ones' pictures have no place in it.
+  const startAfresh = (): void => {
+    let sharpExtent = [0, 0, 0, 0];
+    const onResult = (extent: Extent, error?: unknown): void => {
+      sharpExtent = extent;
+      if (!error) clearNotice('map');
+      else
+        showNotice('map', `The map did not load. ${messageOf(error)}`, { label: 'Try again', run: redraw });
+    };
+    for (const source of sources) source.cancel();
+    sources = [BACKDROP, { hasGrid: true, onResult }, {}].map(
+      (options) => new StackSource({ service, settings, plane: view.plane, ...options }),
+    );
+    const [backdrop, sharp, overview] = sources.map((source) => new ImageLayer({ source }));
+    clipAround(backdrop, viewer, () => sharpExtent);
+    for (const group of [main, small]) group.getLayers().clear();
+    main.getLayers().extend([backdrop, sharp]);
+    small.getLayers().push(overview);
+  };
+  startAfresh();
+  view.map.on('change:view', startAfresh);
+  settings.watch(redraw);
+
+  view.map.addLayer(main);
+  addOverview(viewer, small);
+  view.map.on('loadstart', () => byId('map').setAttribute('aria-busy', 'true'));
+  view.map.on('rendercomplete', () => byId('map').setAttribute('aria-busy', 'false'));
+}

@@ -1,0 +1,50 @@
+import ScaleLine from 'ol/control/ScaleLine.js';
+import type { Coordinate } from 'ol/coordinate.js';
+import { byId } from '../dom.js';
+import { formatLonLat, formatUtm } from '../ground/coordinates.js';
+import { nearestTo, touches } from '../ground/patches.js';
+import { clearNotice, showNotice } from '../panels/notices.js';
+import type { Viewer } from '../viewer.js';
+
+/** Of the cursor or, when there is none on the map, of the middle. */
+function addPosition({ view }: Viewer): void {
+  let cursor: MouseEvent | undefined;
+  const show = (): void => {
+    const lonLat: Coordinate = cursor
+      ? view.plane.toLonLat(view.map.getEventCoordinate(cursor))
+      : view.camera.lonLat;
+    const isOnEarth = Math.abs(lonLat[1]) <= 90;
+    byId('position-lonlat').textContent = isOnEarth ? formatLonLat(lonLat) : '';
+    byId('position-utm').textContent = isOnEarth ? formatUtm(lonLat, view.plane.zone) : '';
+  };
+  for (const type of ['pointermove', 'pointerleave'] as const) {
+    byId('map').addEventListener(type, (event) => {
+      cursor =
+        type === 'pointermove' && event.pointerType !== 'touch' && view.map.isRendered() ? event : undefined;
+      show();
+    });
+  }
+  view.onSettled(show);
+}
+
+/** Credits the imagery in view or, if there is none, offers the way back to some. */
+function describeImagery({ settings, view }: Viewer): void {
+  const { lonLatBox } = view;
+  const { stack } = settings.current;
+  const inView = stack.filter(({ layer }) => layer.patches.some((patch) => touches(patch, lonLatBox)));
+  const credits = new Set(inView.map(({ layer }) => layer.attribution).filter(Boolean));
+  byId('credits').textContent = [...credits].join('; ');
+  if (inView.length > 0) clearNotice('coverage');
+  else if (stack.length === 0) showNotice('coverage', 'No layer is switched on.');
+  else {
+    const run = (): void => view.fill(nearestTo(view.camera.lonLat, settings.shownPatches));
+    showNotice('coverage', 'There is no imagery here.', { label: 'Go to the nearest', run });
+  }
+}
+
+export function addReadouts(viewer: Viewer): void {
+  viewer.view.map.addControl(new ScaleLine({ target: byId('scale'), minWidth: 56 }));
+  addPosition(viewer);
+  viewer.view.onSettled(() => describeImagery(viewer));
+  viewer.settings.watch(() => describeImagery(viewer));
+}

@@ -1,0 +1,121 @@
+import { buffer, containsExtent, type Extent, getWidth } from 'ol/extent.js';
+import { finestMetresPerPixel, type Patch, touches } from './ground/patches.js';
+import type { ProjectionChoice } from './ground/planes.js';
+import type { Layer, Service } from './wms/service.js';
+
+export interface ShownLayer {
+  readonly layer: Layer;
+  /** From 0 to 1. */
+  readonly opacity: number;
+}
+
+/** What the user has chosen, apart from where to look. */
+export interface Choices {
+  /** Bottom first. */
+  readonly stack: readonly ShownLayer[];
+  /** A style's name, or empty. */
+  readonly grid: string;
+  readonly projection: ProjectionChoice;
+}
+
+/** Layers that one request can draw together. */
+export interface Run {
+  readonly layers: Layer[];
+  readonly opacity: number;
+}
+
+/** The same sheet has slightly different edges in each product. */
+const EDGE_TOLERANCE = 0.05;
+
+/** Finer imagery lies above coarser, and a layer that others would hide is off. Groups repeat others, so are off. */
+export function defaultChoices({ layers, patches: [opening] }: Service): Choices {
+  const opensFirst = (layer: Layer): number => Number(layer.name === opening.layerName);
+  const finestFirst = layers
+    .filter(({ members }) => members.length === 0)
+    .sort(
+      (a, b) =>
+        finestMetresPerPixel(a.patches) - finestMetresPerPixel(b.patches) || opensFirst(b) - opensFirst(a),
+    );
+  const shown: Layer[] = [];
+  const covered: Extent[] = [];
+  for (const layer of finestFirst) {
+    if (layer.patches.every(({ lonLatBox }) => covered.some((box) => containsExtent(box, lonLatBox))))
+      continue;
+    shown.unshift(layer);
+    covered.push(
+      ...layer.patches.map(({ lonLatBox }) => buffer(lonLatBox, getWidth(lonLatBox) * EDGE_TOLERANCE)),
+    );
+  }
+  return { stack: shown.map((layer) => ({ layer, opacity: 1 })), grid: '', projection: 'utm' };
+}
+
+export class Settings {
+  private readonly listeners: (() => void)[] = [];
+
+  constructor(public current: Choices) {}
+
+  /** Calls the listener now, and after every change. */
+  watch(listener: () => void): void {
+    this.listeners.push(listener);
+    listener();
+  }
+
+  change(changes: Partial<Choices>): void {
+    this.current = { ...this.current, ...changes };
+    for (const listener of this.listeners) listener();
+  }
+
+  /** Undefined if the layer is off. */
+  opacityOf(layer: Layer): number | undefined {
+    return this.current.stack.find((shown) => shown.layer === layer)?.opacity;
+  }
+
+  /** Those of the layers that are drawn over it. None if it is off. */
+  patchesAbove(layer: Layer): Patch[] {
+    const layers = this.current.stack.map((shown) => shown.layer);
+    return layers.includes(layer)
+      ? layers.slice(layers.indexOf(layer) + 1).flatMap(({ patches }) => patches)
+      : [];
+  }
+
+  /** On top, so that switching a layer on always shows it. */
+  show(layer: Layer): void {
+    this.change({ stack: [...this.without(layer), { layer, opacity: this.opacityOf(layer) || 1 }] });
+  }
+
+  hide(layer: Layer): void {
+    this.change({ stack: this.without(layer) });
+  }
+
+  setOpacity(layer: Layer, opacity: number): void {
+    this.change({
+      stack: this.current.stack.map((shown) => (shown.layer === layer ? { layer, opacity } : shown)),
+    });
+  }
+
+  get shownPatches(): Patch[] {
+    return this.current.stack.flatMap(({ layer }) => layer.patches);
+  }
+
+  /** What there is to draw in the box, bottom first. Off the imagery it is the top layer, to carry the grid. */
+  stackIn(lonLatBox: Extent): ShownLayer[] {
+    const stack = this.current.stack.filter(({ opacity }) => opacity > 0);
+    const within = stack.filter(({ layer }) => layer.patches.some((patch) => touches(patch, lonLatBox)));
+    return within.length > 0 ? within : stack.slice(-1);
+  }
+
+  private without(layer: Layer): ShownLayer[] {
+    return this.current.stack.filter((shown) => shown.layer !== layer);
+  }
+}
+
+/** WMS has no opacity, so a translucent layer needs a request of its own. Solid neighbours share one. */
+export function runsOf(stack: readonly ShownLayer[], maxLayers: number): Run[] {
+  const runs: Run[] = [];
+  for (const { layer, opacity } of stack) {
+    const last = runs.at(-1);
+    if (opacity === 1 && last?.opacity === 1 && last.layers.length < maxLayers) last.layers.push(layer);
+    else runs.push({ layers: [layer], opacity });
+  }
+  return runs;
+}

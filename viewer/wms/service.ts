@@ -1,0 +1,86 @@
+import type { Patch } from '../ground/patches.js';
+import { parseXml, request } from './request.js';
+
+export interface Layer {
+  readonly name: string;
+  readonly title: string;
+  readonly abstract: string;
+  readonly attribution: string;
+  /** The names of a group's layers. */
+  readonly members: readonly string[];
+  /** The best to look at first. */
+  readonly patches: readonly Patch[];
+}
+
+export interface Service {
+  readonly title: string;
+  /** The address to hand out, with a slash at the end. The page's own requests are relative. */
+  readonly publicUrl: string;
+  readonly revision: string;
+  /** In order of title. */
+  readonly layers: readonly Layer[];
+  /** Of all layers, the best to look at first. */
+  readonly patches: readonly Patch[];
+  readonly styles: readonly { readonly name: string; readonly title: string }[];
+  /** The systems that the layers are stored in or came in. */
+  readonly ownCodes: readonly string[];
+  readonly maxSize: number;
+  readonly maxLayers: number;
+}
+
+export const CAPABILITIES_PATH = 'wms?SERVICE=WMS&VERSION=1.3.0&REQUEST=GetCapabilities';
+
+function textOf(parent: Element, path: string): string {
+  return parent.querySelector(`:scope > ${path}`)?.textContent ?? '';
+}
+
+function layerOf(node: Element, patches: readonly Patch[]): Layer {
+  const name = textOf(node, 'Name');
+  const members = [...node.querySelectorAll('Layer')].map((member) => textOf(member, 'Name'));
+  return {
+    name,
+    title: textOf(node, 'Title') || name,
+    abstract: textOf(node, 'Abstract'),
+    // A group with no credit of its own carries those of its members.
+    attribution:
+      textOf(node, 'Attribution > Title') ||
+      [...new Set([...node.querySelectorAll('Attribution > Title')].map((title) => title.textContent))].join(
+        '; ',
+      ),
+    members,
+    patches: patches.filter(({ layerName }) => layerName === name || members.includes(layerName)),
+  };
+}
+
+export async function loadService(): Promise<Service> {
+  const [root, patches] = await Promise.all([
+    request(CAPABILITIES_PATH).then(async (response) => parseXml(await response.text()).documentElement),
+    request('viewer/patches.json').then((response): Promise<Patch[]> => response.json()),
+  ]);
+  const publicUrl = root.querySelector('Service > OnlineResource')?.getAttribute('xlink:href');
+  if (!publicUrl) throw new Error('The answer to GetCapabilities is not a WMS document.');
+  // A layer is listed once for each group that it is in.
+  const nodesByName = new Map(
+    [...root.querySelectorAll('Layer Layer')].map((node) => [textOf(node, 'Name'), node]),
+  );
+  const { compare } = new Intl.Collator(undefined, { numeric: true });
+  return {
+    title: textOf(root, 'Service > Title'),
+    publicUrl,
+    revision: root.getAttribute('updateSequence') ?? '',
+    layers: [...nodesByName.values()]
+      .map((node) => layerOf(node, patches))
+      .filter((layer) => layer.patches.length > 0)
+      .sort((a, b) => compare(a.title, b.title)),
+    patches,
+    styles: [...root.querySelectorAll('Capability > Layer > Style')].map((style) => ({
+      name: textOf(style, 'Name'),
+      title: textOf(style, 'Title'),
+    })),
+    ownCodes: [
+      ...new Set([...root.querySelectorAll('BoundingBox')].map((box) => box.getAttribute('CRS') ?? '')),
+    ],
+    maxSize: Number(textOf(root, 'Service > MaxWidth')),
+    maxLayers: Number(textOf(root, 'Service > LayerLimit')),
+  };
+}
