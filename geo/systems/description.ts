@@ -14,7 +14,7 @@ export interface RegionalShift {
 
 export interface Datum {
   readonly name: string;
-  /** Within a few metres of WGS 84, as NAD83 and ETRS89 are, and so counted as the same. */
+  /** Counted as WGS 84 itself, as NAD83 and ETRS89 are. */
   readonly isWgs84: boolean;
   /** Best first. Empty when no shift is needed, or none is known. */
   readonly shifts: readonly RegionalShift[];

@@ -22,7 +22,9 @@ db = sqlite3.connect(sys.argv[1])
 WGS84 = 6326
 # NAD27's regions overlap so much as boxes that their stated accuracy would put them in the wrong order.
 NAD27_SHIFTS = [1175, 1173, 1176, 1249, 1250, 1177, 15978, 7698, 1171, 1187, 1183, 1179, 1180, 1181, 1182, 1170, 1172]
-SAME_DATUM_METRES = 3
+# WGS 84, NAD83 and ETRS89 count as one. So does any other datum whose best shift, GDAL's choice, is next to none.
+SAME_DATUMS = {WGS84, 6269, 6258}
+NULL_SHIFT_METRES = 0.3
 EXTRA_NAMES = {6265: ['Rome 1940'], 6277: ['OSGB 1936', 'OSGB36'], 6314: ['Potsdam'], 6312: ['Hermannskogel'],
                6152: ['NAD83 High Accuracy Regional Network', 'HARN'], 6299: ['ire65']}
 # ESRI's own codes for the world's, the continents' and the states' grids, which often pass for EPSG's.
@@ -112,13 +114,14 @@ def datum_lines():
     datums = rows("""select d.code, d.name, abs(semi_major_axis - 6378137) < 1 and abs(inv_flattening - 298.257) < 0.001
         from geodetic_datum d join ellipsoid e on e.auth_name = ellipsoid_auth_name and e.code = ellipsoid_code
         where d.auth_name = 'EPSG' order by d.code""")
-    is_small = lambda shift: math.hypot(*shift['parameters'][:3]) < SAME_DATUM_METRES
-    same = {WGS84} | {code for code, _, is_modern in datums if is_modern
-                      and any(is_small(shift) for shift in by_source[code] if shift['target'] == WGS84)}
-    on_greenwich = dict(rows("""select s.datum_code, t.datum_code from other_transformation o
+    to_wgs84 = lambda datum: [shift for shift in by_source[datum] if shift['target'] == WGS84]
+    is_null = lambda shift: math.hypot(*shift['parameters'][:3]) < NULL_SHIFT_METRES
+    same = SAME_DATUMS | {code for code, _, is_modern in datums if is_modern and to_wgs84(code)
+                          and all(map(is_null, in_order_of_preference(code, to_wgs84(code))))}
+    on_greenwich = rows("""select s.datum_code, t.datum_code from other_transformation o
         join geodetic_crs s on s.auth_name = 'EPSG' and s.code = o.source_crs_code
         join geodetic_crs t on t.auth_name = 'EPSG' and t.code = o.target_crs_code
-        where o.auth_name = 'EPSG' and o.method_code = 9601 and not o.deprecated"""))
+        where o.auth_name = 'EPSG' and o.method_code = 9601 and not o.deprecated""")
     for code, name, _ in datums:
         systems = rows("""select code, name from geodetic_crs where auth_name = 'EPSG' and datum_code = ?
             and type = 'geographic 2D' order by deprecated, code""", code)
@@ -129,7 +132,7 @@ def datum_lines():
         short_name = systems[0][1]
         keys = sorted({name_key(alias) for alias in [name, *aliases, *EXTRA_NAMES.get(code, [])]} - {name_key(short_name), ''})
         usable = lambda datum: [shift for shift in by_source[datum] if shift['target'] in same]
-        shifts = usable(on_greenwich.get(code)) or usable(code)
+        shifts = [shift for source, twin in on_greenwich if source == code for shift in usable(twin)] or usable(code)
         shift_text = '=' if code in same else ';'.join(
             f"{numbers(shift['box'])} {shift['accuracy']:g} {numbers(shift['parameters'])}"
             for shift in in_order_of_preference(code, shifts))
@@ -238,8 +241,8 @@ export const PARTS = `
 {wrap(parts)}`;
 
 /**
- * "code|name|axes and prime meridian|other names|shifts". The shifts are "=" for a datum within {SAME_DATUM_METRES} m
- * of WGS 84, and otherwise "west,south,east,north accuracy parameters" for each region, best first.
+ * "code|name|axes and prime meridian|other names|shifts". The shifts are "=" for a datum that counts
+ * as WGS 84, and otherwise "west,south,east,north accuracy parameters" for each region, best first.
  */
 export const DATUMS = `
 {newline.join(datums)}`;""")

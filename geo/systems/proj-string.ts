@@ -28,6 +28,8 @@ const NUMBERS =
     ' ',
   );
 const WORDS = 'proj ellps pm axis south no_uoff no_rot approx hyperbolic R_A sweep'.split(' ');
+const MERIDIANS =
+  'greenwich lisbon paris bogota madrid rome bern jakarta ferro brussels stockholm athens oslo'.split(' ');
 const WITHOUT_EFFECT = 'no_defs wktext type over vunits geoidgrids geoid_crs title'.split(' ');
 
 /** proj4 passes over what it does not understand, and would then draw the map somewhere else. */
@@ -47,6 +49,8 @@ function checked(plane: ProjParameters): ProjParameters {
     ellipsoidOf({ proj: 'longlat', ellps }).b === ellipsoidOf({ proj: 'longlat' }).b;
   if (plane.ellps && !/^wgs84$/i.test(String(plane.ellps)) && isWgs84(plane.ellps))
     throw new Error(`its ellipsoid ${plane.ellps} is not known; give +a and +b`);
+  if (typeof plane.pm === 'string' && !MERIDIANS.includes(plane.pm.toLowerCase()))
+    throw new Error(`its +pm=${plane.pm} is not known; give it in decimal degrees`);
   return Object.fromEntries(entries);
 }
 

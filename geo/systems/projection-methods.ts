@@ -104,7 +104,7 @@ const METHODS: readonly (readonly [names: string, method: Method])[] = [
     cylindrical('eqc'),
   ],
   ['Cylindrical_Equal_Area Lambert_Cylindrical_Equal_Area', cylindrical('cea')],
-  ['Behrmann', (given) => cylindrical('cea')({ ...given, parallel1: 30 })],
+  ['Behrmann', (given) => cylindrical('cea')({ ...given, parallel1: given.parallel1 ?? 30 })],
   ['Sinusoidal', plain('sinu')],
   ['Mollweide', plain('moll')],
   ['Robinson', plain('robin')],

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { realpath } from 'node:fs/promises';
+import { readFile, realpath } from 'node:fs/promises';
 import { format, parse, resolve, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { checkClaimedSize } from './raster-file.js';
@@ -36,12 +36,12 @@ function firstError(stderr: string): string | undefined {
 /** Converts a file to a temporary GeoTIFF, and returns its descriptor. `what` says why GDAL is needed. */
 export async function translateWithGdal(path: string, what: string): Promise<number> {
   const source = await literalPath(path);
-  const translate = async (args: readonly string[]): Promise<string> => {
-    const { stdout, stderr, code } = await run('gdal_translate', ['-q', ...args], {
+  const translate = async (args: readonly string[]): Promise<void> => {
+    const { stderr, code } = await run('gdal_translate', ['-q', ...args], {
       maxBuffer: MAX_OUTPUT_BYTES,
     }).then(
       (output) => ({ ...output, code: 0 }),
-      (error: { stdout?: string; stderr?: string; code?: number | string }) => ({
+      (error: { stderr?: string; code?: number | string }) => ({
         ...error,
         code: error.code ?? 'a signal',
       }),
@@ -54,14 +54,14 @@ export async function translateWithGdal(path: string, what: string): Promise<num
     // Some drivers report pixels that they could not read, and exit with 0 all the same.
     const cause = firstError(stderr ?? '') ?? (code === 0 ? undefined : `it ended with ${code}`);
     if (cause) throw new Error(`it is ${what}, and gdal_translate could not read it: ${cause}.`);
-    return stdout ?? '';
   };
 
-  const description = await translate(['-of', 'VRT', source, '/vsistdout/']);
-  const size = /rasterXSize="(\d+)" rasterYSize="(\d+)"/.exec(description);
-  if (size)
-    checkClaimedSize(Number(size[1]), Number(size[2]), description.split('<VRTRasterBand ').length - 1);
-  return openTemporaryFile('converted.tif', (target) =>
-    translate([...INTERNAL_MASK, ...TIFF_OPTIONS, source, target]),
-  );
+  return openTemporaryFile('converted.tif', async (target) => {
+    // A VRT holds no pixels, so it tells the size before the disk can fill.
+    await translate(['-of', 'VRT', source, `${target}.vrt`]);
+    const description = await readFile(`${target}.vrt`, 'utf8');
+    const [, width, height] = /rasterXSize="(\d+)" rasterYSize="(\d+)"/.exec(description) ?? [];
+    checkClaimedSize(Number(width), Number(height), description.split('<VRTRasterBand ').length - 1);
+    await translate([...INTERNAL_MASK, ...TIFF_OPTIONS, source, target]);
+  });
 }

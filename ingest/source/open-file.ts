@@ -8,7 +8,7 @@ import type { SampleGrid } from './samples/sample-grid.js';
 import { openTemporaryFile } from './temporary-file.js';
 import { isTiff } from './tiff/directory.js';
 import { openTiff } from './tiff/open-tiff.js';
-import { isPicture, unpackPicture } from './unpack-picture.js';
+import { hasJpegMask, isPicture, readPngPalette, unpackPicture } from './unpack-picture.js';
 
 const SIGNATURE_BYTES = 12;
 
@@ -65,8 +65,13 @@ export class OpenFiles {
     if (size === 0) throw new Error('the file is empty.');
     const head = readBytes(descriptor, 0, Math.min(size, SIGNATURE_BYTES));
     if (isTiff(head)) return openTiff(descriptor, resolve(path));
-    if (isPicture(head)) return unpackPicture(resolve(path));
-    throw new ForeignFormatError('not a TIFF, JPEG or PNG');
+    if (!isPicture(head)) throw new ForeignFormatError('not a TIFF, JPEG or PNG');
+    if (size > SIGNATURE_BYTES && hasJpegMask(descriptor, size))
+      throw new ForeignFormatError('a JPEG with a mask');
+    const picture = await unpackPicture(resolve(path));
+    return picture.isLineArt && head.includes('PNG')
+      ? { ...picture, appliedPalette: readPngPalette(descriptor) }
+      : picture;
   }
 
   private async withSpill(grid: SampleGrid): Promise<SampleGrid> {

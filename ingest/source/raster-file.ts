@@ -14,6 +14,8 @@ export interface RasterFile {
   readonly roles: readonly BandRole[];
   /** Opaque colours, packed as in a bitmap. */
   readonly palette?: Uint32Array;
+  /** The palette of a file whose decoder has already turned its entries into colours. */
+  readonly appliedPalette?: Uint32Array;
   readonly isLineArt: boolean;
   readonly isMinWhite?: boolean;
   readonly isPremultiplied?: boolean;

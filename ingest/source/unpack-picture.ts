@@ -1,3 +1,4 @@
+import { packOpaque } from '../../raster/bitmap.js';
 import { readBytes } from './file-bytes.js';
 import { checkClaimedSize, type RasterFile, usualRoles } from './raster-file.js';
 import { openTemporaryFile } from './temporary-file.js';
@@ -13,6 +14,31 @@ export function isPicture(head: Buffer): boolean {
     signature.startsWith('GIF8') ||
     /^RIFF.{4}WEBP/s.test(signature)
   );
+}
+
+const PNG = { signatureBytes: 8, chunkHeadBytes: 8, checksumBytes: 4 } as const;
+
+/** For a PNG that libvips has read. Its palette, if it has one, comes before its pixels. */
+export function readPngPalette(descriptor: number): Uint32Array | undefined {
+  for (let position: number = PNG.signatureBytes; ; ) {
+    const head = readBytes(descriptor, position, PNG.chunkHeadBytes);
+    const length = head.readUInt32BE();
+    const type = head.toString('latin1', 4);
+    if (type === 'IDAT') return undefined;
+    if (type === 'PLTE') {
+      const rgb = readBytes(descriptor, position + PNG.chunkHeadBytes, length);
+      return new Uint32Array(length / 3).map((_, entry) =>
+        packOpaque([rgb[3 * entry], rgb[3 * entry + 1], rgb[3 * entry + 2]]),
+      );
+    }
+    position += PNG.chunkHeadBytes + length + PNG.checksumBytes;
+  }
+}
+
+/** GDAL keeps a JPEG's mask after the picture's end marker, and closes the file with where that is. */
+export function hasJpegMask(descriptor: number, size: number): boolean {
+  const end = readBytes(descriptor, size - 4, 4).readUInt32LE();
+  return end >= size / 2 && end < size - 4 && readBytes(descriptor, end - 2, 2).readUInt16BE() === 0xffd9;
 }
 
 function explainFailure(error: Error): never {

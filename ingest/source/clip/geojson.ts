@@ -50,9 +50,17 @@ function polygonsOf(value: unknown, crs: Crs): Polygon[] {
   }
 }
 
+function parseJson(text: string): GeoJson | null {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new Error(`it is not valid JSON (${(error as Error).message.replace(/\s+/g, ' ')})`);
+  }
+}
+
 /** Every polygon in the text, in WGS 84 lon/lat. QGIS and GDAL still name other systems in a `crs` member. */
 export function parseGeoJsonPolygons(text: string): Polygon[] {
-  const root: GeoJson | null = JSON.parse(text);
+  const root = parseJson(text);
   const crsName = root?.crs?.properties?.name;
   const crs = typeof crsName === 'string' ? findCrs(crsName) : LON_LAT;
   if (!crs) throw new Error(`its crs, ${crsName}, is not known`);

@@ -15,6 +15,8 @@ function nodataValues(
   if (nodata === 'none') return undefined;
   const values = nodata ?? (file.nodata === undefined ? undefined : [file.nodata]);
   if (!values) return undefined;
+  const entry = values.length === 1 ? file.appliedPalette?.[values[0]] : undefined;
+  if (entry !== undefined) return bands.map((band) => (entry >> (8 * band)) & 0xff);
   if (values.length === 1) return bands.map(() => values[0]);
   if (values.length === bands.length || (file.palette && values.length === 3)) return values;
   if (values.length === file.grid.bandCount) return bands.map((band) => values[band]);

@@ -25,7 +25,14 @@ function paintByTable({ values, stride, places }: Samples, table: Uint32Array, p
 }
 
 function paintBytes({ values, stride, places: [red, green, blue] }: Samples, pixels: Uint32Array): void {
-  for (let pixel = 0, at = 0; pixel < pixels.length; pixel++, at += stride) {
+  let pixel = 0;
+  if (red === 0 && green === 1 && blue === 2) {
+    // One load for each pixel. The last is left to the loop below, since its load could run off the end.
+    const view = new DataView(values.buffer, values.byteOffset, values.byteLength);
+    for (const last = pixels.length - 1; pixel < last; pixel++)
+      pixels[pixel] = view.getInt32(pixel * stride, true) | OPAQUE_BITS;
+  }
+  for (let at = pixel * stride; pixel < pixels.length; pixel++, at += stride) {
     pixels[pixel] = OPAQUE_BITS | (values[at + blue] << 16) | (values[at + green] << 8) | values[at + red];
   }
 }

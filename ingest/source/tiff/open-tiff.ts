@@ -9,7 +9,8 @@ import { gridOfDirectory, PHOTOMETRIC } from './tiff-grid.js';
 
 const SUBFILE = { overview: 1, mask: 4 } as const;
 const EXTRA_SAMPLE = { premultipliedAlpha: 1, alpha: 2 } as const;
-const CCITT_COMPRESSIONS = [2, 3, 4];
+/** None, the three CCITT kinds, LZW, JPEG, PackBits and both codes of deflate. */
+const LIBVIPS_COMPRESSIONS = [1, 2, 3, 4, 5, 7, 32773, 8, 32946];
 
 function readPalette(directory: Directory): Uint32Array | undefined {
   const map = directory.numbers('ColorMap');
@@ -49,19 +50,28 @@ function readSamples(directory: Directory, nodata: number | undefined): Omit<Ras
   };
 }
 
-/** libvips gives such a file's colours, not its samples, so a nodata value would no longer apply. */
-function suitsLibvips(directory: Directory, nodata: number | undefined): boolean {
-  const compression = directory.number('Compression') ?? 1;
+function bilevelPalette(directory: Directory): Uint32Array | undefined {
+  if ((directory.number('BitsPerSample') ?? 1) !== 1) return undefined;
+  const palette = Uint32Array.of(packOpaque([0, 0, 0]), packOpaque([255, 255, 255]));
+  return directory.number('PhotometricInterpretation') === PHOTOMETRIC.minIsWhite
+    ? palette.reverse()
+    : palette;
+}
+
+/** libvips gives colours, not samples, and takes any extra band for alpha. */
+function suitsLibvips(directory: Directory): boolean {
   const bits = directory.number('BitsPerSample') ?? 1;
   const photometric = directory.number('PhotometricInterpretation');
-  const keepsValues =
-    bits === 8 && (photometric === PHOTOMETRIC.minIsBlack || photometric === PHOTOMETRIC.rgb);
+  const hasPlainColours =
+    bits === 1 ||
+    photometric === PHOTOMETRIC.palette ||
+    (bits === 8 && photometric !== PHOTOMETRIC.minIsWhite);
   return (
-    [...CCITT_COMPRESSIONS, 1, 5, 7, 8, 32773, 32946].includes(compression) &&
-    bits <= 8 &&
+    LIBVIPS_COMPRESSIONS.includes(directory.number('Compression') ?? 1) &&
+    hasPlainColours &&
     (directory.number('SampleFormat') ?? 1) === 1 &&
-    directory.numbers('ExtraSamples') === undefined &&
-    (nodata === undefined || keepsValues)
+    (directory.number('SamplesPerPixel') ?? 1) <= (photometric === PHOTOMETRIC.cmyk ? 4 : 3) &&
+    directory.numbers('ExtraSamples') === undefined
   );
 }
 
@@ -91,9 +101,9 @@ export async function openTiff(descriptor: number, path?: string): Promise<Raste
     return { ...samples, ...tags, mask, roles: samples.roles.map((role, band) => roles.get(band) ?? role) };
   } catch (error) {
     const hasMask = directories.some((directory) => (directory.number('NewSubfileType') ?? 0) & SUBFILE.mask);
-    if (!(error instanceof ForeignFormatError && path && !hasMask && suitsLibvips(main, nodata))) throw error;
+    if (!(error instanceof ForeignFormatError && path && !hasMask && suitsLibvips(main))) throw error;
     const picture = await unpackPicture(path);
-    const isLineArt = readPalette(main) !== undefined || (main.number('BitsPerSample') ?? 1) === 1;
-    return { ...picture, ...tags, isLineArt };
+    const appliedPalette = readPalette(main) ?? bilevelPalette(main);
+    return { ...picture, ...tags, appliedPalette, isLineArt: appliedPalette !== undefined };
   }
 }

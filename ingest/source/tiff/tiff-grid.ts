@@ -11,7 +11,15 @@ import {
 } from '../samples/sample-grid.js';
 import type { Directory } from './directory.js';
 
-export const PHOTOMETRIC = { minIsWhite: 0, minIsBlack: 1, rgb: 2, palette: 3, mask: 4, yCbCr: 6 } as const;
+export const PHOTOMETRIC = {
+  minIsWhite: 0,
+  minIsBlack: 1,
+  rgb: 2,
+  palette: 3,
+  mask: 4,
+  cmyk: 5,
+  yCbCr: 6,
+} as const;
 
 const COMPRESSIONS: Readonly<Record<number, Compression | undefined>> = {
   1: 'none',
@@ -47,10 +55,21 @@ function sampleTypeOf(directory: Directory): Pick<SampleGrid, 'bits' | 'kind'> {
   return { bits, kind };
 }
 
+function isCount(value: number): boolean {
+  return Number.isInteger(value) && value >= 0;
+}
+
 function checkBlocks(grid: SampleGrid, fileSize: number): void {
   const count = blocksPerPlane(grid) * (grid.isPlanar ? grid.bandCount : 1);
   if (!(count >= 1 && grid.offsets.length >= count && grid.byteCounts.length >= count)) {
     throw new Error('its header is corrupt: it lists too few strips or tiles for the size of the image.');
+  }
+  if (
+    ![grid.blockWidth, grid.blockHeight].every(isCount) ||
+    !grid.offsets.every(isCount) ||
+    !grid.byteCounts.every(isCount)
+  ) {
+    throw new Error('its header is corrupt: its strips or tiles have no proper size or place.');
   }
   for (let block = 0; block < count; block++) {
     if (grid.byteCounts[block] === 0) continue;
@@ -97,6 +116,8 @@ export function gridOfDirectory(directory: Directory, fill: number = 0): SampleG
   const compression = COMPRESSIONS[compressionCode];
   if (!compression) throw new ForeignFormatError(`a TIFF with compression method ${compressionCode}`);
   const isYCbCr = directory.number('PhotometricInterpretation') === PHOTOMETRIC.yCbCr;
+  // Such a file's blocks are subsampled, and so smaller than their pixels would suggest.
+  if (isYCbCr && compression !== 'jpeg') throw new ForeignFormatError('a YCbCr TIFF that is not JPEG');
   const grid: SampleGrid = {
     descriptor,
     width,
@@ -117,7 +138,7 @@ export function gridOfDirectory(directory: Directory, fill: number = 0): SampleG
     jpeg: compression === 'jpeg' ? { tables: directory.bytes('JPEGTables'), isYCbCr } : undefined,
     lercWrapper: LERC_WRAPPERS[directory.numbers('LercParameters')?.[1] ?? 0],
   };
-  checkDecodable(grid, directory);
   checkBlocks(grid, size);
+  checkDecodable(grid, directory);
   return grid;
 }
