@@ -86,7 +86,7 @@ class SqlPlaceStore implements PlaceStore {
         const lists = await Promise.all(readings.map((reading) => this.named(reading, ending, 2 * limit)));
         for (const row of lists.flat().sort(byLikelihood)) {
           if (!found.some((other) => isSamePlace(row, other))) found.push(row);
-          if (found.length === limit) return found.map(placeOf);
+          if (found.length >= limit) return found.slice(0, limit).map(placeOf);
         }
       }
       if (found.length > 0) break;

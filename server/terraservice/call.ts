@@ -1,0 +1,18 @@
+import type { FastifyReply } from 'fastify';
+import type { Catalog } from '../../tilestore/catalog.js';
+import type { Service } from '../service.js';
+
+/** What answering one request needs. */
+export interface Call {
+  readonly service: Service;
+  readonly reply: FastifyReply;
+  readonly catalog: Catalog;
+}
+
+export function withCall<Result>(
+  service: Service,
+  reply: FastifyReply,
+  work: (call: Call) => Promise<Result>,
+): Promise<Result> {
+  return service.catalog.use((catalog) => work({ service, reply, catalog }));
+}

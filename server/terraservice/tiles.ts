@@ -1,0 +1,111 @@
+import { centreOf, grow, intersection, isFinitePoint, latticeOf } from '../../geo/box.js';
+import { projectLonLatBox } from '../../geo/extent.js';
+import { topScaleFor } from '../../geo/scene.js';
+import { levelPixelOf, TILE_PIXELS, type TileAddress } from '../../geo/tile-grid.js';
+import type { View } from '../../geo/view.js';
+import { isPng } from '../../raster/png.js';
+import { JPEG, type MapFormat, type Picture, PNG } from '../../render/formats.js';
+import { visibleLayers } from '../../render/map-query.js';
+import { planStrokes } from '../../render/plan.js';
+import type { Layer, Mosaic } from '../../tilestore/catalog.js';
+import { renderQueued } from '../http/send-map.js';
+import type { Call } from './call.js';
+import { cropOf, type Level } from './pixel-grid.js';
+import { sourceAt, type Theme } from './themes.js';
+
+export interface Tile extends Level, TileAddress {
+  readonly theme: Theme;
+}
+
+/** A tile's date is looked for at its middle, and then on a lattice of this many steps. */
+const DATE_LATTICE_STEPS = 4;
+
+/** In place of a picture, a byte for each pixel: how opaque it is. */
+const OPACITIES: MapFormat = {
+  ...PNG,
+  encode: async ({ data }) => ({
+    mimeType: '',
+    data: Buffer.from(data.filter((_, index) => index % 4 === 3)),
+  }),
+};
+
+/** The fraction of the view in which the layer has imagery. */
+export async function coverageOf({ service, reply }: Call, layer: Layer, view: View): Promise<number> {
+  const { data } = await renderQueued(service, reply, {
+    view,
+    layers: [layer],
+    format: OPACITIES,
+    transparent: true,
+  });
+  return data.reduce((sum, opacity) => sum + opacity, 0) / (255 * data.length);
+}
+
+export function viewOfTile(tile: Tile): View {
+  return cropOf(tile, levelPixelOf(tile), [TILE_PIXELS, TILE_PIXELS]);
+}
+
+/** Those that may show in the tile, each with its layer, topmost first. */
+function mosaicsIn(tile: Tile): { layer: Layer; mosaic: Mosaic }[] {
+  const view = viewOfTile(tile);
+  return visibleLayers({ layers: [tile.theme.layer], view })
+    .flatMap((layer) => layer.mosaics.map((mosaic) => ({ layer, mosaic })))
+    .filter(({ mosaic }) => planStrokes(view, mosaic).length > 0)
+    .reverse();
+}
+
+/** Undefined if the tile has no imagery. `stored` is set when one stored tile is all that shows. */
+async function findTile(call: Call, tile: Tile): Promise<{ stored?: Buffer } | undefined> {
+  for (const { layer, mosaic } of mosaicsIn(tile)) {
+    const { scene, baseScale } = mosaic;
+    if (scene === tile.scene && tile.scale >= baseScale && tile.scale <= topScaleFor(baseScale)) {
+      const [stored] = await call.service.store.readTiles(mosaic, [tile]);
+      // A JPEG is opaque, so nothing beneath it matters.
+      if (stored) return isPng(stored) ? {} : { stored };
+    } else if ((await coverageOf(call, { ...layer, mosaics: [mosaic] }, viewOfTile(tile))) > 0) {
+      return {};
+    }
+  }
+  return undefined;
+}
+
+/** Undefined if the tile has no imagery. Where it has only some, the rest is white. */
+export async function pictureOfTile(call: Call, tile: Tile, format: MapFormat): Promise<Picture | undefined> {
+  const found = await findTile(call, tile);
+  if (found?.stored && format === JPEG) return { mimeType: JPEG.names[0], data: found.stored };
+  return (
+    found &&
+    renderQueued(call.service, call.reply, { view: viewOfTile(tile), layers: [tile.theme.layer], format })
+  );
+}
+
+async function captureDateOf(call: Call, tile: Tile): Promise<string | null> {
+  const { crs, box } = viewOfTile(tile);
+  const parts = mosaicsIn(tile).flatMap(({ layer, mosaic }) => {
+    const extent = mosaic.scene === tile.scene ? mosaic.box : projectLonLatBox(mosaic.lonLatBox, crs)?.box;
+    const part = extent && intersection(extent, box);
+    // Inset, since a point on the edge may lie in the file next door.
+    return part
+      ? { layer, part: grow(part, (part.minX - part.maxX) / 100, (part.minY - part.maxY) / 100) }
+      : [];
+  });
+  const probes = [
+    ...parts.map(({ layer }) => ({ layer, point: centreOf(box) })),
+    ...parts.flatMap(({ layer, part }) =>
+      latticeOf(part, DATE_LATTICE_STEPS).map((point) => ({ layer, point })),
+    ),
+  ];
+  for (const { layer, point } of probes) {
+    const lonLat = crs.toLonLat(point);
+    const source = isFinitePoint(lonLat) && (await sourceAt(call, layer, lonLat));
+    if (source) return source.captureDate;
+  }
+  return null;
+}
+
+export async function factsOfTile(
+  call: Call,
+  tile: Tile,
+): Promise<{ exists: boolean; captureDate: string | null }> {
+  const exists = (await findTile(call, tile)) !== undefined;
+  return { exists, captureDate: exists ? await captureDateOf(call, tile) : null };
+}
