@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { NewPlace } from '../../tilestore/places/place-store.js';
+import { searchKey } from '../../tilestore/places/search-key.js';
 import { countryOfState } from '../../tilestore/places/states.js';
 import { readTextFile } from '../text-file.js';
 import { parseLonLat, parseName, parsePopulation, parseText, tidy } from './cells.js';
@@ -31,7 +32,7 @@ function fieldsOf(columns: Columns, cells: readonly string[]): (field: Field) =>
 
 /** Both the current layout and the one until 2021, which abbreviates the state. */
 function gnisLayout(headings: readonly string[], columns: Columns, remarks: Remarks): Layout {
-  const idColumn = headings.indexOf('feature_id');
+  const idColumn = headings.indexOf('feature id');
   return {
     isUnquotedWith: (delimiter) => delimiter === '|',
     placeOf(cells): NewPlace | undefined {
@@ -56,12 +57,12 @@ function gnisLayout(headings: readonly string[], columns: Columns, remarks: Rema
 
 /** The layout that a row announces, if it is a header. */
 export function layoutOfHeader(cells: readonly string[], remarks: Remarks): Layout | undefined {
-  const headings = cells.map((cell) => tidy(cell).toLowerCase());
-  const columns = findColumns(headings);
+  const headings = cells.map(searchKey);
+  const columns = findColumns(cells);
   if ([columns.name, columns.longitude, columns.latitude].includes(undefined)) return undefined;
   // Someone has put headings on a GeoNames dump, which is known by its rows.
   if (headings[0] === 'geonameid' && headings.length === GEONAMES_COLUMNS) return undefined;
-  if (headings.includes('feature_id') && headings.includes('prim_lat_dec'))
+  if (headings.includes('feature id') && headings.includes('prim lat dec'))
     return gnisLayout(headings, columns, remarks);
   return {
     placeOf(row): NewPlace {

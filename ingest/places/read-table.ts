@@ -30,7 +30,8 @@ interface Table {
 }
 
 async function findTable(path: string, head: string, remarks: Remarks): Promise<Table> {
-  for (const [index, line] of head.split(LINE_END, LINES_TO_SEARCH).entries()) {
+  const lines = head.split(LINE_END, LINES_TO_SEARCH);
+  for (const [index, line] of lines.entries()) {
     for (const delimiter of DELIMITERS) {
       const [cells = []] = parseAll(line, { ...LENIENT, delimiter, skip_records_with_error: true });
       const headed = layoutOfHeader(cells, remarks);
@@ -42,7 +43,9 @@ async function findTable(path: string, head: string, remarks: Remarks): Promise<
         layout,
         options,
         header: headed ? cells.map(tidy) : [],
-        linesBefore: headed ? index + 1 : index,
+
+        // A dump's first rows may be bad ones, which are not to pass for a title.
+        linesBefore: headed ? index + 1 : lines.findIndex((text) => /^[\s"]*\d/.test(text)),
       };
     }
   }

@@ -7,7 +7,7 @@ import type { Remarks } from './remarks.js';
 
 /** Enough for a title, some notes and a header. */
 const HEAD_BYTES = 65_536;
-const FALLBACK_ENCODING = 'windows-1252';
+const WESTERN_ENCODING = 'windows-1252';
 
 const NOT_TEXT: readonly (readonly [magic: string, message: string])[] = [
   ['504b0304', 'it is a zip archive or a workbook. Unzip it, or save the sheet as CSV.'],
@@ -31,17 +31,21 @@ export interface TextStream {
   chunks(): AsyncIterable<string>;
 }
 
-/** A stray byte must not turn every other accent of a UTF-8 file into two. */
-async function isMostlyUtf8(path: string): Promise<boolean> {
+/** Undefined if it is neither UTF-8 nor Western. */
+async function guessEncoding(path: string): Promise<string | undefined> {
   const decoder = new TextDecoder();
-  let balance = 0;
+  let [goodLessBad, isWestern] = [0, true];
   for await (const bytes of createReadStream(path)) {
     if (isAscii(bytes)) continue;
     for (const [character] of decoder.decode(bytes, { stream: true }).matchAll(/\P{ASCII}/gu)) {
-      balance += character === '\uFFFD' ? -1 : 1;
+      goodLessBad += character === '\uFFFD' ? -1 : 1;
     }
+    // Western words have an accent here and there. In other scripts, no letter is ASCII.
+    isWestern &&= !/[\x80-\xff]{4}/.test(bytes.toString('latin1'));
   }
-  return balance - decoder.decode().length >= 0;
+  // A stray byte must not turn every other accent of a UTF-8 file into two.
+  if (goodLessBad - decoder.decode().length >= 0) return 'utf-8';
+  return isWestern ? WESTERN_ENCODING : undefined;
 }
 
 /** A byte-order mark outranks what the user says. */
@@ -51,13 +55,18 @@ async function encodingOf(
   given: string | undefined,
   remarks: Remarks,
 ): Promise<string> {
-  const marked = head.toString('hex', 0, 3) === 'efbbbf' ? 'utf-8' : utf16EncodingOf(head);
-  const known = marked ?? given ?? ((await isMostlyUtf8(path)) ? 'utf-8' : undefined);
-  if (!known)
+  const stated = head.toString('hex', 0, 3) === 'efbbbf' ? 'utf-8' : (utf16EncodingOf(head) ?? given);
+  if (stated) return stated;
+  const guess = await guessEncoding(path);
+  if (!guess)
+    throw new Error(
+      'it is not in UTF-8. Name its code page with --encoding, such as windows-1251, gbk or shift_jis.',
+    );
+  if (guess === WESTERN_ENCODING)
     remarks.note(
       'It is not in UTF-8, and is read as Windows-1252. If accents come out wrong, give --encoding.',
     );
-  return known ?? FALLBACK_ENCODING;
+  return guess;
 }
 
 export async function openTextStream(
