@@ -13,7 +13,6 @@ interface Kernel {
     width: number,
     height: number,
     geometry: number,
-    isClipped: boolean,
     method: number,
   ): void;
 }

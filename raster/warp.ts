@@ -114,7 +114,6 @@ export function warp(target: Bitmap, cell: WarpCell, source: WarpSource): void {
     cell.width,
     cell.height,
     geometryBytes.byteOffset,
-    minX < clip.minX || minY < clip.minY || maxX > clip.maxX || maxY > clip.maxY,
     RESAMPLINGS.indexOf(source.resampling),
   );
   if (!inPlace) copyPixels(staged, { ...origin, width: cell.width, height: cell.height }, target, cell);
