@@ -32,7 +32,18 @@ function columns(top: usize, stride: usize, down: usize): v128 {
 
 /** The two columns times their two weights, as four channels. */
 function across(twoColumns: v128, weights: usize): v128 {
-  const byChannel = i16x8.shuffle(twoColumns, i32x4.shuffle(twoColumns, twoColumns, 2, 3, 2, 3), 0, 8, 1, 9, 2, 10, 3, 11);
+  const byChannel = i16x8.shuffle(
+    twoColumns,
+    i32x4.shuffle(twoColumns, twoColumns, 2, 3, 2, 3),
+    0,
+    8,
+    1,
+    9,
+    2,
+    10,
+    3,
+    11,
+  );
   return i32x4.dot_i16x8_s(byChannel, v128.load32_splat(weights));
 }
 

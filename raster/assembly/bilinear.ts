@@ -5,7 +5,10 @@ import { FRACTION_BITS, WEIGHT_BITS, WEIGHT_SHIFT } from './fixed-point';
 
 /** The offsets of the pixels north-west of the positions. */
 export function offsetsOf(x: v128, y: v128, stride: v128): v128 {
-  return i32x4.add(i32x4.shl(i32x4.shr_s(x, FRACTION_BITS), 2), i32x4.mul(i32x4.shr_s(y, FRACTION_BITS), stride));
+  return i32x4.add(
+    i32x4.shl(i32x4.shr_s(x, FRACTION_BITS), 2),
+    i32x4.mul(i32x4.shr_s(y, FRACTION_BITS), stride),
+  );
 }
 
 /** The pixel at each of two addresses, and the one east of it. */
@@ -35,7 +38,9 @@ export function evenBytes(pixels: v128): v128 {
 }
 
 function weightsOf(positions: v128): v128 {
-  return inBothHalves(i32x4.shr_u(i32x4.shl(positions, 32 - FRACTION_BITS), 32 - FRACTION_BITS + WEIGHT_SHIFT));
+  return inBothHalves(
+    i32x4.shr_u(i32x4.shl(positions, 32 - FRACTION_BITS), 32 - FRACTION_BITS + WEIGHT_SHIFT),
+  );
 }
 
 /** Two channels at once. The result is 2^7 times too large. */
@@ -52,7 +57,21 @@ function rounded(sums: v128): v128 {
 export function bilinear(nw: v128, ne: v128, sw: v128, se: v128, x: v128, y: v128): v128 {
   const eastward = weightsOf(x);
   const southward = i16x8.shl(weightsOf(y), 15 - WEIGHT_BITS);
-  const redBlue = interpolate(evenBytes(nw), evenBytes(ne), evenBytes(sw), evenBytes(se), eastward, southward);
-  const greenAlpha = interpolate(i16x8.shr_u(nw, 8), i16x8.shr_u(ne, 8), i16x8.shr_u(sw, 8), i16x8.shr_u(se, 8), eastward, southward);
+  const redBlue = interpolate(
+    evenBytes(nw),
+    evenBytes(ne),
+    evenBytes(sw),
+    evenBytes(se),
+    eastward,
+    southward,
+  );
+  const greenAlpha = interpolate(
+    i16x8.shr_u(nw, 8),
+    i16x8.shr_u(ne, 8),
+    i16x8.shr_u(sw, 8),
+    i16x8.shr_u(se, 8),
+    eastward,
+    southward,
+  );
   return v128.or(rounded(redBlue), i16x8.shl(rounded(greenAlpha), 8));
 }

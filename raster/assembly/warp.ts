@@ -36,8 +36,14 @@ function nearestCentres(positions: v128): v128 {
 
 /** Draws up to four pixels by every rule there is. */
 function drawAny(target: usize, count: i32, unclampedX: v128, unclampedY: v128): void {
-  let x = i32x4.min_s(i32x4.max_s(unclampedX, i32x4.shuffle(clip, clip, 0, 0, 0, 0)), i32x4.shuffle(clip, clip, 2, 2, 2, 2));
-  let y = i32x4.min_s(i32x4.max_s(unclampedY, i32x4.shuffle(clip, clip, 1, 1, 1, 1)), i32x4.shuffle(clip, clip, 3, 3, 3, 3));
+  let x = i32x4.min_s(
+    i32x4.max_s(unclampedX, i32x4.shuffle(clip, clip, 0, 0, 0, 0)),
+    i32x4.shuffle(clip, clip, 2, 2, 2, 2),
+  );
+  let y = i32x4.min_s(
+    i32x4.max_s(unclampedY, i32x4.shuffle(clip, clip, 1, 1, 1, 1)),
+    i32x4.shuffle(clip, clip, 3, 3, 3, 3),
+  );
   const outside = i32x4.max_u(i32x4.abs(i32x4.sub(x, unclampedX)), i32x4.abs(i32x4.sub(y, unclampedY)));
   let wanted = v128.and(i32x4.le_u(outside, reach), i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(count)));
   if (!v128.any_true(wanted)) return;
@@ -59,7 +65,11 @@ function drawAny(target: usize, count: i32, unclampedX: v128, unclampedY: v128):
   let se = eastOf(pairsAt(at0 + stride, at1 + stride), pairsAt(at2 + stride, at3 + stride));
 
   const isEast = i32x4.gt_s(nearestX, x);
-  const closest = v128.bitselect(v128.bitselect(se, sw, isEast), v128.bitselect(ne, nw, isEast), i32x4.gt_s(nearestY, y));
+  const closest = v128.bitselect(
+    v128.bitselect(se, sw, isEast),
+    v128.bitselect(ne, nw, isEast),
+    i32x4.gt_s(nearestY, y),
+  );
   wanted = v128.and(wanted, i32x4.ne(closest, i32x4.splat(0)));
   if (!v128.any_true(wanted)) return;
   // An empty pixel takes its row partner's value, and an empty row the other row's.
@@ -67,7 +77,10 @@ function drawAny(target: usize, count: i32, unclampedX: v128, unclampedY: v128):
   ne = orElse(ne, nw);
   sw = orElse(sw, se);
   se = orElse(se, sw);
-  let pixels = v128.and(bilinear(orElse(nw, sw), orElse(ne, se), orElse(sw, nw), orElse(se, ne), x, y), wanted);
+  let pixels = v128.and(
+    bilinear(orElse(nw, sw), orElse(ne, se), orElse(sw, nw), orElse(se, ne), x, y),
+    wanted,
+  );
 
   if (method === BICUBIC) {
     pixels = i32x4(
@@ -99,7 +112,16 @@ function drawSolidRun(target: usize, count: i32, x: v128, y: v128, stepX: v128, 
     if (!allOpaque(v128.and(v128.and(north01, north23), v128.and(south01, south23)))) break;
     v128.store(
       target + <usize>done * 4,
-      inline.always(bilinear(westOf(north01, north23), eastOf(north01, north23), westOf(south01, south23), eastOf(south01, south23), x, y)),
+      inline.always(
+        bilinear(
+          westOf(north01, north23),
+          eastOf(north01, north23),
+          westOf(south01, south23),
+          eastOf(south01, south23),
+          x,
+          y,
+        ),
+      ),
     );
     x = i32x4.add(x, stepX);
     y = i32x4.add(y, stepY);
@@ -126,7 +148,14 @@ function drawRow(target: usize, width: i32, startX: i32, startY: i32, stepX: i32
     if (method === BILINEAR) {
       const runX = runWithin(firstX, stepX, i32x4.extract_lane(clip, 0), i32x4.extract_lane(clip, 2));
       const runY = runWithin(firstY, stepY, i32x4.extract_lane(clip, 1), i32x4.extract_lane(clip, 3));
-      done = drawSolidRun(at, min(min(runX, runY), width - column), x, y, i32x4.splat(4 * stepX), i32x4.splat(4 * stepY));
+      done = drawSolidRun(
+        at,
+        min(min(runX, runY), width - column),
+        x,
+        y,
+        i32x4.splat(4 * stepX),
+        i32x4.splat(4 * stepY),
+      );
     }
     if (done === 0) drawAny(at, width - column, x, y);
     column += max(done, 4);

@@ -1,9 +1,9 @@
-import { execFileSync } from 'node:child_process';
+import { type ExecFileSyncOptions, execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 
 /** A path in the reference data. A missing folder fails the test: interop tests never skip. */
-export function reference(...parts) {
+export function reference(...parts: string[]): string {
   const root = process.env.TERRAWMS_REFERENCE_DATA;
   if (!root || !existsSync(join(root, 'data'))) {
     throw new Error('Set TERRAWMS_REFERENCE_DATA to the reference data folder (see docs/testing.md).');
@@ -12,11 +12,16 @@ export function reference(...parts) {
 }
 
 /** Runs an installed program to its end and returns what it printed. */
-export function run(program, args, options = {}) {
+export function run(
+  program: string,
+  args: readonly unknown[],
+  options: Omit<ExecFileSyncOptions, 'encoding'> = {},
+): string {
   try {
     return execFileSync(program, args.map(String), { encoding: 'utf8', stdio: 'pipe', ...options });
   } catch (error) {
-    if (error.code === 'ENOENT') throw new Error(`${program} is not installed; .ci/run lists the packages.`);
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT')
+      throw new Error(`${program} is not installed; .ci/run lists the packages.`);
     throw error;
   }
 }

@@ -1,5 +1,5 @@
 import { appendFileSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
@@ -7,34 +7,54 @@ import { run } from './environment.js';
 
 const DEBIAN_VERSIONS = '/usr/lib/postgresql';
 
+/** Runs one of PostgreSQL's programs as the cluster's user. */
+type Tool = (name: string, args: readonly unknown[], options?: { input?: string }) => string;
+
+/** Typed, because the benchmark uses it too. */
+export interface Cluster {
+  readonly port: number;
+  readonly url: string;
+  readonly tool: Tool;
+  /** The URL of a new, empty store: a schema of its own. */
+  newStoreUrl(): string;
+  start(): void;
+  /** "immediate" is a crash. */
+  stop(mode?: 'immediate' | 'fast'): void;
+  sql(text: string, values?: unknown[]): Promise<unknown[]>;
+  startReplica(): Promise<Cluster>;
+}
+
 /** Debian keeps the server's programs off the PATH. */
-function programPath(name) {
-  const versions = existsSync(DEBIAN_VERSIONS) ? readdirSync(DEBIAN_VERSIONS).sort((a, b) => b - a) : [];
+function programPath(name: string): string {
+  const versions = existsSync(DEBIAN_VERSIONS)
+    ? readdirSync(DEBIAN_VERSIONS).sort((a, b) => Number(b) - Number(a))
+    : [];
   return versions.map((version) => join(DEBIAN_VERSIONS, version, 'bin', name)).find(existsSync) ?? name;
 }
 
 /** PostgreSQL refuses to run as root. */
-function serverUser() {
-  return process.getuid() === 0
+function serverUser(): { uid?: number; gid?: number } {
+  return process.getuid?.() === 0
     ? { uid: Number(run('id', ['-u', 'postgres'])), gid: Number(run('id', ['-g', 'postgres'])) }
     : {};
 }
 
-export function freePort() {
+export function freePort(): Promise<number> {
   return new Promise((resolve) => {
     const probe = createServer().listen(0, '127.0.0.1', () => {
-      const { port } = probe.address();
+      const { port } = probe.address() as AddressInfo;
       probe.close(() => resolve(port));
     });
   });
 }
 
-async function startCluster(fill) {
+async function startCluster(fill: (tool: Tool, data: string) => void): Promise<Cluster> {
   const user = serverUser();
   const folder = mkdtempSync(join(tmpdir(), 'terrawms-pg-'));
-  if (user.uid) chownSync(folder, user.uid, user.gid);
+  if (user.uid && user.gid) chownSync(folder, user.uid, user.gid);
   const data = join(folder, 'data');
-  const tool = (name, args, options) => run(programPath(name), args, { ...user, cwd: folder, ...options });
+  const tool: Tool = (name, args, options) =>
+    run(programPath(name), args, { ...user, cwd: folder, ...options });
   const port = await freePort();
   fill(tool, data);
   appendFileSync(
@@ -44,17 +64,15 @@ async function startCluster(fill) {
   let isRunning = false;
   let stores = 0;
   const url = `postgres://postgres@127.0.0.1:${port}/postgres`;
-  const cluster = {
+  const cluster: Cluster = {
     port,
     url,
     tool,
-    /** The URL of a new, empty store: a schema of its own. */
     newStoreUrl: () => `${url}?schema=store_${++stores}`,
     start() {
       tool('pg_ctl', ['start', '-w', '-D', data, '-l', join(folder, 'log')]);
       isRunning = true;
     },
-    /** "immediate" is a crash. */
     stop(mode = 'immediate') {
       if (isRunning) tool('pg_ctl', ['stop', '-w', '-D', data, '-m', mode]);
       isRunning = false;
@@ -78,7 +96,7 @@ async function startCluster(fill) {
 }
 
 /** A throwaway PostgreSQL on loopback, which ends with this process. */
-export function startPostgres() {
+export function startPostgres(): Promise<Cluster> {
   return startCluster((tool, data) =>
     tool('initdb', [
       '-D',

@@ -1,0 +1,74 @@
+import { Agent, get } from 'node:http';
+import type { RunningServer } from './processes.js';
+import { type MapRequest, queryOf } from './requests.js';
+
+export const CLIENTS = 8;
+
+export interface Reply {
+  readonly status: number;
+  /** As it arrived: joining the pieces would take time from the servers. */
+  readonly chunks: readonly Buffer[];
+}
+
+export interface LoadResult {
+  seconds: number;
+  bytes: number;
+  readonly latenciesMs: number[];
+}
+
+const SIGNATURES = { 'image/jpeg': 'ffd8ff', 'image/png': '89504e' };
+
+export function fetchReply(url: string, agent?: Agent): Promise<Reply> {
+  return new Promise((resolve, reject) => {
+    get(url, { agent }, (response) => {
+      const chunks: Buffer[] = [];
+      response.on('data', (chunk: Buffer) => chunks.push(chunk));
+      response.on('end', () => resolve({ status: response.statusCode ?? 0, chunks }));
+      response.on('error', reject);
+    }).on('error', reject);
+  });
+}
+
+/** Throws unless the answer is a picture in the format asked for. */
+export async function fetchMap(
+  server: RunningServer,
+  request: MapRequest,
+  agent?: Agent,
+): Promise<readonly Buffer[]> {
+  const { status, chunks } = await fetchReply(server.wmsUrl + queryOf(request), agent);
+  if (status === 200 && chunks[0]?.toString('hex', 0, 3) === SIGNATURES[request.format]) return chunks;
+  throw new Error(
+    `${server.name} gave no picture (${status}) for ${queryOf(request)}:\n${Buffer.concat(chunks).subarray(0, 600)}`,
+  );
+}
+
+/** Each client sends its next request as soon as it has an answer. Adds to `result`. */
+export async function runLoad(
+  server: RunningServer,
+  requests: Iterable<MapRequest>,
+  clients: number = CLIENTS,
+  result: LoadResult = { seconds: 0, bytes: 0, latenciesMs: [] },
+): Promise<LoadResult> {
+  const agent = new Agent({ keepAlive: true });
+  const pending = requests[Symbol.iterator]();
+  const client = async (): Promise<void> => {
+    for (let next = pending.next(); !next.done; next = pending.next()) {
+      const sentAt = performance.now();
+      for (const chunk of await fetchMap(server, next.value, agent)) result.bytes += chunk.length;
+      result.latenciesMs.push(performance.now() - sentAt);
+    }
+  };
+  const start = performance.now();
+  await Promise.all(Array.from({ length: clients }, client)).finally(() => agent.destroy());
+  result.seconds += (performance.now() - start) / 1000;
+  return result;
+}
+
+export function percentile(values: readonly number[], fraction: number): number {
+  return values.toSorted((a, b) => a - b)[Math.min(Math.floor(values.length * fraction), values.length - 1)];
+}
+
+export function* forSeconds<Item>(seconds: number, items: Iterator<Item, never>): Generator<Item> {
+  const deadline = performance.now() + seconds * 1000;
+  while (performance.now() < deadline) yield items.next().value;
+}

@@ -1,0 +1,74 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { Command, Option } from 'commander';
+import { decimalNumber } from '../cli/option-values.js';
+import { startPostgres } from '../test/interop/support/postgres.js';
+import { note } from './processes.js';
+import { writeSection } from './report.js';
+import { buildScene, type Scene } from './scene.js';
+import { terrawms } from './servers/terrawms.js';
+import { growth } from './suites/growth.js';
+import { importing } from './suites/importing.js';
+import { print } from './suites/print.js';
+import { soak } from './suites/soak.js';
+import type { Bench, Suite } from './suites/suite.js';
+import { throughput } from './suites/throughput.js';
+
+const SUITES: Readonly<Record<string, Suite>> = { throughput, print, import: importing, growth, soak };
+const DOCUMENT = 'docs/performance.md';
+const CHART = 'docs/images/performance.svg';
+
+function benchOf(scene: Scene, effort: number): Bench {
+  let sceneStore: Promise<string> | undefined;
+  let postgres: ReturnType<typeof startPostgres> | undefined;
+  return {
+    scene,
+    effort,
+    sceneStore(): Promise<string> {
+      const store = join(scene.folder, 'scene.db');
+      sceneStore ??= terrawms(store, 'import', scene.photo, scene.topo).then(() => store);
+      return sceneStore;
+    },
+    async newPostgisStore(): Promise<string> {
+      postgres ??= startPostgres();
+      return (await postgres).newStoreUrl();
+    },
+  };
+}
+
+const command = new Command('npm run bench --')
+  .argument('[image]', 'any picture, to be mirrored to 144 megapixels (default: the generated sample)')
+  .addOption(
+    new Option('--suite <names...>')
+      .choices([...Object.keys(SUITES), 'all'])
+      .default(['throughput', 'print', 'import']),
+  )
+  .option(
+    '--effort <factor>',
+    'scales counts and durations; 0.2 for a quick look',
+    decimalNumber(0.01, 10),
+    1,
+  )
+  .option('--write', `put the figures into ${DOCUMENT}`)
+  .parse();
+const options = command.opts<{ suite: string[]; effort: number; write?: boolean }>();
+const [image] = command.args as (string | undefined)[];
+
+const folder = mkdtempSync(join(tmpdir(), 'terrawms-bench-'));
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+
+const bench = benchOf(await buildScene(folder, image), options.effort);
+const machine =
+  `${availableParallelism()} cores (${cpus()[0].model}), Node ${process.versions.node}, with ` +
+  `${image ? basename(image) : 'the generated sample'} as the photo.`;
+console.log(machine);
+if (options.write) writeSection(DOCUMENT, 'machine', machine);
+for (const name of options.suite.includes('all') ? Object.keys(SUITES) : options.suite) {
+  note(`Suite: ${name}`);
+  const { markdown, chart } = await SUITES[name](bench);
+  console.log(`\n## ${name}\n\n${markdown}`);
+  if (options.write) writeSection(DOCUMENT, name, markdown);
+  if (options.write && chart) writeFileSync(CHART, chart);
+}

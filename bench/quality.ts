@@ -1,0 +1,60 @@
+import { join } from 'node:path';
+import { sharp } from '../raster/sharp.js';
+import { fetchMap } from './load.js';
+import { type RunningServer, timed } from './processes.js';
+import type { MapRequest } from './requests.js';
+import type { Scene } from './scene.js';
+
+export interface Reference {
+  readonly request: MapRequest;
+  /** RGBA, where alpha tells which pixels the scene covers. */
+  readonly pixels: Buffer;
+}
+
+/** gdalwarp's exact, bilinear picture from the full-resolution pixels. */
+export async function referencesFor(scene: Scene, requests: readonly MapRequest[]): Promise<Reference[]> {
+  const path = join(scene.folder, 'reference.tif');
+  const expandedTopo = join(scene.folder, 'topo.vrt');
+  await timed('gdal_translate', ['-q', '-expand', 'rgb', scene.topo, expandedTopo]);
+  const references: Reference[] = [];
+  for (const request of requests) {
+    const { srs, box, width, height, layer } = request;
+    const source = layer === 'topo' ? expandedTopo : scene.photo;
+    const view = ['-t_srs', srs, '-te', box.minX, box.minY, box.maxX, box.maxY, '-ts', width, height];
+    await timed('gdalwarp', [
+      '-q',
+      '-overwrite',
+      '-r',
+      'bilinear',
+      '-et',
+      0.01,
+      '-ovr',
+      'NONE',
+      '-dstalpha',
+      ...view,
+      source,
+      path,
+    ]);
+    references.push({ request, pixels: await sharp(path).raw().toBuffer() });
+  }
+  return references;
+}
+
+/** The mean over the maps of each one's peak signal-to-noise ratio, in decibels. */
+export async function measurePsnr(server: RunningServer, references: readonly Reference[]): Promise<number> {
+  let sum = 0;
+  for (const { request, pixels } of references) {
+    const served = await sharp(Buffer.concat(await fetchMap(server, request)))
+      .ensureAlpha()
+      .raw()
+      .toBuffer();
+    if (served.length !== pixels.length) throw new Error(`${server.name} gave a picture of the wrong size.`);
+    let [squares, samples] = [0, 0];
+    for (let offset = 0; offset < pixels.length; offset += 4) {
+      if (pixels[offset + 3] !== 255) continue;
+      for (let at = offset; at < offset + 3; at++, samples++) squares += (served[at] - pixels[at]) ** 2;
+    }
+    sum += 10 * Math.log10(255 ** 2 / (Math.max(squares, 1) / samples));
+  }
+  return sum / references.length;
+}

@@ -1,0 +1,19 @@
+import type { Scene } from '../scene.js';
+
+export interface Bench {
+  readonly scene: Scene;
+  /** Counts and durations are multiplied by this. The published figures use 1. */
+  readonly effort: number;
+  /** A SQLite store with the scene in it, made on first use. */
+  sceneStore(): Promise<string>;
+  /** A new, empty store in a throwaway PostgreSQL. */
+  newPostgisStore(): Promise<string>;
+}
+
+export interface Findings {
+  readonly markdown: string;
+  /** An SVG picture. */
+  readonly chart?: string;
+}
+
+export type Suite = (bench: Bench) => Promise<Findings>;
