@@ -10,12 +10,20 @@ import { buildScene, type Scene } from './scene.js';
 import { terrawms } from './servers/terrawms.js';
 import { growth } from './suites/growth.js';
 import { importing } from './suites/importing.js';
+import { places } from './suites/places.js';
 import { print } from './suites/print.js';
 import { soak } from './suites/soak.js';
 import type { Bench, Suite } from './suites/suite.js';
 import { throughput } from './suites/throughput.js';
 
-const SUITES: Readonly<Record<string, Suite>> = { throughput, print, import: importing, growth, soak };
+const SUITES: Readonly<Record<string, Suite>> = {
+  throughput,
+  print,
+  import: importing,
+  growth,
+  places,
+  soak,
+};
 const DOCUMENT = 'docs/performance.md';
 const CHART = 'docs/images/performance.svg';
 

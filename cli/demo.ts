@@ -10,8 +10,9 @@ const TUTORIAL_MAP =
   'LAYERS=DOQ&STYLES=UtmGrid&SRS=EPSG:26911&BBOX=282587,4188958,283717,4190390&WIDTH=565&HEIGHT=716&FORMAT=image/jpeg';
 
 async function importSample(location: string, folder: string): Promise<void> {
-  const [{ writeSample }, { runJobs }] = await Promise.all([
+  const [{ SAMPLE_PLACES, writeSample }, { userPlace }, { runJobs }] = await Promise.all([
     import('../ingest/sample/write-sample.js'),
+    import('../ingest/places/user-place.js'),
     import('./run-import.js'),
   ]);
   print('Generating a synthetic landscape...');
@@ -30,6 +31,7 @@ async function importSample(location: string, folder: string): Promise<void> {
       settings: { title, abstract },
     }));
     if ((await runJobs(store, jobs)).failed > 0) throw new Error('The sample could not be imported.');
+    await store.places.write((writer) => writer.add(SAMPLE_PLACES.map(userPlace)));
   });
 }
 
@@ -44,7 +46,9 @@ export function addDemoCommand(program: Command): void {
       const isNamed = command.getOptionValueSourceWithGlobals('store') === 'cli';
       const location = isNamed ? storeLocation(command) : join(folder, 'demo.db');
       const config = { ...(await serverConfigOf(command, location)), replica: [] };
-      await importSample(location, folder);
+      const files = join(folder, 'sample');
+      await importSample(location, files);
+      await rm(files, { recursive: true });
       const { runServer } = await import('./run-server.js');
       await runServer(config, TUTORIAL_MAP);
     } finally {

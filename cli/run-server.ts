@@ -1,6 +1,7 @@
 import { sceneCrs } from '../geo/scene.js';
 import type { ServerConfig } from '../server/config.js';
 import { hostAndPort } from '../server/http/public-url.js';
+import { freePort } from '../server/process/free-port.js';
 import { Workers } from '../server/process/primary.js';
 import type { Catalog } from '../tilestore/catalog.js';
 import { openServedStore } from '../tilestore/open-store.js';
@@ -34,11 +35,13 @@ export async function runServer(config: ServerConfig, mapQuery?: string): Promis
   const store = await openServedStore(config.store, config.replica);
   const catalog = await store.readCatalog().finally(() => store.close());
   const stopped = stopSignal();
-  const workers = new Workers(config);
+  // Settled here, so that workers which replace dead ones come back on the same port.
+  const port = config.port || (await freePort());
+  const workers = new Workers({ ...config, port });
   await workers.start();
 
   const isEverywhere = ['0.0.0.0', '::'].includes(config.host);
-  const localUrl = `http://${hostAndPort(isEverywhere ? 'localhost' : config.host, workers.port)}`;
+  const localUrl = `http://${hostAndPort(isEverywhere ? 'localhost' : config.host, port)}`;
   const baseUrl = config.publicUrl ?? localUrl;
   const query = mapQuery ?? exampleQuery(catalog);
   print(

@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { freePort } from '../../test/interop/support/postgres.js';
+import { freePort } from '../../server/process/free-port.js';
 import { launch, type RunningServer } from '../processes.js';
 import { PROCESSES } from './terrawms.js';
 

@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { freePort } from '../../test/interop/support/postgres.js';
+import { freePort } from '../../server/process/free-port.js';
 import { launch, type RunningServer, timed } from '../processes.js';
 
 /** For every server in the benchmark. */

@@ -2,7 +2,7 @@
 export const CONFIG_VARIABLE = 'TERRAWMS_WORKER_CONFIG';
 
 export type ToPrimary =
-  | { readonly type: 'listening'; readonly port: number }
+  | { readonly type: 'listening' }
   | { readonly type: 'failed'; readonly message: string }
   | { readonly type: 'want metrics' };
 

@@ -16,11 +16,8 @@ function tell(worker: Worker, message: ToWorker): void {
   worker.send(message, () => undefined);
 }
 
-/** The worker processes, which share one port. One that dies is replaced. */
+/** The worker processes, which share one port. It must not be 0. One that dies is replaced. */
 export class Workers {
-  /** The real one, once started, even if port 0 was asked for. */
-  port: number;
-  private listenPort: number;
   private readonly running = new Set<Worker>();
   private readonly listening = new Set<Worker>();
   private readonly metrics = new AggregatorRegistry();
@@ -28,7 +25,6 @@ export class Workers {
   private isStopping = false;
 
   constructor(private readonly config: ServerConfig) {
-    this.port = this.listenPort = config.port;
     this.log = pino({ level: config.logLevel }, process.stderr);
     cluster.setupPrimary({ exec: fileURLToPath(new URL('worker.js', import.meta.url)), args: [] });
   }
@@ -63,7 +59,7 @@ export class Workers {
 
   private startOne(): Promise<void> {
     const worker = cluster.fork({
-      [CONFIG_VARIABLE]: JSON.stringify({ ...this.config, port: this.listenPort }),
+      [CONFIG_VARIABLE]: JSON.stringify(this.config),
     });
     this.running.add(worker);
     // Sending to a worker that has died. Its exit is what gets reported.
@@ -73,7 +69,6 @@ export class Workers {
         if (message.type === 'want metrics') this.sendMetrics(worker);
         if (message.type === 'failed') reject(new Error(message.message));
         if (message.type !== 'listening') return;
-        this.port = message.port;
         this.listening.add(worker);
         resolve();
       });
@@ -89,8 +84,6 @@ export class Workers {
   }
 
   private replace(): void {
-    // With the last worker the socket went too, and port 0 would now give another port.
-    if (this.running.size === 0) this.listenPort = this.port;
     this.startOne().catch((error: Error) => {
       if (this.isStopping) return;
       this.log.error({ cause: error.message }, 'a worker could not start; trying again');

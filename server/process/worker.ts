@@ -1,4 +1,3 @@
-import type { AddressInfo } from 'node:net';
 import { AggregatorRegistry } from 'prom-client';
 import { openServedStore } from '../../tilestore/open-store.js';
 import { buildApp } from '../app.js';
@@ -56,7 +55,7 @@ async function serve(config: ServerConfig): Promise<void> {
   app.log.level = 'error';
   await app.listen({ host: config.host, port: config.port });
   app.log.level = config.logLevel;
-  await tell({ type: 'listening', port: (app.server.address() as AddressInfo).port });
+  await tell({ type: 'listening' });
   await stopped;
   // A connection that was busy when the stop came would otherwise be kept alive.
   setInterval(() => app.server.closeIdleConnections(), IDLE_SWEEP_MS).unref();

@@ -1,8 +1,8 @@
 import { appendFileSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
+import { freePort } from '../../../server/process/free-port.js';
 import { run } from './environment.js';
 
 const DEBIAN_VERSIONS = '/usr/lib/postgresql';
@@ -37,15 +37,6 @@ function serverUser(): { uid?: number; gid?: number } {
   return process.getuid?.() === 0
     ? { uid: Number(run('id', ['-u', 'postgres'])), gid: Number(run('id', ['-g', 'postgres'])) }
     : {};
-}
-
-export function freePort(): Promise<number> {
-  return new Promise((resolve) => {
-    const probe = createServer().listen(0, '127.0.0.1', () => {
-      const { port } = probe.address() as AddressInfo;
-      probe.close(() => resolve(port));
-    });
-  });
 }
 
 async function startCluster(fill: (tool: Tool, data: string) => void): Promise<Cluster> {

@@ -1,0 +1,134 @@
+import t from 'tap';
+import { freePort } from '../../server/process/free-port.js';
+import { copyStore } from '../../tilestore/copy-store.js';
+import { openDatabase, openStore } from '../../tilestore/open-store.js';
+import { runCli } from '../support/cli.js';
+import { addLayer, mapUrl, newStore, serveStore } from '../support/map-server.js';
+import { waves } from '../support/pictures.js';
+import { scratchPath } from '../support/scratch.js';
+import { testStoreContract } from '../support/store-contract.js';
+import { startPostgres } from './support/postgres.js';
+
+const postgres = await startPostgres();
+const SRS = 'EPSG:26915';
+const BOX = [500_000, 5_000_000, 503_000, 5_003_000];
+
+testStoreContract(t, postgres.newStoreUrl);
+
+t.test('a database that cannot be used gets advice, with no password in it', async (t) => {
+  await postgres.sql('CREATE ROLE plain LOGIN');
+  await postgres.sql('CREATE DATABASE bare OWNER plain');
+  const cases = [
+    [
+      `plain:hunter2@127.0.0.1:${postgres.port}/bare`,
+      /lacks the PostGIS extension.*CREATE EXTENSION postgis/,
+    ],
+    [`plain:hunter2@127.0.0.1:${postgres.port}/absent`, /Create the database first/],
+    [`nobody:hunter2@127.0.0.1:${postgres.port}/bare`, /Check the user and the password/],
+    [`plain@127.0.0.1:${await freePort()}/bare?password=hunter2`, /Check that PostgreSQL is running/],
+  ];
+  for (const [rest, advice] of cases) {
+    const { code, stderr } = await runCli(['import', 'photo.tif', '--store', `postgres://${rest}`]);
+    t.equal(code, 1);
+    t.match(stderr, advice);
+    t.notMatch(stderr, /hunter2|\n\s+at /);
+  }
+});
+
+t.test("a schema's name stays text, and footprints are indexed geometries", async (t) => {
+  const schema = `Odd "name", it's; --`;
+  await addLayer(
+    await newStore(t, `${postgres.url}?schema=${encodeURIComponent(schema)}`),
+    'DOQ',
+    { box: BOX, width: 50, paint: waves },
+    { srs: SRS },
+  );
+  const [{ hectares }] = await postgres.sql(
+    `SELECT ST_Area(footprint::geography) / 1e4 AS hectares FROM "Odd ""name"", it's; --".source`,
+  );
+  t.ok(Math.abs(hectares - 900) < 1, `PostGIS measures ${hectares} ha`);
+  const indexes = await postgres.sql(
+    "SELECT indexdef FROM pg_indexes WHERE schemaname = $1 AND tablename = 'source'",
+    [schema],
+  );
+  t.match(JSON.stringify(indexes), /USING gist \(footprint\)/);
+});
+
+t.test('a role that can only read serves maps, and one that cannot is told so', async (t) => {
+  const store = await newStore(t, postgres.url);
+  await addLayer(store, 'DOQ', { box: BOX, width: 50, paint: waves }, { srs: SRS });
+  await postgres.sql('CREATE ROLE reader LOGIN');
+  const readerUrl = postgres.url.replace('postgres@', 'reader@');
+  await t.rejects(openStore(readerUrl, 'read'), /permission denied.*Grant the role/);
+  await postgres.sql(
+    'GRANT USAGE ON SCHEMA terrawms TO reader; GRANT SELECT ON ALL TABLES IN SCHEMA terrawms TO reader',
+  );
+  const reader = await openStore(readerUrl, 'read');
+  t.teardown(() => reader.close());
+  const url = mapUrl({ LAYERS: 'DOQ', SRS, BBOX: BOX });
+  t.same(
+    (await (await serveStore(t, reader)).get(url)).rawPayload,
+    (await (await serveStore(t, store)).get(url)).rawPayload,
+  );
+});
+
+/** Every stored column of every table, as SQLite lists them, so that a table which `copy` forgets shows. */
+async function dump(location, columnsByTable) {
+  const database = await openDatabase(location, 'read');
+  const rows = {};
+  for (const [table, columns] of Object.entries(columnsByTable)) {
+    rows[table] = (await database.query(`SELECT ${columns} FROM ${table}`))
+      .map((row) => JSON.stringify(row))
+      .sort();
+  }
+  await database.close();
+  return rows;
+}
+
+t.test('copy moves a store to PostGIS and back, byte for byte', async (t) => {
+  const original = await newStore(t);
+  await addLayer(original, 'gone', { box: BOX, width: 10, paint: waves }, { srs: SRS });
+  await original.writeLayer('gone', (writer) => writer.remove());
+  await addLayer(
+    original,
+    'DOQ',
+    { box: BOX, width: 2500, paint: waves },
+    { srs: SRS, lossless: false, date: '2020-02-29' },
+  );
+  await addLayer(
+    original,
+    'World',
+    { box: [-180, -90, 180, 90], width: 90, paint: waves },
+    { srs: 'EPSG:4326', settings: { theme: 3 } },
+  );
+  const { id } = (await original.readCatalog()).layers.get('doq');
+  await original.writeLayer('Group', (writer) =>
+    writer.setMembers([{ layerId: id, minMetresPerPixel: 0.1, maxMetresPerPixel: null }]),
+  );
+
+  const sqlite = await openDatabase(original.name, 'read');
+  const tables =
+    await sqlite.query(`SELECT t.name, (SELECT group_concat(name) FROM pragma_table_info(t.name)) AS columns
+    FROM pragma_table_list t WHERE t.type = 'table' AND t.name NOT LIKE 'sqlite%'`);
+  await sqlite.close();
+  const columns = Object.fromEntries(tables.map(({ name, columns }) => [name, columns]));
+  const [there, back] = [postgres.newStoreUrl(), scratchPath('back.db')];
+  await copyStore(original.name, there, () => {});
+  await copyStore(there, back, () => {});
+  const expected = await dump(original.name, columns);
+  t.ok(expected.tile.length > 128, 'more than a page of tiles');
+  t.same(await dump(there, columns), expected);
+  t.same(await dump(back, columns), expected);
+
+  await t.rejects(
+    copyStore(back, there, () => {}),
+    /is not empty/,
+  );
+  for (const location of [there, back]) {
+    const copy = await newStore(t, location);
+    await addLayer(copy, 'More', { box: BOX, width: 10, paint: waves }, { srs: SRS });
+    const { layers } = await copy.readCatalog();
+    t.equal(layers.size, 4, 'the copy takes more layers');
+    t.match(await copy.findSources(layers.get('doq'), [-92.99, 45.16]), [{ captureDate: '2020-02-29' }]);
+  }
+});

@@ -1,0 +1,41 @@
+import t from 'tap';
+import { createBitmap, premultiply } from '../../raster/bitmap.js';
+import { jpegCodec, sharpJpegCodec } from '../../raster/jpeg.js';
+import { encodePng } from '../../raster/png.js';
+import { decodeTileInto, encodeTile } from '../../raster/tile-codec.js';
+import { decode, difference, painted, waves } from '../support/pictures.js';
+
+for (const [name, codec] of Object.entries({
+  'the chosen JPEG codec': jpegCodec,
+  'the sharp fallback': sharpJpegCodec,
+})) {
+  t.test(name, async (t) => {
+    const tile = painted(200, 200, waves);
+    const jpeg = await codec.encode(tile, 85);
+    t.ok(difference(await decode(jpeg), tile).mean < 2, 'encodes');
+    const decoded = createBitmap(200, 200);
+    await codec.decodeInto(decoded, jpeg);
+    t.ok(difference(decoded, await decode(jpeg)).mean < 1, 'decodes');
+    await t.rejects(codec.decodeInto(createBitmap(300, 300), jpeg), /200 x 200/);
+    await t.rejects(codec.decodeInto(decoded, jpeg.subarray(0, 100)));
+    const large = painted(1100, 1000, waves);
+    t.ok(difference(await decode(await codec.encode(large, 85)), large).mean < 2, 'encodes off the thread');
+  });
+}
+
+t.test('a PNG of several bands is exact, with and without alpha', async (t) => {
+  const picture = painted(1201, 1000, waves);
+  for (const hasAlpha of [false, true])
+    t.equal(difference(await decode(await encodePng(picture, hasAlpha)), picture).max, 0);
+});
+
+t.test('a translucent tile is stored straight, and comes back as it was', async (t) => {
+  const straight = painted(200, 200, (column, row) => [200, 100, row, column + 56]);
+  const tile = { ...straight, data: Buffer.from(straight.data) };
+  premultiply(tile.data);
+  const stored = await encodeTile(tile, { opaque: false, lossless: false });
+  t.ok(difference(await decode(stored), straight).max <= 2, 'any PNG reader sees the colours');
+  const decoded = createBitmap(200, 200);
+  await decodeTileInto(decoded, stored);
+  t.equal(difference(decoded, tile).max, 0);
+});

@@ -1,0 +1,80 @@
+import t from 'tap';
+import { encodeTile } from '../../raster/tile-codec.js';
+import { TileCache } from '../../render/tile-cache.js';
+import { painted } from '../support/pictures.js';
+
+const mosaic = { id: 1, revision: 1, layerName: 'DOQ', scene: 15 };
+const tiles = (...columns) => columns.map((x) => ({ scale: 10, x, y: 0 }));
+const ROOM_FOR_TWO = 330_000;
+
+/** Tile x is flat, with x for its red. Negative ones do not exist. */
+function slowStore() {
+  const store = {
+    asked: [],
+    async readTiles(_mosaic, addresses) {
+      store.asked.push(...addresses.map(({ x }) => x));
+      await new Promise(setImmediate);
+      if (store.failure) throw store.failure;
+      const stored = (x) =>
+        encodeTile(
+          painted(200, 200, () => [x, 0, 0]),
+          { opaque: true, lossless: true },
+        );
+      return Promise.all(addresses.map(({ x }) => (x < 0 ? undefined : (store.data ?? stored(x)))));
+    },
+  };
+  return store;
+}
+
+async function redsOf(cache, addresses, of = mosaic) {
+  let reds;
+  await cache.withTiles(
+    of,
+    addresses,
+    (patches) => (reds = [...patches.values()].map(({ bitmap }) => bitmap.data[0])),
+  );
+  return reds;
+}
+
+t.test('concurrent misses fetch a tile once, even with no room to keep it', async (t) => {
+  const store = slowStore();
+  const cache = new TileCache(store, 0);
+  t.same(
+    await Promise.all([tiles(1, 2), tiles(2, 3), tiles(3, 1, 4)].map((wanted) => redsOf(cache, wanted))),
+    [
+      [1, 2],
+      [2, 3],
+      [3, 1, 4],
+    ],
+  );
+  t.same(store.asked, [1, 2, 3, 4]);
+  t.equal(cache.bytes, 0);
+});
+
+t.test('the least recently used tile goes first, and absence is remembered', async (t) => {
+  const store = slowStore();
+  const cache = new TileCache(store, ROOM_FOR_TWO);
+  for (const x of [1, 2, 1, 3, -1, 1, -1, 2]) t.same(await redsOf(cache, tiles(x)), x < 0 ? [] : [x]);
+  t.same(store.asked, [1, 2, 3, -1, 2]);
+  t.ok(cache.bytes <= ROOM_FOR_TWO);
+});
+
+t.test('a new revision is read afresh', async (t) => {
+  const store = slowStore();
+  const cache = new TileCache(store, ROOM_FOR_TWO);
+  for (const revision of [1, 2, 2]) await redsOf(cache, tiles(7), { ...mosaic, revision });
+  t.same(store.asked, [7, 7]);
+});
+
+t.test('a failure reaches all who wait, and is not kept', async (t) => {
+  const store = slowStore();
+  const cache = new TileCache(store, ROOM_FOR_TWO);
+  store.failure = new Error('down');
+  await Promise.all([tiles(1), tiles(1, 2)].map((wanted) => t.rejects(redsOf(cache, wanted), /down/)));
+  store.failure = undefined;
+  store.data = Buffer.from('not a picture');
+  await t.rejects(redsOf(cache, tiles(1, 2)), /tile 10\/1\/0 .* of layer DOQ, scene 15, is corrupt/);
+  t.equal(cache.bytes, 0);
+  store.data = undefined;
+  t.same(await redsOf(cache, tiles(1, 2)), [1, 2]);
+});

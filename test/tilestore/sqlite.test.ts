@@ -1,0 +1,74 @@
+import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import Libsql from 'libsql';
+import t from 'tap';
+import { openServedStore, openStore } from '../../tilestore/open-store.js';
+import { scratchPath } from '../support/scratch.js';
+import { sourceOf, testStoreContract } from '../support/store-contract.js';
+
+testStoreContract(t, () => scratchPath('a store?#%41.db'));
+
+async function writeStore(path, layerName) {
+  const store = await openStore(path, 'write');
+  await store.writeLayer(layerName, (writer) => writer.addSource(sourceOf('a')));
+  await store.close();
+}
+
+const namesIn = async (store) => [...(await store.readCatalog()).layers.keys()];
+
+t.test('reading creates no file, and a closed store is whole in one', async (t) => {
+  const [path, copy] = [scratchPath('store.db'), scratchPath('copy.db')];
+  await (await openStore(path, 'read')).close();
+  t.notOk(existsSync(path));
+  await writeStore(path, 'one');
+  copyFileSync(path, copy);
+  t.same(await namesIn(await openStore(copy, 'read')), ['one']);
+});
+
+t.test('a reader follows a store that is deleted and made again', async (t) => {
+  const path = scratchPath('store.db');
+  await writeStore(path, 'one');
+  const reader = await openStore(path, 'read');
+  t.same(await namesIn(reader), ['one']);
+  rmSync(path);
+  await writeStore(path, 'two');
+  t.same(await namesIn(reader), ['two']);
+});
+
+t.test("someone else's file is refused and left alone", async (t) => {
+  const [text, foreign] = [scratchPath('notes.txt'), scratchPath('other.db')];
+  writeFileSync(text, 'Not a database, but long enough to be taken for one. '.repeat(20));
+  new Libsql(foreign).exec('CREATE TABLE store (schema_version)');
+  for (const path of [text, foreign]) {
+    const before = readFileSync(path);
+    for (const access of ['read', 'write'])
+      await t.rejects(openStore(path, access), /is not a terrawms store/);
+    t.same(readFileSync(path), before);
+  }
+});
+
+t.test('a location that cannot work says why, and shows no password', async (t) => {
+  await t.rejects(openStore(scratchPath('missing/store.db'), 'write'), /folder that exists/);
+  await t.rejects(
+    openServedStore(scratchPath('store.db'), ['postgres://replica/maps']),
+    /--replica needs postgres/,
+  );
+  for (const location of [
+    'mysql://me:hunter2@host/maps',
+    'postgres://me:hun/ter2@host/maps',
+    'postgres://me:12#hunter2@host/maps',
+    'host=db password=hunter2',
+  ]) {
+    const error = await openStore(location, 'write').catch((thrown) => thrown);
+    t.match(error.message, /postgres:\/\/user/);
+    t.notMatch(error.message, /hun|ter2/);
+  }
+});
+
+t.test('a store of the first format is upgraded by whoever opens it', async (t) => {
+  const path = scratchPath('store.db');
+  const first = readFileSync('migrations/sqlite/001-imagery.sql', 'utf8');
+  new Libsql(path).exec(`PRAGMA application_id = 0x54574d53; ${first}; UPDATE store SET schema_version = 1;
+    INSERT INTO layer (name, name_key, title) VALUES ('Old', 'old', 'Old')`);
+  t.same(await namesIn(await openStore(path, 'read')), ['old']);
+  t.same(new Libsql(path).prepare('SELECT count(*) AS places FROM place').all(), [{ places: 0 }]);
+});
