@@ -33,10 +33,11 @@ function knownFields(pixel: PixelInfo): [name: string, value: string][] {
   return Object.entries(pixel).flatMap(([name, value]) => (value === null ? [] : [[name, String(value)]]));
 }
 
+/** A line break in a file's name must not start a field of its own. */
 function asText(pixels: readonly PixelInfo[]): string {
   const blocks = pixels.map((pixel) =>
     knownFields(pixel)
-      .map(([name, value]) => `${name} = ${value}\n`)
+      .map(([name, value]) => `${name} = ${value.replace(/\p{Cc}/gu, ' ')}\n`)
       .join(''),
   );
   return blocks.join('\n') || `${NOTHING}\n`;

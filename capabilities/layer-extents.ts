@@ -1,6 +1,6 @@
 import { type Box, centreOf, union, WORLD } from '../geo/box.js';
 import { type Crs, METRES_PER_DEGREE, WEB_MERCATOR } from '../geo/crs.js';
-import { codesOfZone } from '../geo/crs-registry.js';
+import { codesOfZone, findCrs } from '../geo/crs-registry.js';
 import { projectLonLatBox } from '../geo/extent.js';
 import { GEOGRAPHIC_SCENE, sceneCrs } from '../geo/scene.js';
 import { zoomFor } from '../geo/web-tiles.js';
@@ -15,12 +15,13 @@ import {
 
 /** Within the world, as the standards require: imagery across 180 degrees spans every longitude. */
 export function advertisedLonLatBox(mosaics: readonly Mosaic[]): Box {
-  const box = lonLatExtent(mosaics) ?? WORLD;
+  const extent = lonLatExtent(mosaics) ?? WORLD;
+  const box = { ...extent, minY: Math.max(extent.minY, WORLD.minY), maxY: Math.min(extent.maxY, WORLD.maxY) };
   const crosses = box.minX < WORLD.minX || box.maxX > WORLD.maxX;
   return crosses ? { ...box, minX: WORLD.minX, maxX: WORLD.maxX } : box;
 }
 
-/** The zones that the layer is stored in, then the systems that its files came in. */
+/** The zones that the layer is stored in, then those systems that its files came in and a request can name. */
 export function ownSrsCodes(layer: Layer): string[] {
   const given = imageryLayersOf(layer).flatMap(({ srsCodes }) => srsCodes);
   const zones = mosaicsOf(layer).flatMap(({ scene }) => {
@@ -30,7 +31,7 @@ export function ownSrsCodes(layer: Layer): string[] {
     // NAD83 and ETRS89 name zones that run on far beyond their continents, so WGS 84 goes first.
     return named.length > 0 ? named : codes.toReversed();
   });
-  return [...new Set([...zones, ...given])];
+  return [...new Set([...zones, ...given])].filter((code) => findCrs(code));
 }
 
 /** Undefined where the system cannot express all of the imagery. */

@@ -1,7 +1,8 @@
 import { centreOf } from '../geo/box.js';
 import { MERCATOR_MAX_LATITUDE, METRES_PER_DEGREE } from '../geo/crs.js';
 import { WEB_TILE_PIXELS, zoomFor } from '../geo/web-tiles.js';
-import { imageryLayersOf, type Layer, mosaicsOf } from '../tilestore/catalog.js';
+import { type Layer, mosaicsOf } from '../tilestore/catalog.js';
+import { attributionOf } from './attribution.js';
 import { escapeHtml } from './html.js';
 import { advertisedLonLatBox, nativeZoomOf } from './layer-extents.js';
 
@@ -14,15 +15,12 @@ export function tileJson(layer: Layer, tileUrlTemplate: string): string {
   );
   const maxzoom = nativeZoomOf(mosaics);
   const zoomOfWhole = zoomFor(((box.maxX - box.minX) * METRES_PER_DEGREE) / WEB_TILE_PIXELS);
-  const credits = new Set(
-    [layer, ...imageryLayersOf(layer)].map(({ attribution }) => attribution).filter(Boolean),
-  );
   return JSON.stringify({
     tilejson: '3.0.0',
     name: layer.title,
     description: layer.abstract || undefined,
     // Web maps put this into the page as HTML.
-    attribution: escapeHtml([...credits].join('; ')) || undefined,
+    attribution: escapeHtml(attributionOf(layer)) || undefined,
     scheme: 'xyz',
     tiles: [tileUrlTemplate],
     // Not in the standard. MapLibre reads it, and would otherwise stretch each tile to 512 px.

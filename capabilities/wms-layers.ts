@@ -2,6 +2,7 @@ import type { Box } from '../geo/box.js';
 import { LON_LAT, WEB_MERCATOR } from '../geo/crs.js';
 import { findCrs } from '../geo/crs-registry.js';
 import { type Catalog, type Layer, type Mosaic, mosaicsOf } from '../tilestore/catalog.js';
+import { attributionOf } from './attribution.js';
 import { advertisedLonLatBox, boxIn, ownSrsCodes, resolutionIn } from './layer-extents.js';
 import { inWireOrder, swapsAxes, WMS_1_1_0, type WmsVersion } from './wms-versions.js';
 import { element, elementWith, optional, type XmlContent, type XmlElement } from './xml.js';
@@ -55,6 +56,7 @@ function layerElement(
 ): XmlElement {
   const mosaics = mosaicsOf(layer);
   const ownCodes = ownSrsCodes(layer);
+  const attribution = attributionOf(layer);
   return elementWith(
     'Layer',
     { queryable: 1, opaque: 0 },
@@ -68,7 +70,7 @@ function layerElement(
     lonLatBox(version, advertisedLonLatBox(mosaics)),
     // The layer's own system goes first, since OWSLib reads only the first box.
     [...new Set([...ownCodes, ...boxCodes])].map((code) => boundingBox(version, code, mosaics)),
-    layer.attribution !== '' && element('Attribution', element('Title', layer.attribution)),
+    attribution !== '' && element('Attribution', element('Title', attribution)),
     [...new Set(layer.members.map((member) => member.layer))].map((member) =>
       layerElement(version, member, [...rootCodes, ...ownCodes], boxCodes),
     ),

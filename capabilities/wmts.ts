@@ -151,7 +151,6 @@ export function wmtsCapabilities(catalog: Catalog, service: ServiceDescription, 
   const wmtsUrl = `${baseUrl}/wmts`;
   const attributes = {
     version: '1.0.0',
-    updateSequence: catalog.revision,
     xmlns: 'http://www.opengis.net/wmts/1.0',
     'xmlns:ows': OWS_NAMESPACE,
     'xmlns:xlink': XLINK_NAMESPACE,

@@ -9,8 +9,11 @@ async function pipelineOf(bitmap: Bitmap, hasAlpha: boolean): Promise<Sharp> {
   return hasAlpha ? pipeline : pipeline.removeAlpha();
 }
 
-/** Dithering would show as noise along tile edges, and doubles the size. */
-const PALETTE = { effort: 1, dither: 0 };
+/**
+ * Dithering would show as noise along tile edges, and doubles the size. A lower effort drops each channel's
+ * last bit, and ArcGIS takes exactly its BGCOLOR, 0xFEFFFF, for transparent.
+ */
+const PALETTE = { effort: 4, dither: 0 };
 
 export async function encodePalettePng(bitmap: Bitmap, hasAlpha: boolean): Promise<Buffer> {
   return (await pipelineOf(bitmap, hasAlpha)).png({ palette: true, ...PALETTE }).toBuffer();

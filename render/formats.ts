@@ -1,8 +1,9 @@
+import type { Crs } from '../geo/crs.js';
 import { type Bitmap, isOpaque } from '../raster/bitmap.js';
 import { jpegCodec } from '../raster/jpeg.js';
 import { encodePng } from '../raster/png.js';
 import { encodeGif, encodePalettePng, encodeWebp } from '../raster/sharp-formats.js';
-import { encodeGeoTiff } from './geotiff.js';
+import { encodeGeoTiff, geoTiffObjection } from './geotiff.js';
 import { gridsAsSvg } from './grid/grids-as-svg.js';
 import { gridOptionsOf, isTransparent, type MapQuery } from './map-query.js';
 
@@ -21,6 +22,8 @@ export interface MapFormat {
   readonly canBeTransparent: boolean;
   /** True when `encode` adds the grids itself, so that they are not to be drawn on the canvas. */
   readonly isVector?: boolean;
+  /** Why the format cannot hold a map in the system, if it cannot. */
+  objectionTo?(crs: Crs): string | undefined;
   encode(canvas: Bitmap, query: MapQuery): Promise<Picture>;
 }
 
@@ -93,6 +96,7 @@ export const MAP_FORMATS: readonly MapFormat[] = [
     {
       aliases: ['image/geotiff', 'image/gtiff', 'image/tiff; application=geotiff'],
       extensions: ['tif', 'tiff'],
+      objectionTo: geoTiffObjection,
     },
     (canvas, hasAlpha, { view }) => encodeGeoTiff(canvas, hasAlpha, view),
   ),

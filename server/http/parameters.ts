@@ -5,6 +5,9 @@ import { ParameterError, quoted } from './failure.js';
 /** An unescaped "+" arrives as a space, in an exponent too. */
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+ -]?\d+)?$/i;
 
+/** "&amp;" is left in a URL that was copied from a page, and "?" in one that a client appended to. */
+const SEPARATOR = /&(?:amp;)*|(?<!\?)\?+(?=\w+=|&|$)/i;
+
 /** NaN unless the whole text is a finite decimal number. */
 export function parseNumber(text: string): number {
   const trimmed = text.trim();
@@ -27,8 +30,7 @@ export class Parameters {
   }
 
   static parse(query: string): Parameters {
-    // "&amp;" is left in a URL that was copied from a page, and "?" in one that a client appended to.
-    const pairs = query.split(/&(?:amp;)*|\?(?=\?*\w+=)/i).map((pair): [string, string] => {
+    const pairs = query.split(SEPARATOR).map((pair): [string, string] => {
       const [key, ...value] = pair.replace(/^\?+/, '').replaceAll('+', ' ').split('=');
       return [percentDecode(key), percentDecode(value.join('='))];
     });
@@ -43,6 +45,15 @@ export class Parameters {
       if (values) values.push(value);
       else this.valuesByKey.set(key, [value]);
     }
+    // Users paste the capabilities' URL into Leaflet or OpenLayers, which append their own request to it.
+    const requests = this.valuesByKey.get('REQUEST');
+    if (requests && requests.length > 1 && /^getcapabilities$/i.test(requests[0])) {
+      for (const values of [requests, this.valuesByKey.get('VERSION')]) values?.splice(0, values.length - 1);
+    }
+  }
+
+  get isEmpty(): boolean {
+    return this.valuesByKey.size === 0;
   }
 
   optional(key: string): string | undefined {

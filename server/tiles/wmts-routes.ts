@@ -12,6 +12,7 @@ import { parseTile } from './parse-tile.js';
 
 const WMTS_VERSION = '1.0.0';
 const OPERATIONS = 'GetCapabilities or GetTile';
+const TILE_PATH = '/wmts/1.0.0/:layer/:style/:tileMatrixSet/:tileMatrix/:tileRow/:tileCol.:format';
 
 function checkFixed(parameters: Parameters, key: string, only: string): void {
   const text = parameters.optional(key) ?? only;
@@ -42,10 +43,12 @@ async function answer(
   parameters: Parameters,
   catalog: Catalog,
 ): Promise<void> {
-  checkFixed(parameters, 'SERVICE', 'WMTS');
-  const operation = parameters.required('REQUEST', OPERATIONS);
-  if (operation.toLowerCase() === 'getcapabilities')
-    return sendCapabilities(service, reply, parameters, catalog);
+  // Given this address alone, GDAL fetches it as it is, and QGIS asks it for WMS and reads whichever comes.
+  const operation = parameters.isEmpty ? 'GetCapabilities' : parameters.required('REQUEST', OPERATIONS);
+  const isForCapabilities = operation.toLowerCase() === 'getcapabilities';
+  if (!isForCapabilities || parameters.optional('SERVICE')?.toUpperCase() !== 'WMS')
+    checkFixed(parameters, 'SERVICE', 'WMTS');
+  if (isForCapabilities) return sendCapabilities(service, reply, parameters, catalog);
   if (operation.toLowerCase() !== 'gettile') {
     throw new ParameterError(
       'REQUEST',
@@ -58,10 +61,11 @@ async function answer(
   return sendMap(service, reply, parseTile(parameters, ['TILEMATRIX', 'TILECOL', 'TILEROW'], catalog));
 }
 
-function sendException(error: unknown, _request: FastifyRequest, reply: FastifyReply): void {
+function sendException(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const failure = beginFailure(reply, error);
   // WMTS 1.0.0, table 24.
   if (failure.code === 'OperationNotSupported') reply.code(501);
+  if (error instanceof ParameterError && request.routeOptions.url === TILE_PATH) reply.code(404);
   reply.type('application/xml').send(Buffer.from(wmtsException(failure)));
 }
 
@@ -88,9 +92,5 @@ export function addWmtsRoutes(app: FastifyInstance, service: Service): void {
       new Parameters([['REQUEST', operation], ...Object.entries(request.params as Record<string, string>)]);
   add(['GET', 'POST'], '/wmts', Parameters.of);
   add(['GET'], '/wmts/1.0.0/WMTSCapabilities.xml', fromPath('GetCapabilities'));
-  add(
-    ['GET'],
-    '/wmts/1.0.0/:layer/:style/:tileMatrixSet/:tileMatrix/:tileRow/:tileCol.:format',
-    fromPath('GetTile'),
-  );
+  add(['GET'], TILE_PATH, fromPath('GetTile'));
 }

@@ -37,21 +37,23 @@ async function sendTileJson({ config }: Service, reply: FastifyReply, catalog: C
 }
 
 /** What is wrong in the path is a resource that does not exist. */
-function asNotFound(error: unknown): unknown {
-  const isMissing =
-    error instanceof ParameterError && ['LayerNotDefined', 'TileOutOfRange'].includes(error.code);
+function asNotFound(error: unknown, keysInPath: readonly string[]): unknown {
+  const isMissing = error instanceof ParameterError && keysInPath.includes(error.locator);
   return isMissing ? new HttpError(404, error.message) : error;
 }
 
 export function addXyzRoutes(app: FastifyInstance, service: Service): void {
-  const routes = { '/tiles/:layer/:z/:x/:file': sendTile, '/tiles/:file': sendTileJson };
-  for (const [url, send] of Object.entries(routes)) {
+  const routes = [
+    { url: '/tiles/:layer/:z/:x/:file', send: sendTile, keysInPath: ['LAYER', 'Z', 'X', 'Y', 'FORMAT'] },
+    { url: '/tiles/:file', send: sendTileJson, keysInPath: ['LAYER'] },
+  ];
+  for (const { url, send, keysInPath } of routes) {
     app.route({
       method: 'GET',
       url,
       handler: (_request, reply) =>
         service.catalog.use((catalog) => send(service, reply, catalog)).then(() => reply),
-      errorHandler: (error, _request, reply) => sendTextFailure(reply, asNotFound(error)),
+      errorHandler: (error, _request, reply) => sendTextFailure(reply, asNotFound(error, keysInPath)),
     });
   }
 }

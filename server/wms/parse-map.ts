@@ -15,9 +15,6 @@ import { type Parameters, parseNumber } from '../http/parameters.js';
 
 export type MapLimits = Pick<ServerConfig, 'maxSize' | 'maxLayers'>;
 
-/** What a request needs to be answered with a picture, even one of an error. */
-export type Canvas = Pick<MapQuery, 'format' | 'background' | 'transparent'> & Pick<View, 'width' | 'height'>;
-
 const SCREEN_DPI = 96;
 const SYMBOL_SCALES = { min: 0.25, max: 12.5 };
 /** Far beyond the earth in any unit, and small enough that differences stay finite. */
@@ -61,10 +58,8 @@ function parseBackground(parameters: Parameters): Rgb | undefined {
   return [red, green, blue];
 }
 
-export function parseCanvas(parameters: Parameters, limits: MapLimits): Canvas {
+export function parseOutput(parameters: Parameters): Pick<MapQuery, 'format' | 'background' | 'transparent'> {
   return {
-    width: parseSide(parameters, 'WIDTH', limits),
-    height: parseSide(parameters, 'HEIGHT', limits),
     format: requireFormat(parameters.required('FORMAT', 'a picture format, such as image/png or image/jpeg')),
     background: parseBackground(parameters),
     transparent: parameters.boolean('TRANSPARENT'),
@@ -156,7 +151,7 @@ export function parseResampling(parameters: Parameters): Resampling | undefined 
   if (methods.size <= 1 && !methods.has(undefined)) return [...methods][0];
   throw new ParameterError(
     'INTERPOLATIONS',
-    `INTERPOLATIONS is ${quoted(text)}. Give one of nearest, bilinear and bicubic.`,
+    `INTERPOLATIONS is ${quoted(text)}. Give one of nearest, bilinear and bicubic, for the whole map.`,
   );
 }
 
@@ -187,7 +182,10 @@ export function parseGetMap(
   const layers = parseLayers(parameters, 'LAYERS', catalog, limits);
   const grids = parseGrids(parameters, layers.length);
   const view = parseView(parameters, version, limits);
-  const { format, background, transparent } = parseCanvas(parameters, limits);
+  const { format, background, transparent } = parseOutput(parameters);
+  const objection = format.objectionTo?.(view.crs);
+  if (objection)
+    throw new ParameterError('FORMAT', `FORMAT is ${format.names[0]}. ${objection}`, 'InvalidFormat');
   return {
     view,
     layers,

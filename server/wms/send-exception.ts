@@ -8,7 +8,7 @@ import { beginFailure, ParameterError } from '../http/failure.js';
 import { Parameters } from '../http/parameters.js';
 import { renderQueued } from '../http/send-map.js';
 import type { Service } from '../service.js';
-import { parseCanvas } from './parse-map.js';
+import { parseOutput, parseSide } from './parse-map.js';
 import { negotiateVersion } from './version.js';
 
 /** The request is known to be bad, so any other part of it may be too. */
@@ -30,9 +30,9 @@ function modeOf(parameters: Parameters): ExceptionMode {
 function errorPicture(service: Service, parameters: Parameters, message: string): MapQuery | undefined {
   const mode = modeOf(parameters);
   if (mode === 'xml' || !/^(get)?map$/i.test(parameters.optional('REQUEST') ?? '')) return undefined;
-  const { width, height, ...canvas } = parseCanvas(parameters, service.config);
+  const [width, height] = ['WIDTH', 'HEIGHT'].map((key) => parseSide(parameters, key, service.config));
   const view = { crs: LON_LAT, box: WORLD, width, height };
-  return { ...canvas, view, layers: [], message: mode === 'inimage' ? message : undefined };
+  return { ...parseOutput(parameters), view, layers: [], message: mode === 'inimage' ? message : undefined };
 }
 
 /**

@@ -33,7 +33,11 @@ export function mapVersion(parameters: Parameters): WmsVersion {
   const asked = askedVersion(parameters);
   if (asked === undefined)
     return parameters.optional('CRS') && !parameters.optional('SRS') ? WMS_1_3_0 : WMS_1_1_1;
-  const version = negotiateVersion(parameters, WMS_1_1_1);
-  if (rankOf(asked) === rankOf(version.number) || asked.startsWith('1.0')) return version;
+  const version =
+    WMS_VERSIONS.find(({ number }) => number === asked) ??
+    WMS_VERSIONS.find(({ number }) => rankOf(number) === rankOf(asked));
+  if (version) return version;
+  // A map of WMS 1.0 is asked for in the same way.
+  if (asked.startsWith('1.0')) return WMS_1_1_0;
   throw new ParameterError('VERSION', `VERSION is ${quoted(asked)}. Give one of ${NUMBERS}.`);
 }
