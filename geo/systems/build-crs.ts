@@ -15,6 +15,7 @@ const WGS84_MINOR_AXIS_METRES = 6_356_752.314;
 
 /** proj4 would place these wrongly: on an ellipsoid its formulas are not PROJ's. */
 const SPHERE_ONLY_PROJECTIONS = ['ortho', 'gnom', 'mill'];
+const CYLINDRICAL_PROJECTIONS = ['merc', 'eqc', 'cea'];
 
 function compile(
   plane: ProjParameters,
@@ -86,13 +87,36 @@ function familiarCrs(plane: ProjParameters): Crs | undefined {
   return zone === undefined ? undefined : utmCrs(zone);
 }
 
+/** Lets x carry on past 180 degrees, where proj4 would wrap it. */
+function unrolled(cylinder: Crs): Crs {
+  const [unitsPerDegree] = cylinder.fromLonLat([1, 0]);
+  return {
+    ...cylinder,
+    worldWidth: 360 * unitsPerDegree,
+    toLonLat: ([x, y]) => [x / unitsPerDegree, cylinder.toLonLat([0, y])[1]],
+    fromLonLat: ([longitude, latitude]) => [
+      longitude * unitsPerDegree,
+      cylinder.fromLonLat([0, latitude])[1],
+    ],
+  };
+}
+
 /** The plane with no datum shift, so that its "lon/lat" is its own datum's. A familiar one has its usual code. */
 export function unshiftedCrs({ name, plane }: CrsDescription): Crs {
   const { a, b } = ellipsoidOf(plane);
   if (a !== b && SPHERE_ONLY_PROJECTIONS.includes(String(plane.proj))) {
     throw new Error(`its projection, ${plane.proj}, is supported only on a sphere`);
   }
-  return familiarCrs(plane) ?? crsFromDefinition(name, definitionOf(plane));
+  const crs = familiarCrs(plane);
+  if (crs) return crs;
+  const isCylinder =
+    CYLINDRICAL_PROJECTIONS.includes(String(plane.proj)) &&
+    !plane.pm &&
+    !plane.axis &&
+    has(plane, 'lon_0', 0) &&
+    has(plane, 'x_0', 0);
+  const projected = crsFromDefinition(name, definitionOf(plane));
+  return isCylinder ? unrolled(projected) : projected;
 }
 
 /** `shiftDefinition` tells this shift from others, in proj's words. */

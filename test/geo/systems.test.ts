@@ -52,6 +52,18 @@ t.test('axis order is that of the code', async (t) => {
     t.equal(findCrs(`EPSG:${code}`).northingFirst, false, `${code}`);
 });
 
+t.test('a cylindrical world carries on past 180 degrees', async (t) => {
+  for (const code of [3395, 4087, 6933]) {
+    const crs = findCrs(`EPSG:${code}`);
+    const [x, y] = crs.fromLonLat([185, -17]);
+    t.ok(Math.abs(x / crs.worldWidth - 185 / 360) < 1e-12, `${code}`);
+    t.same(
+      crs.toLonLat([x, y]).map((degrees) => degrees.toFixed(6)),
+      ['185.000000', '-17.000000'],
+    );
+  }
+});
+
 t.test('URNs and URLs', async (t) => {
   const spellings = [
     'epsg:27700',

@@ -30,7 +30,7 @@ function windowsOf({ grid }: SampleReader, divide: typeof spread): PixelRect[] {
 }
 
 /** What to look at: the values of `bands` in the pixels that count. */
-export interface Survey {
+interface Survey {
   readonly bands: readonly number[];
   /** Pixels where this band is zero do not count; nor do those where the mask is. */
   readonly alphaBand?: number;

@@ -13,7 +13,7 @@ import { readGeoTags } from '../tiff/geotiff-tags.js';
 import { gridOfDirectory } from '../tiff/tiff-grid.js';
 import { describeGeoKeys } from './geo-keys.js';
 
-export interface DatumGrid {
+interface DatumGrid {
   readonly grids: readonly OffsetGrid[];
   /** The major axis of the ellipsoid that it shifts from, where it says. */
   readonly fromMajorAxis?: number;
