@@ -2,9 +2,15 @@ import { type Box, centreOf, intersection, type Point, WORLD } from '../../geo/b
 import { boxAroundCircle, metresBetween, metresToBox, splitAtAntimeridian } from '../../geo/sphere.js';
 
 /** A box with this many places may have more, and is divided. */
-const SAMPLE_SIZE = 16;
+const SAMPLE_SIZE = 8;
 /** Ends the search among places that share one position. */
 const TOLERANCE_METRES = 0.01;
+
+export interface Position {
+  readonly id: number;
+  readonly longitude: number;
+  readonly latitude: number;
+}
 
 function quartersOf(box: Box): Box[] {
   const [x, y] = centreOf(box);
@@ -20,11 +26,11 @@ function quartersOf(box: Box): Box[] {
  * The nearest on the globe, from an index that knows only lon/lat boxes. It samples the closest box that
  * could hold something nearer than the best so far, so it reads few rows however far away the land is.
  */
-export async function nearestBySampling<Found extends { longitude: number; latitude: number }>(
+export async function nearestBySampling(
   lonLat: Point,
-  sample: (box: Box, limit: number) => Promise<Found[]>,
-): Promise<Found | undefined> {
-  let best: { found?: Found; metres: number } = { metres: Infinity };
+  sample: (box: Box, limit: number) => Promise<Position[]>,
+): Promise<Position | undefined> {
+  let best: { found?: Position; metres: number } = { metres: Infinity };
   const queue = [{ box: WORLD, metres: 0 }];
   for (let next = queue.pop(); next && next.metres < best.metres - TOLERANCE_METRES; next = queue.pop()) {
     const rows = await sample(next.box, SAMPLE_SIZE);

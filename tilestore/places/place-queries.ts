@@ -1,4 +1,5 @@
 import type { Dialect } from '../sql/database.js';
+import { rankOf } from './place-types.js';
 
 /** $3 and $4 bound the name's key. Each scope has an index of its own. */
 const NAMED = 'name_key BETWEEN $3 AND $4';
@@ -22,8 +23,11 @@ export interface PlaceQueries {
   readonly inBox: string;
   /** Like `inBox`, with the same values, but it gives the `count`. */
   readonly countInBox: string;
-  /** The town nearest to longitude $1 and latitude $2, where an index can tell. */
-  readonly nearestTown?: string;
+  /**
+   * The town nearest to longitude $1 and latitude $2, where an index can tell. Otherwise the id and position
+   * of some towns in a box, with the values of `inBox` but no use for $1.
+   */
+  readonly towns: { readonly nearest: string } | { readonly sample: string };
   readonly beforeWriting?: string;
   readonly afterWriting?: string;
 }
@@ -35,8 +39,8 @@ const SQLITE_INDEXES: Readonly<Record<Scope, string>> = {
   stateAndCountry: 'place_name_in_state',
 };
 const SQLITE_BOXES = 'json_each($1) AS wanted CROSS JOIN place_box';
-const SQLITE_OVERLAPS = `bottom <= 1000 * wanted.value AND top >= 1000 * wanted.value
-  AND east >= $3 AND north >= $4 AND west <= $5 AND south <= $6`;
+const SQLITE_OVERLAPS = 'east >= $3 AND north >= $4 AND west <= $5 AND south <= $6';
+const SQLITE_CANDIDATES = `bottom <= 1000 * wanted.value AND top >= 1000 * wanted.value AND ${SQLITE_OVERLAPS}`;
 
 const SQLITE: PlaceQueries = {
   named: (scope) => `
@@ -45,13 +49,20 @@ const SQLITE: PlaceQueries = {
   // CROSS JOIN fixes the order of the loops.
   inBox: `
     SELECT place.* FROM ${SQLITE_BOXES} CROSS JOIN place
-    WHERE ${SQLITE_OVERLAPS} AND place.id = place_box.id AND ${IN_BOX} LIMIT $2`,
+    WHERE ${SQLITE_CANDIDATES} AND place.id = place_box.id AND ${IN_BOX} LIMIT $2`,
   // Only a place on the very edge needs its row read.
   countInBox: `
     SELECT count(*) AS count FROM ${SQLITE_BOXES}
-    WHERE ${SQLITE_OVERLAPS} AND CASE WHEN west >= $3 AND south >= $4 AND east <= $5 AND north <= $6 THEN 1
+    WHERE ${SQLITE_CANDIDATES} AND CASE WHEN west >= $3 AND south >= $4 AND east <= $5 AND north <= $6 THEN 1
       ELSE EXISTS (SELECT 1 FROM place WHERE id = place_box.id AND ${IN_BOX}) END
     LIMIT $2`,
+  // One descent of the tree for all of their ranks, since a search takes dozens of samples.
+  towns: {
+    sample: `
+      SELECT place.id, longitude, latitude FROM place_box CROSS JOIN place
+      WHERE bottom <= ${1000 * rankOf('town', null)} AND ${SQLITE_OVERLAPS}
+        AND place.id = place_box.id AND type = 'town' AND ${IN_BOX} LIMIT $2`,
+  },
   // 256 MB at most, since rows go into the indexes in no order.
   beforeWriting: 'PRAGMA cache_size = -262144',
 };
@@ -73,9 +84,11 @@ const POSTGIS: PlaceQueries = {
   countInBox: `
     SELECT sum((SELECT count(*) FROM place WHERE ${POSTGIS_IN_BOX}))::bigint AS count
     FROM jsonb_array_elements($1) LIMIT $2`,
-  nearestTown: `
-    SELECT * FROM place WHERE type = 'town'
-    ORDER BY geography(location) <-> geography(ST_SetSRID(ST_MakePoint($1, $2), 4326)) LIMIT 1`,
+  towns: {
+    nearest: `
+      SELECT id FROM place WHERE type = 'town'
+      ORDER BY geography(location) <-> geography(ST_SetSRID(ST_MakePoint($1, $2), 4326)) LIMIT 1`,
+  },
   afterWriting: 'ANALYZE place',
 };
 

@@ -3,7 +3,7 @@ import { longitudeNear } from '../../geo/crs.js';
 import { metresBetween, splitAtAntimeridian } from '../../geo/sphere.js';
 import type { Database, Sql, SqlValue, Table } from '../sql/database.js';
 import { countryNameOf } from './countries.js';
-import { nearestBySampling } from './nearest.js';
+import { nearestBySampling, type Position } from './nearest.js';
 import { PLACE_QUERIES, type PlaceQueries, type Scope } from './place-queries.js';
 import type { Place, PlaceStore, PlaceWriter } from './place-store.js';
 import { PLACE_TYPES, type PlaceType, ranksOf } from './place-types.js';
@@ -12,11 +12,8 @@ import { PLACE_COLUMNS, placeWriter } from './write-places.js';
 
 export const PLACE_TABLES: readonly Table[] = [{ name: 'place', key: ['id'], values: PLACE_COLUMNS }];
 
-interface PlaceRow extends Omit<Place, 'lonLat'> {
-  id: number;
+interface PlaceRow extends Omit<Place, 'lonLat'>, Position {
   origin: string;
-  longitude: number;
-  latitude: number;
   rank: number;
   name_key: string;
 }
@@ -96,13 +93,18 @@ class SqlPlaceStore implements PlaceStore {
 
   async findNearest([longitude, latitude]: Point): Promise<Place | undefined> {
     const lonLat: Point = [longitudeNear(longitude, 0), latitude];
-    const { nearestTown, inBox } = this.queries;
-    const nearestOf = (types: readonly PlaceType[]): Promise<PlaceRow | undefined> =>
-      nearestBySampling(lonLat, (box, limit) =>
-        this.rows(inBox, [ranksAsJson(types), limit, ...edgesOf(box)]),
-      );
-    const town = nearestTown ? (await this.rows(nearestTown, lonLat))[0] : await nearestOf(['town']);
-    const row = town ?? (await nearestOf(PLACE_TYPES));
+    const { towns, inBox } = this.queries;
+    const ranks = ranksAsJson(PLACE_TYPES);
+    const nearestOf = (query: string): Promise<Position | undefined> =>
+      nearestBySampling(lonLat, (box, limit) => this.reader.query(query, [ranks, limit, ...edgesOf(box)]));
+    const [town] =
+      'nearest' in towns
+        ? await this.reader.query<{ id: number }>(towns.nearest, lonLat)
+        : [await nearestOf(towns.sample)];
+    const found = town ?? (await nearestOf(inBox));
+    const [row] = found
+      ? await this.reader.query<PlaceRow>(`SELECT ${ROW_COLUMNS} FROM place WHERE id = $1`, [found.id])
+      : [];
     return row && placeOf(row);
   }
 
@@ -151,10 +153,6 @@ class SqlPlaceStore implements PlaceStore {
        ORDER BY rank, coalesce(population, 0) DESC, name_key, id LIMIT $${values.length + 3}`,
       [ranksAsJson(types), limit + SPARE_ROWS, ...values, limit],
     );
-  }
-
-  private rows(query: string, values: readonly SqlValue[]): Promise<PlaceRow[]> {
-    return this.reader.query(`SELECT ${ROW_COLUMNS} FROM (${query}) AS found`, values);
   }
 }
 
