@@ -43,8 +43,7 @@ function emptyLayer(name: string): Layer {
   };
 }
 
-/** In order of number. */
-export function themesOf(catalog: Catalog): Theme[] {
+function listThemes(catalog: Catalog): Theme[] {
   const assigned = new Map([...catalog.layers.values()].map((layer) => [layer.theme, layer]));
   const standard = STANDARD_THEMES.map(({ number, name, bit, layerName }) => {
     const layer = assigned.get(number) ?? findLayer(catalog, layerName) ?? emptyLayer(layerName);
@@ -56,6 +55,15 @@ export function themesOf(catalog: Catalog): Theme[] {
       : { number, name: layer.name, bit: 0, layer },
   );
   return [...standard, ...others].sort((a, b) => a.number - b.number);
+}
+
+const themesByCatalog = new WeakMap<Catalog, readonly Theme[]>();
+
+/** In order of number. */
+function themesOf(catalog: Catalog): readonly Theme[] {
+  const themes = themesByCatalog.get(catalog) ?? listThemes(catalog);
+  themesByCatalog.set(catalog, themes);
+  return themes;
 }
 
 export function requireTheme(catalog: Catalog, number: number): Theme {

@@ -7,8 +7,8 @@ const SCOPES = {
   world: NAMED,
   country: `${NAMED} AND country_key = $5`,
   state: `${NAMED} AND state_key = $5`,
-  // A file that gives states often leaves out the country.
-  stateAndCountry: `${NAMED} AND state_key = $5 AND (country_key = $6 OR country_key = '')`,
+  // A file that gives states often leaves out the country. An OR would tempt the planner to the wrong index.
+  stateAndCountry: `${NAMED} AND state_key = $5 AND coalesce(nullif(country_key, ''), $6) = $6`,
 };
 export type Scope = keyof typeof SCOPES;
 
