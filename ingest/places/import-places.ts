@@ -4,7 +4,7 @@ import { readTable } from './read-table.js';
 import type { Remarks } from './remarks.js';
 import { openTextStream, type TextOptions } from './text-stream.js';
 
-export interface PlaceCounts {
+interface PlaceCounts {
   /** Rows that gave a place, whether or not it was in the store. */
   readonly read: number;
   readonly added: number;

@@ -5,7 +5,7 @@ import { readXml, type XmlNode } from './read-xml.js';
 
 type FaultCode = 'Client' | 'Server' | 'VersionMismatch' | 'MustUnderstand';
 
-export interface SoapVersion {
+interface SoapVersion {
   readonly namespace: string;
   readonly contentType: string;
   /** The HTTP status of a fault that is the client's doing. */
