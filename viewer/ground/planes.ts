@@ -40,6 +40,8 @@ export interface Plane {
 }
 
 export const METRES_PER_DEGREE = HALF_SIZE / 180;
+/** The world is then 256 pixels wide. */
+export const COARSEST_METRES_PER_PIXEL = (360 * METRES_PER_DEGREE) / 256;
 /** Beyond this a screen spans so many zones that no one of them is local. */
 const COARSEST_UTM_METRES_PER_PIXEL = 1500;
 const MERCATOR_MAX_LATITUDE = 85.05;

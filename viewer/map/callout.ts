@@ -16,6 +16,9 @@ interface PixelInfo {
   readonly metresPerPixel: number | null;
 }
 
+/** Pixels to keep between the bubble and the map's edges. The buttons are along the top. */
+const CLEARANCE = { top: 80, side: 8 };
+
 function factList(facts: Readonly<Record<string, string | false | null>>): HTMLElement {
   const rows = Object.entries(facts).flatMap(([term, value]) =>
     value ? [element('dt', {}, term), element('dd', {}, value)] : [],
@@ -77,7 +80,7 @@ export class Callout {
       if (patch) view.fill(patch);
       else if (Math.abs(lonLat[1]) <= 90) {
         await this.open(lonLat);
-        this.overlay.panIntoView({ margin: 56, animation: { duration: 200 } });
+        this.panIntoView();
       }
     });
     view.map.on('pointermove', ({ pixel, dragging }) => {
@@ -115,6 +118,19 @@ export class Callout {
     } catch (error) {
       show(element('p', { class: 'failure' }, messageOf(error)));
     }
+  }
+
+  private panIntoView(): void {
+    const { view } = this.viewer;
+    if (!this.lonLat) return;
+    const [map, bubble] = ['map', 'callout'].map((id) => byId(id).getBoundingClientRect());
+    const left =
+      Math.max(0, map.left + CLEARANCE.side - bubble.left) -
+      Math.max(0, bubble.right + CLEARANCE.side - map.right);
+    const up = Math.max(0, map.top + CLEARANCE.top - bubble.top);
+    if (left === 0 && up === 0) return;
+    const middle = view.map.getCoordinateFromPixel([map.width / 2 - left, map.height / 2 - up]);
+    view.goTo({ ...view.camera, lonLat: view.plane.toLonLat(middle) });
   }
 
   private close(): void {

@@ -7,6 +7,7 @@ import View from 'ol/View.js';
 import { finestMetresPerPixel, longitudeNear, type Patch } from '../ground/patches.js';
 import {
   type Camera,
+  COARSEST_METRES_PER_PIXEL,
   convertBox,
   METRES_PER_DEGREE,
   type Plane,
@@ -17,8 +18,6 @@ import type { Settings } from '../settings.js';
 import type { Frame } from '../wms/get-map.js';
 import type { Service } from '../wms/service.js';
 
-/** The world is then 256 pixels wide. */
-export const COARSEST_METRES_PER_PIXEL = (360 * METRES_PER_DEGREE) / 256;
 /** How far the finest imagery can be enlarged. */
 const MOST_ENLARGEMENT = 16;
 /** Keeps a box that is shown whole, and the markers at its edges, clear of the controls. */

@@ -3,9 +3,9 @@ import { getDistance } from 'ol/sphere.js';
 import { byId, onClick } from '../dom.js';
 import { formatMetres } from '../ground/coordinates.js';
 import { boxAround } from '../ground/patches.js';
-import type { Camera } from '../ground/planes.js';
+import { type Camera, COARSEST_METRES_PER_PIXEL } from '../ground/planes.js';
 import type { Viewer } from '../viewer.js';
-import { COARSEST_METRES_PER_PIXEL, type MapView } from './map-view.js';
+import type { MapView } from './map-view.js';
 
 function isSameView(a: Camera, b: Camera): boolean {
   return (

@@ -24,14 +24,16 @@ const TYPING_PAUSE_MS = 150;
 /** For a result with no imagery to take a scale from. */
 const BARE_METRES_PER_PIXEL = 30;
 const NOTHING_FOUND =
-  'No place has that name; “terrawms places import” adds more.\nCoordinates work too: 37.83, -119.46 or 11N 283200 4189600';
+  'No place has that name; “terrawms places import” adds more.\nCoordinates work too: 37.83, -119.46 or 11N\u00a0283200\u00a04189600';
 
 async function findPlaces(text: string, signal: AbortSignal): Promise<Result[]> {
   const response = await request(`places?${queryOf({ q: text, limit: MOST_PLACES })}`, signal);
   const { features }: { features: Place[] } = await response.json();
   return features.map(({ geometry, properties: { name, state, country, type } }) => ({
     label: name ?? '',
-    detail: [type, [state, country].filter(Boolean).join(', ')].filter(Boolean).join(' · '),
+    detail: [type !== 'other' && type, [state, country].filter(Boolean).join(', ')]
+      .filter(Boolean)
+      .join(' · '),
     lonLat: geometry.coordinates,
   }));
 }
