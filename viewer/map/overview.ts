@@ -23,12 +23,12 @@ const MARGIN = 1.08;
 function surroundingsOf({ settings, view }: Viewer): Extent {
   const { lonLatBox, plane } = view;
   const { extent } = view.frame;
-  const reach = [...lonLatBox];
-  scaleFromCenter(reach, WIDEST_SPAN);
+  const [lonLatReach, reach] = [[...lonLatBox], [...extent]];
+  for (const box of [lonLatReach, reach]) scaleFromCenter(box, WIDEST_SPAN);
   return settings.shownPatches
     .filter((patch) => touches(patch, lonLatBox))
-    .map((patch) => getIntersection(boxNear(patch.lonLatBox, getCenter(lonLatBox)[0]), reach))
-    .map((box) => convertBox(box, plane.fromLonLat))
+    .map((patch) => getIntersection(boxNear(patch.lonLatBox, getCenter(lonLatBox)[0]), lonLatReach))
+    .map((box) => getIntersection(convertBox(box, plane.fromLonLat), reach))
     .reduce(extend, [...extent]);
 }
 
