@@ -4,7 +4,7 @@ import { defaults as defaultInteractions } from 'ol/interaction/defaults.js';
 import OlMap from 'ol/Map.js';
 import { clamp } from 'ol/math.js';
 import View from 'ol/View.js';
-import { finestMetresPerPixel, longitudeNear, type Patch } from '../ground/patches.js';
+import { boxAround, finestMetresPerPixel, longitudeNear, type Patch } from '../ground/patches.js';
 import {
   type Camera,
   COARSEST_METRES_PER_PIXEL,
@@ -20,8 +20,10 @@ import type { Service } from '../wms/service.js';
 
 /** How far the finest imagery can be enlarged. */
 const MOST_ENLARGEMENT = 16;
-/** Keeps a box that is shown whole, and the markers at its edges, clear of the controls. */
+/** Leaves room around imagery that is shown whole. */
 const FIT_MARGIN = 1.25;
+/** Patches far apart are mere markers at the edges, which the controls would hide. */
+const SCATTERED = { timesPatchWidth: 20, margin: 1.55 };
 /** Crops the edges of imagery that fills the screen, which are often ragged or askew. */
 const FILL_MARGIN = 1.25;
 const GLIDE_MS = matchMedia('(prefers-reduced-motion: reduce)').matches ? 0 : 200;
@@ -114,9 +116,14 @@ export class MapView {
     this.goTo({ lonLat, metresPerPixel: metresPerPixel / factor });
   }
 
-  /** Shows all of the box. */
-  fit(lonLatBox: Extent): void {
-    this.goTo(this.cameraOn(lonLatBox, (across, down) => Math.max(across, down) * FIT_MARGIN));
+  /** Shows all of the patches. */
+  fit(patches: readonly Patch[]): void {
+    const box = boxAround(patches);
+    const isScattered = patches.every(
+      ({ lonLatBox }) => getWidth(lonLatBox) * SCATTERED.timesPatchWidth < getWidth(box),
+    );
+    const margin = isScattered ? SCATTERED.margin : FIT_MARGIN;
+    this.goTo(this.cameraOn(box, (across, down) => Math.max(across, down) * margin));
   }
 
   /** Fills the screen with the patch, unless that would blur it or crop most of it. */

@@ -2,7 +2,7 @@ import DragZoom from 'ol/interaction/DragZoom.js';
 import { getDistance } from 'ol/sphere.js';
 import { byId, onClick } from '../dom.js';
 import { formatMetres } from '../ground/coordinates.js';
-import { boxAround } from '../ground/patches.js';
+
 import { type Camera, COARSEST_METRES_PER_PIXEL } from '../ground/planes.js';
 import type { Viewer } from '../viewer.js';
 import type { MapView } from './map-view.js';
@@ -72,7 +72,7 @@ export function addNavigation({ service, settings, view }: Viewer): void {
   onClick('zoom-out', () => view.zoomBy(0.5));
   onClick('full-extent', () => {
     const { shownPatches } = settings;
-    view.fit(boxAround(shownPatches.length > 0 ? shownPatches : service.patches));
+    view.fit(shownPatches.length > 0 ? shownPatches : service.patches);
   });
   addZoomSlider(view);
   addBoxZoom(view);

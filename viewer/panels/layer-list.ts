@@ -1,7 +1,7 @@
 import { buffer, getCenter, getSize } from 'ol/extent.js';
 import { byId, element, icon } from '../dom.js';
 import { formatMetres } from '../ground/coordinates.js';
-import { boxAround, finestMetresPerPixel, holds, touches } from '../ground/patches.js';
+import { finestMetresPerPixel, holds, touches } from '../ground/patches.js';
 import { convertBox, planeFor } from '../ground/planes.js';
 import type { Viewer } from '../viewer.js';
 import { JPEG_OR_PNG, mapPath } from '../wms/get-map.js';
@@ -90,7 +90,7 @@ function rowOf(layer: Layer, { service, settings, view }: Viewer): HTMLElement {
     const middle = getCenter(layer.patches[0].lonLatBox);
     if (!settings.opacityOf(layer) || settings.patchesAbove(layer).some((patch) => holds(patch, middle)))
       settings.show(layer);
-    view.fit(boxAround(layer.patches));
+    view.fit(layer.patches);
   });
   // Neighbouring sheets overlap a little, and that is no reason to reorder them.
   const innerBoxes = layer.patches.map(({ lonLatBox }) =>
