@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Turbo from '@julusian/jpeg-turbo';
 import { type Bitmap, BLOCKING_LIMIT_PIXELS } from './bitmap.js';
+import { borrowBitmap, isResident, kernel } from './kernel.js';
 
 export interface JpegCodec {
   /** Alpha is ignored. */
@@ -28,7 +29,17 @@ function turboCodec(turbo: typeof Turbo): JpegCodec {
       return Buffer.from(turbo.compressSync(data, output, options));
     },
     async decodeInto(target, jpeg): Promise<void> {
-      checkSize(target, turbo.decompressSync(jpeg, target.data, { format: turbo.FORMAT_RGBA }));
+      const scratch = isResident(target) ? undefined : borrowBitmap(target.width, target.height);
+      const { data } = scratch ?? target;
+      try {
+        checkSize(target, turbo.decompressSync(jpeg, data, { format: turbo.FORMAT_RGBA }));
+        // The binding always uses the fast inverse DCT, which truncates where it should round. That leaves
+        // red and blue about one step too low, in all but grey pixels, and costs 0.4 dB.
+        kernel.liftChroma(data.byteOffset, target.width * target.height);
+        scratch?.data.copy(target.data);
+      } finally {
+        scratch?.release();
+      }
     },
   };
 }

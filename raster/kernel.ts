@@ -5,6 +5,7 @@ import { type Bitmap, type PixelRect, packedPixels } from './bitmap.js';
 interface Kernel {
   fill(target: number, stride: number, width: number, height: number, pixel: number): void;
   copy(from: number, fromStride: number, to: number, toStride: number, width: number, height: number): void;
+  liftChroma(pixels: number, count: number): void;
   warp(
     source: number,
     sourceStride: number,

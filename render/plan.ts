@@ -33,8 +33,8 @@ export interface Stroke {
   readonly reach: number;
 }
 
-/** A view this close under a level's resolution takes that level, and not four times the tiles. */
-const LEVEL_TOLERANCE = 1.05;
+/** A view up to this much finer than a level takes that level, and a quarter of the tiles, for 0.03 dB. */
+const LEVEL_TOLERANCE = 2 ** (1 / 4);
 /** A world that runs on past 180 degrees repeats, as far as 540 degrees either way. */
 const WORLD_COPIES = [-2, -1, 0, 1, 2];
 const WORLDS_EITHER_WAY = 1.5;

@@ -1,5 +1,6 @@
 // AssemblyScript, compiled to WebAssembly SIMD. Addresses and strides are in bytes, and a pixel is
 // premultiplied RGBA. raster/kernel.ts declares these exports, and raster/warp.ts gives their rules.
 
+export { liftChroma } from './jpeg-bias';
 export { copy, fill } from './rectangles';
 export { warp } from './warp';
