@@ -1,3 +1,4 @@
+import { codesOfZone } from '../geo/crs-registry.js';
 import { sceneCrs } from '../geo/scene.js';
 import type { ServerConfig } from '../server/config.js';
 import { hostAndPort } from '../server/http/public-url.js';
@@ -11,14 +12,16 @@ const EXAMPLE_PIXELS = 800;
 
 /** The query of a GetMap that shows the first imagery there is. */
 function exampleQuery({ layers }: Catalog): string | undefined {
-  const mosaic = [...layers.values()].flatMap(({ mosaics }) => mosaics).at(0);
-  if (!mosaic) return undefined;
+  const layer = [...layers.values()].find(({ mosaics }) => mosaics.length > 0);
+  if (!layer) return undefined;
+  const [mosaic] = layer.mosaics;
+  const srs = codesOfZone(mosaic.scene).find((code) => layer.srsCodes.includes(code)) ?? sceneCrs(mosaic.scene).code;
   const { minX, minY, maxX, maxY } = mosaic.box;
   const sides = [maxX - minX, maxY - minY];
   const [width, height] = sides.map((side) => Math.ceil((EXAMPLE_PIXELS * side) / Math.max(...sides)));
   const edges = [minX, minY, maxX, maxY].map((edge) => Number(edge.toPrecision(10)));
   return (
-    `LAYERS=${encodeURIComponent(mosaic.layerName)}&STYLES=&SRS=${sceneCrs(mosaic.scene).code}&BBOX=${edges}` +
+    `LAYERS=${encodeURIComponent(mosaic.layerName)}&STYLES=&SRS=${srs}&BBOX=${edges}` +
     `&WIDTH=${width}&HEIGHT=${height}&FORMAT=image/jpeg`
   );
 }

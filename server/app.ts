@@ -32,8 +32,6 @@ export async function buildApp(
     ...connectionOptions(config),
     logger: { level: config.logLevel, stream: process.stderr },
     logController: new LogController({ disableRequestLogging: true }),
-    // Requests that arrive while the server stops are answered, on connections that then close.
-    return503OnClosing: false,
     rewriteUrl: (request) => withoutPrefix(app, request, prefix),
     frameworkErrors: (error, _request, reply) => sendTextFailure(reply, error),
     routerOptions: {

@@ -1,7 +1,7 @@
 import { topScaleFor } from '../../geo/scene.js';
 import { type TileAddress, tilesIn } from '../../geo/tile-grid.js';
-import type { SourceRecipe } from '../source/open-reader.js';
-import type { CutSettings } from './cut-block.js';
+import { openReader, type SourceRecipe } from '../source/open-reader.js';
+import { type CutBlock, type CutSettings, cutBlock } from './cut-block.js';
 import type { CutterPool } from './cutter-pool.js';
 import { buildPyramid, type DrawnTile } from './pyramid.js';
 import type { Spool } from './spool.js';
@@ -9,9 +9,34 @@ import type { Spool } from './spool.js';
 /** A thread cuts 8 x 8 base tiles at a time: 10 MB of pixels. */
 const LEVELS_PER_BLOCK = 3;
 
+/** Up to this many base tiles are cut sooner than a thread can start. */
+const FEW_TILES = 49;
+
+interface Cutter {
+  cut(block: TileAddress): Promise<CutBlock>;
+  end(): Promise<void>;
+}
+
 export interface Workshop {
   readonly pool: CutterPool;
   readonly spool: Spool;
+}
+
+async function cutterFor(recipe: SourceRecipe, settings: CutSettings, pool: CutterPool, blockCount: number): Promise<Cutter> {
+  const { scene, baseScale, box } = settings.placement;
+  if (blockCount > 4 || tilesIn(scene, baseScale, box).length > FEW_TILES) {
+    return { cut: (block) => pool.cut({ recipe, settings, block }), end: () => pool.endSource() };
+  }
+  const reader = await openReader(recipe);
+  let previous: Promise<unknown> = Promise.resolve();
+  return {
+    cut(block): Promise<CutBlock> {
+      const cutting = previous.then(() => cutBlock(settings, reader, block));
+      previous = cutting;
+      return cutting;
+    },
+    end: () => previous.catch(() => undefined).then(() => reader.close()),
+  };
 }
 
 /** Appends to the spool the whole pyramid that the source would have by itself. */
@@ -25,12 +50,13 @@ export async function cutSource(
   const topScale = topScaleFor(baseScale);
   const leafScale = Math.min(baseScale + LEVELS_PER_BLOCK, topScale);
   const blockCount = tilesIn(scene, leafScale, box).length;
+  const cutter = await cutterFor(recipe, settings, pool, blockCount);
   let blocksDone = 0;
   // After a failure, blocks that were under way must not write into the next file's part of the spool.
   let isCutting = true;
   const emit: Spool['append'] = (tile) => (isCutting ? spool.append(tile) : undefined);
   const drawLeaf = async (block: TileAddress): Promise<DrawnTile | undefined> => {
-    const { tiles, top } = await pool.cut({ recipe, settings, block });
+    const { tiles, top } = await cutter.cut(block);
     tiles.forEach(emit);
     onProgress(++blocksDone / blockCount);
     return top;
@@ -40,6 +66,6 @@ export async function cutSource(
     await Promise.all(tilesIn(scene, topScale, box).map((root) => buildPyramid(root, plan)));
   } finally {
     isCutting = false;
-    await pool.endSource();
+    await cutter.end();
   }
 }

@@ -4,9 +4,8 @@ import { buildApp } from '../app.js';
 import type { ServerConfig } from '../config.js';
 import type { MetricsSource } from '../operations/routes.js';
 import { createService } from '../service.js';
+import { drainerOf } from './drain.js';
 import { CONFIG_VARIABLE, type ToPrimary, type ToWorker } from './messages.js';
-
-const IDLE_SWEEP_MS = 100;
 
 function tell(message: ToPrimary): Promise<unknown> {
   return new Promise((resolve) => process.send?.(message, resolve));
@@ -51,15 +50,14 @@ async function serve(config: ServerConfig): Promise<void> {
   const stopped = nextMessage('stop');
   const store = await openServedStore(config.store, config.replica);
   const app = await buildApp(createService(store, config), wholeServerMetrics);
+  const drain = drainerOf(app.server);
   // Fastify logs the address at level info, and the primary has said it already.
   app.log.level = 'error';
   await app.listen({ host: config.host, port: config.port });
   app.log.level = config.logLevel;
   await tell({ type: 'listening' });
   await stopped;
-  // A connection that was busy when the stop came would otherwise be kept alive.
-  setInterval(() => app.server.closeIdleConnections(), IDLE_SWEEP_MS).unref();
-  await app.close();
+  await drain();
   await store.close();
 }
 

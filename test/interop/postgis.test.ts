@@ -1,9 +1,10 @@
+import { readFileSync } from 'node:fs';
 import t from 'tap';
 import { freePort } from '../../server/process/free-port.js';
 import { copyStore } from '../../tilestore/copy-store.js';
 import { openDatabase, openStore } from '../../tilestore/open-store.js';
 import { runCli } from '../support/cli.js';
-import { addLayer, mapUrl, newStore, serveStore } from '../support/map-server.js';
+import { addLayer, newStore, serveStore } from '../support/map-server.js';
 import { waves } from '../support/pictures.js';
 import { scratchPath } from '../support/scratch.js';
 import { testStoreContract } from '../support/store-contract.js';
@@ -54,22 +55,24 @@ t.test("a schema's name stays text, and footprints are indexed geometries", asyn
   t.match(JSON.stringify(indexes), /USING gist \(footprint\)/);
 });
 
-t.test('a role that can only read serves maps, and one that cannot is told so', async (t) => {
-  const store = await newStore(t, postgres.url);
+t.test('the roles of docs/deployment.md import and serve, and one with no rights is told so', async (t) => {
+  await postgres.sql('CREATE DATABASE maps');
+  const urlOf = (role) => `postgres://${role}@127.0.0.1:${postgres.port}/maps`;
+  const [, input] = /```sql\n(.*?)```/s.exec(readFileSync('docs/deployment.md', 'utf8'));
+  postgres.tool('psql', ['-qX', '-v', 'ON_ERROR_STOP=1', urlOf('postgres')], { input });
+  const store = await newStore(t, urlOf('importer'));
   await addLayer(store, 'DOQ', { box: BOX, width: 50, paint: waves }, { srs: SRS });
-  await postgres.sql('CREATE ROLE reader LOGIN');
-  const readerUrl = postgres.url.replace('postgres@', 'reader@');
-  await t.rejects(openStore(readerUrl, 'read'), /permission denied.*Grant the role/);
-  await postgres.sql(
-    'GRANT USAGE ON SCHEMA terrawms TO reader; GRANT SELECT ON ALL TABLES IN SCHEMA terrawms TO reader',
-  );
-  const reader = await openStore(readerUrl, 'read');
+
+  const reader = await openStore(urlOf('server'), 'read');
   t.teardown(() => reader.close());
-  const url = mapUrl({ LAYERS: 'DOQ', SRS, BBOX: BOX });
-  t.same(
-    (await (await serveStore(t, reader)).get(url)).rawPayload,
-    (await (await serveStore(t, store)).get(url)).rawPayload,
+  const mapFrom = async (from) => (await serveStore(t, from)).map({ LAYERS: 'DOQ', SRS, BBOX: BOX });
+  t.same((await mapFrom(reader)).data, (await mapFrom(store)).data);
+  await t.rejects(
+    addLayer(await newStore(t, urlOf('server')), 'DOQ', { box: BOX, width: 9, paint: waves }, { srs: SRS }),
+    /permission denied/,
   );
+  await postgres.sql('CREATE ROLE stranger LOGIN');
+  await t.rejects(openStore(urlOf('stranger'), 'read'), /permission denied.*Grant the role/);
 });
 
 /** Every stored column of every table, as SQLite lists them, so that a table which `copy` forgets shows. */

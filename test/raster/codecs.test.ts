@@ -18,12 +18,23 @@ for (const [name, codec] of Object.entries({
     t.ok(difference(decoded, await decode(jpeg)).mean < 1, 'decodes');
     const accurate = await decode(jpeg);
     for (const channel of [0, 1, 2]) {
-      const errors = [...decoded.data].flatMap((value, at) => (at % 4 === channel ? [value - accurate.data[at]] : []));
+      const errors = [...decoded.data].flatMap((value, at) =>
+        at % 4 === channel ? [value - accurate.data[at]] : [],
+      );
       const bias = errors.reduce((sum, error) => sum + error) / errors.length;
       t.ok(Math.abs(bias) < 0.5, `with no colour cast: channel ${channel} is off by ${bias}`);
     }
-    await codec.decodeInto(decoded, await codec.encode(painted(200, 200, (column) => [column, column, column]), 85));
-    t.ok(packedPixels(decoded).every((pixel) => (pixel & 0xffff) === ((pixel >> 8) & 0xffff)), 'grey stays grey');
+    await codec.decodeInto(
+      decoded,
+      await codec.encode(
+        painted(200, 200, (column) => [column, column, column]),
+        85,
+      ),
+    );
+    t.ok(
+      packedPixels(decoded).every((pixel) => (pixel & 0xffff) === ((pixel >> 8) & 0xffff)),
+      'grey stays grey',
+    );
     await t.rejects(codec.decodeInto(createBitmap(300, 300), jpeg), /200 x 200/);
     await t.rejects(codec.decodeInto(decoded, jpeg.subarray(0, 100)));
     const large = painted(1100, 1000, waves);

@@ -1,0 +1,48 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { terrawms } from './cli.js';
+import { mapUrl, serveStore } from './map-server.js';
+import { decode, difference } from './pictures.js';
+
+const UTM = { SRS: 'EPSG:26915', BBOX: [499_900, 4_999_900, 500_700, 5_000_700] };
+
+/** Between them they read JPEG and PNG tiles, base levels and overviews, both kinds of scene, and a group. */
+export const FIXTURE_MAPS = Object.entries({
+  photo: { LAYERS: 'DOQ', ...UTM },
+  close: { LAYERS: 'DOQ', ...UTM, BBOX: [500_300, 5_000_300, 500_460, 5_000_460] },
+  world: { LAYERS: 'World', SRS: 'EPSG:4326', BBOX: [-180, -90, 180, 90] },
+  group: { LAYERS: 'Both', ...UTM },
+}).map(([name, map]) => [`${name}.png`, mapUrl({ ...map, WIDTH: 80, HEIGHT: 80, TRANSPARENT: 'TRUE' })]);
+
+/** What a store says of itself, besides its pictures. */
+export async function fixtureFacts(location, { get }) {
+  const info = {
+    ...UTM,
+    REQUEST: 'GetFeatureInfo',
+    QUERY_LAYERS: 'DOQ',
+    INFO_FORMAT: 'application/json',
+    X: 100,
+    Y: 100,
+  };
+  const { source, captureDate, metresPerPixel } = (await get(mapUrl(info))).json().features[0].properties;
+  return {
+    layers: JSON.parse(await terrawms(['layers', '--json', '--store', location])),
+    source: { source, captureDate, metresPerPixel },
+    places: (await get('/places?q=sample')).json().features,
+  };
+}
+
+export const FIXTURE_FOLDERS = readdirSync('test/fixtures')
+  .filter((name) => name.startsWith('store-'))
+  .map((name) => join('test/fixtures', name));
+
+export async function checkFixture(t, folder, location, store) {
+  t.teardown(() => store.close());
+  const server = await serveStore(t, store);
+  t.has(await fixtureFacts(location, server), JSON.parse(readFileSync(join(folder, 'facts.json'), 'utf8')));
+  for (const [file, url] of FIXTURE_MAPS) {
+    // JPEG decoders may differ by a step or two.
+    const { max } = difference(await server.picture(url), await decode(readFileSync(join(folder, file))));
+    t.ok(max <= 3, `${file} is within ${max}`);
+  }
+}
