@@ -15,7 +15,8 @@ function exampleQuery({ layers }: Catalog): string | undefined {
   const layer = [...layers.values()].find(({ mosaics }) => mosaics.length > 0);
   if (!layer) return undefined;
   const [mosaic] = layer.mosaics;
-  const srs = codesOfZone(mosaic.scene).find((code) => layer.srsCodes.includes(code)) ?? sceneCrs(mosaic.scene).code;
+  const srs =
+    codesOfZone(mosaic.scene).find((code) => layer.srsCodes.includes(code)) ?? sceneCrs(mosaic.scene).code;
   const { minX, minY, maxX, maxY } = mosaic.box;
   const sides = [maxX - minX, maxY - minY];
   const [width, height] = sides.map((side) => Math.ceil((EXAMPLE_PIXELS * side) / Math.max(...sides)));

@@ -22,7 +22,12 @@ export interface Workshop {
   readonly spool: Spool;
 }
 
-async function cutterFor(recipe: SourceRecipe, settings: CutSettings, pool: CutterPool, blockCount: number): Promise<Cutter> {
+async function cutterFor(
+  recipe: SourceRecipe,
+  settings: CutSettings,
+  pool: CutterPool,
+  blockCount: number,
+): Promise<Cutter> {
   const { scene, baseScale, box } = settings.placement;
   if (blockCount > 4 || tilesIn(scene, baseScale, box).length > FEW_TILES) {
     return { cut: (block) => pool.cut({ recipe, settings, block }), end: () => pool.endSource() };
