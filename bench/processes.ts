@@ -65,18 +65,17 @@ export function memoryMbOf({ pid }: ChildProcess): number {
 
 const started = new Set<ChildProcess>();
 
-function endFamily(child: ChildProcess): void {
-  // lighttpd leaves its FastCGI processes behind.
-  for (const pid of started.delete(child) ? familyOf(child.pid as number) : []) {
+function killAll(pids: readonly number[]): void {
+  for (const pid of pids) {
     try {
-      process.kill(pid, 'SIGTERM');
+      process.kill(pid, 'SIGKILL');
     } catch {
       // It ended with its parent.
     }
   }
 }
 
-process.on('exit', () => started.forEach(endFamily));
+process.on('exit', () => killAll([...started].flatMap(({ pid }) => familyOf(pid as number))));
 
 /** Starts a server, and waits until it answers. */
 export async function launch(
@@ -108,8 +107,11 @@ export async function launch(
     wmsUrl,
     memoryMb: () => memoryMbOf(child),
     async stop(): Promise<void> {
-      endFamily(child);
+      const descendants = familyOf(child.pid as number).slice(1);
+      child.kill();
       await exited;
+      // lighttpd leaves its FastCGI processes behind.
+      killAll(descendants);
     },
   };
 }

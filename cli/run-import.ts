@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { basename, parse, resolve } from 'node:path';
 import { metresPerPixel } from '../geo/scene.js';
 import { type FileOutcome, importLayer, type LayerImport } from '../ingest/import-layer.js';
-import { findRasterFiles } from '../ingest/source/input-files.js';
+import { findRasterFiles, withoutSidecars } from '../ingest/source/input-files.js';
 import { checkLayerName, layerKey } from '../tilestore/catalog.js';
 import type { TileStore } from '../tilestore/tile-store.js';
 import { fileOptionsOf, type ImportOptions } from './import-options.js';
@@ -32,10 +32,10 @@ function defaultLayerName(path: string): string {
 
 async function jobsOf(paths: readonly string[], options: ImportOptions): Promise<LayerImport[]> {
   const jobs = new Map<string, LayerImport>();
-  for (const path of paths) {
+  for (const path of await withoutSidecars(paths)) {
     const layerName = options.layer ?? defaultLayerName(path);
     checkLayerName(layerName);
-    const files = await findRasterFiles([path]);
+    const files = await findRasterFiles(path);
     if (files.length === 0)
       throw new Error(`${path} holds no raster files, such as .tif, .jpg or .png. Nothing was imported.`);
     jobs.set(layerKey(layerName), {

@@ -21,7 +21,8 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
+    // Unless it streams, Node 20 takes this for Latin-1, and the euro sign for a control character.
+    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
   }
 }
 

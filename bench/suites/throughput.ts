@@ -10,6 +10,7 @@ import { startMapCache, startMapProxy } from '../servers/tile-caches.js';
 import type { Bench, Findings } from './suite.js';
 
 const [OURS, UNCACHED, POSTGIS] = ['terrawms', 'terrawms, no tile cache', 'terrawms, PostGIS'];
+const GRIDDED = 'terrawms, UtmGrid';
 const WARPERS = ['MapProxy', 'MapServer'];
 const PEERS = ['MapCache', ...WARPERS];
 const ALL_OURS = [OURS, UNCACHED, POSTGIS];
@@ -25,13 +26,7 @@ const NATIVE: Workload = {
   title: 'JPEG, native SRS',
   shape: {},
   count: 3000,
-  servers: [...ALL_OURS, ...PEERS],
-};
-const GRID: Workload = {
-  title: 'JPEG, native SRS, UtmGrid',
-  shape: { style: 'UtmGrid' },
-  count: 3000,
-  servers: [OURS],
+  servers: [...ALL_OURS, GRIDDED, ...PEERS],
 };
 const LON_LAT: Workload = {
   title: 'JPEG, EPSG:4326',
@@ -57,7 +52,7 @@ const TOPO: Workload = {
   count: 600,
   servers: [OURS, 'MapServer'],
 };
-const WORKLOADS = [NATIVE, GRID, LON_LAT, WEB, PNG, TOPO];
+const WORKLOADS = [NATIVE, LON_LAT, WEB, PNG, TOPO];
 
 /** The servers take turns, so that a slow minute on the machine falls on all of them. */
 const ROUNDS = 4;
@@ -90,9 +85,7 @@ async function measure(
     const list = take(requests, perRound);
     for (const [index, server] of servers.entries()) await runLoad(server, list, CLIENTS, results[index]);
   }
-  const references = workload.shape.style
-    ? undefined
-    : await referencesFor(scene, take(requests, QUALITY_MAPS));
+  const references = await referencesFor(scene, take(requests, QUALITY_MAPS));
   const measurements: Measurement[] = [];
   for (const [index, server] of servers.entries()) {
     const { seconds, bytes, latenciesMs } = results[index];
@@ -103,7 +96,7 @@ async function measure(
       kilobytes: bytes / latenciesMs.length / 1000,
       latenciesMs,
       memoryMb: server.memoryMb(),
-      psnr: references && (await measurePsnr(server, references)),
+      psnr: server.name === GRIDDED ? undefined : await measurePsnr(server, references),
     });
   }
   return measurements;
@@ -152,7 +145,7 @@ function targetsTable(measurements: readonly Measurement[]): string {
           best(workload, [POSTGIS]) / best(workload, [OURS]),
         ),
       ),
-      atLeast(GRID.title, 'the plain map', 0.7, best(GRID, [OURS]) / best(NATIVE, [OURS])),
+      atLeast(`${NATIVE.title}, UtmGrid`, 'the plain map', 0.7, best(NATIVE, [GRIDDED]) / best(NATIVE, [OURS])),
       [
         TOPO.title,
         'none; against MapServer',
@@ -209,6 +202,7 @@ export async function throughput(bench: Bench): Promise<Findings> {
     await startTerrawms(OURS, sqlite),
     await startTerrawms(UNCACHED, sqlite, '--cache-mb', '0'),
     await startTerrawms(POSTGIS, postgis),
+    await startTerrawms(GRIDDED, sqlite).then((server) => ({ ...server, wmsUrl: `${server.wmsUrl}STYLES=UtmGrid&` })),
   ];
   const measurements: Measurement[] = [];
   for (const [seed, workload] of WORKLOADS.entries())

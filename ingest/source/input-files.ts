@@ -41,24 +41,19 @@ function expand(folder: string, visited: Set<string>): Promise<string[]> {
   return rastersIn(folder, visited).catch(() => [folder]);
 }
 
-/**
- * The files to import, in order: each file as given, and each folder's rasters in natural order.
- * A sidecar given along with its raster, as by a shell's `*`, is left out.
- */
-export async function findRasterFiles(paths: readonly string[]): Promise<string[]> {
-  const found: string[][] = [];
+/** The file itself, or a folder's rasters in natural order. */
+export async function findRasterFiles(path: string): Promise<string[]> {
+  return (await isFolder(path)) ? expand(path, new Set()) : [path];
+}
+
+/** Leaves out the sidecars that were given along with their rasters, as by a shell's `*`. */
+export async function withoutSidecars(paths: readonly string[]): Promise<string[]> {
   const sidecars = new Set<string | undefined>();
   for (const path of paths) {
-    if (await isFolder(path)) {
-      found.push(await expand(path, new Set()));
-    } else {
-      found.push([path]);
-      if (!RASTER_EXTENSIONS.has(extname(path).toLowerCase())) continue;
-      for (const sidecar of [...Object.values(await findSidecars(path)), `${path}.ovr`])
-        sidecars.add(sidecar && join(sidecar));
-    }
+    if (!RASTER_EXTENSIONS.has(extname(path).toLowerCase())) continue;
+    for (const sidecar of [...Object.values(await findSidecars(path)), `${path}.ovr`]) sidecars.add(sidecar && join(sidecar));
   }
-  return found.flat().filter((path) => !sidecars.has(join(path)));
+  return paths.filter((path) => !sidecars.has(join(path)));
 }
 
 /** The file, then every other file that bears on what is imported from it. */

@@ -1,22 +1,25 @@
 import { openSync } from 'node:fs';
-import { lstat, mkdtemp, readdir, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { mkdtemp, readdir, rm } from 'node:fs/promises';
+import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-const PREFIX = 'terrawms-unpack-';
-/** Far longer than a file takes to unpack, so a folder this old was left by a killed import. */
-const STALE_AFTER_MS = 6 * 3600 * 1000;
+/** With the host's name, since containers that share a folder do not see each other's processes. */
+const PREFIX = `terrawms-unpack-${hostname()}-`;
 
+function hasEnded(pid: number): boolean {
+  try {
+    return !process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'ESRCH';
+  }
+}
+
+/** Removes what imports that were killed have left. */
 async function sweepStaleFolders(): Promise<void> {
   for (const name of await readdir(tmpdir())) {
-    if (!name.startsWith(PREFIX)) continue;
-    const folder = join(tmpdir(), name);
-    await lstat(folder)
-      .then(({ mtimeMs }) =>
-        Date.now() - mtimeMs > STALE_AFTER_MS ? rm(folder, { recursive: true }) : undefined,
-      )
-      // Another user's, or another import swept it first.
-      .catch(() => undefined);
+    if (!name.startsWith(PREFIX) || !hasEnded(Number.parseInt(name.slice(PREFIX.length), 10))) continue;
+    // It may be another user's, or another import may sweep it first.
+    await rm(join(tmpdir(), name), { recursive: true }).catch(() => undefined);
   }
 }
 
@@ -30,7 +33,7 @@ export async function openTemporaryFile(
   name: string,
   write?: (path: string) => Promise<unknown>,
 ): Promise<number> {
-  const folder = await mkdtemp(join(tmpdir(), PREFIX)).catch((error: Error) => {
+  const folder = await mkdtemp(join(tmpdir(), `${PREFIX}${process.pid}-`)).catch((error: Error) => {
     throw new Error(`it must be unpacked in a temporary folder (${error.message}). Set TMPDIR to one.`);
   });
   try {

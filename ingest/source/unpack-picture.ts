@@ -43,7 +43,7 @@ export function hasJpegMask(descriptor: number, size: number): boolean {
 
 function explainFailure(error: Error): never {
   const cause = error.message.trim().split('\n')[0];
-  if (/No space left|write error|unable to write/i.test(error.message)) {
+  if (/No space left|write (error|failed)|unable to write/i.test(error.message)) {
     throw new Error(`it could not be unpacked (${cause}). Set TMPDIR to a folder with more room.`);
   }
   throw new Error(`it is corrupt or cut short (${cause}). Copy or download it again.`);

@@ -1,7 +1,7 @@
 import { FRACTION_BITS, WEIGHT_BITS, WEIGHT_SHIFT } from './fixed-point';
 
 // Each vector here holds four pixels, or four positions. V8 rebuilds a vector constant from scalars at
-// every use, which is slower than the arithmetic, so masks are made by shifting.
+// every use, which is slower than the arithmetic, so masks are made by shifting. All zeros and all ones are cheap.
 
 /** The offsets of the pixels north-west of the positions. */
 export function offsetsOf(x: v128, y: v128, stride: v128): v128 {
@@ -25,7 +25,7 @@ export function eastOf(pairs01: v128, pairs23: v128): v128 {
 }
 
 export function allOpaque(pixels: v128): bool {
-  return i32x4.all_true(i32x4.shr_u(i8x16.eq(pixels, i8x16.eq(pixels, pixels)), 24));
+  return (i8x16.bitmask(i8x16.eq(pixels, i8x16.splat(-1))) & 0x8888) === 0x8888;
 }
 
 export function inBothHalves(lanes: v128): v128 {
@@ -43,35 +43,29 @@ function weightsOf(positions: v128): v128 {
   );
 }
 
-/** Two channels at once. The result is 2^7 times too large. */
-function interpolate(nw: v128, ne: v128, sw: v128, se: v128, eastward: v128, southward: v128): v128 {
-  const north = i16x8.add(i16x8.shl(nw, WEIGHT_BITS), i16x8.mul(i16x8.sub(ne, nw), eastward));
-  const south = i16x8.add(i16x8.shl(sw, WEIGHT_BITS), i16x8.mul(i16x8.sub(se, sw), eastward));
-  return i16x8.add(north, i16x8.q15mulr_sat_s(i16x8.sub(south, north), southward));
+/** From bytes, with 7-bit weights. The result is exact, and 2^7 times too large. */
+export function lerpExactly(from: v128, to: v128, weights: v128): v128 {
+  return i16x8.add(i16x8.shl(from, WEIGHT_BITS), i16x8.mul(i16x8.sub(to, from), weights));
 }
 
-function rounded(sums: v128): v128 {
+/** From two results of `lerpExactly`, with 15-bit weights, back to bytes. */
+export function lerpRounded(from: v128, to: v128, weights: v128): v128 {
+  const sums = i16x8.add(from, i16x8.q15mulr_sat_s(i16x8.sub(to, from), weights));
   return i16x8.avgr_u(i16x8.shr_u(sums, WEIGHT_BITS - 1), i16x8.splat(0));
 }
 
 export function bilinear(nw: v128, ne: v128, sw: v128, se: v128, x: v128, y: v128): v128 {
-  const eastward = weightsOf(x);
-  const southward = i16x8.shl(weightsOf(y), 15 - WEIGHT_BITS);
-  const redBlue = interpolate(
-    evenBytes(nw),
-    evenBytes(ne),
-    evenBytes(sw),
-    evenBytes(se),
+  const southward = weightsOf(y);
+  const eastward = i16x8.shl(weightsOf(x), 15 - WEIGHT_BITS);
+  const redBlue = lerpRounded(
+    lerpExactly(evenBytes(nw), evenBytes(sw), southward),
+    lerpExactly(evenBytes(ne), evenBytes(se), southward),
     eastward,
-    southward,
   );
-  const greenAlpha = interpolate(
-    i16x8.shr_u(nw, 8),
-    i16x8.shr_u(ne, 8),
-    i16x8.shr_u(sw, 8),
-    i16x8.shr_u(se, 8),
+  const greenAlpha = lerpRounded(
+    lerpExactly(i16x8.shr_u(nw, 8), i16x8.shr_u(sw, 8), southward),
+    lerpExactly(i16x8.shr_u(ne, 8), i16x8.shr_u(se, 8), southward),
     eastward,
-    southward,
   );
-  return v128.or(rounded(redBlue), i16x8.shl(rounded(greenAlpha), 8));
+  return v128.or(redBlue, i16x8.shl(greenAlpha, 8));
 }

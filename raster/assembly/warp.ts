@@ -1,6 +1,7 @@
 import { bicubic } from './bicubic';
 import { allOpaque, bilinear, eastOf, evenBytes, inBothHalves, offsetsOf, pairsAt, westOf } from './bilinear';
 import { BIAS, ONE, toFixed } from './fixed-point';
+import { drawUprightRun, setColumns } from './upright';
 
 const NEAREST: i32 = 0;
 const BILINEAR: i32 = 1;
@@ -93,7 +94,7 @@ function drawAny(target: usize, count: i32, unclampedX: v128, unclampedY: v128):
   v128.store(target, allOpaque(pixels) ? pixels : over(pixels, v128.load(target)));
 }
 
-/** The usual case, and nearly all of the time: bilinear, unclipped, opaque. Returns how many pixels it held for. */
+/** Bilinear and unclipped. Draws for as long as the pixels come out opaque, and returns how many that was. */
 function drawSolidRun(target: usize, count: i32, x: v128, y: v128, stepX: v128, stepY: v128): i32 {
   const north = source;
   const south = source + stride;
@@ -109,20 +110,11 @@ function drawSolidRun(target: usize, count: i32, x: v128, y: v128, stepX: v128, 
     const north23 = pairsAt(north + at2, north + at3);
     const south01 = pairsAt(south + at0, south + at1);
     const south23 = pairsAt(south + at2, south + at3);
-    if (!allOpaque(v128.and(v128.and(north01, north23), v128.and(south01, south23)))) break;
-    v128.store(
-      target + <usize>done * 4,
-      inline.always(
-        bilinear(
-          westOf(north01, north23),
-          eastOf(north01, north23),
-          westOf(south01, south23),
-          eastOf(south01, south23),
-          x,
-          y,
-        ),
-      ),
+    const pixels = inline.always(
+      bilinear(westOf(north01, north23), eastOf(north01, north23), westOf(south01, south23), eastOf(south01, south23), x, y),
     );
+    if (!allOpaque(pixels)) break;
+    v128.store(target + <usize>done * 4, pixels);
     x = i32x4.add(x, stepX);
     y = i32x4.add(y, stepY);
   }
@@ -133,6 +125,14 @@ function drawSolidRun(target: usize, count: i32, x: v128, y: v128, stepX: v128, 
 function runWithin(position: i32, step: i32, low: i32, high: i32): i32 {
   if (position < low || position > high) return 0;
   return step === 0 ? i32.MAX_VALUE : ((step > 0 ? high : low) - position) / step + 1;
+}
+
+function runAcross(x: i32, stepX: i32): i32 {
+  return runWithin(x, stepX, i32x4.extract_lane(clip, 0), i32x4.extract_lane(clip, 2));
+}
+
+function runDown(y: i32, stepY: i32): i32 {
+  return runWithin(y, stepY, i32x4.extract_lane(clip, 1), i32x4.extract_lane(clip, 3));
 }
 
 function drawRow(target: usize, width: i32, startX: i32, startY: i32, stepX: i32, stepY: i32): void {
@@ -146,11 +146,10 @@ function drawRow(target: usize, width: i32, startX: i32, startY: i32, stepX: i32
     const at = target + <usize>column * 4;
     let done = 0;
     if (method === BILINEAR) {
-      const runX = runWithin(firstX, stepX, i32x4.extract_lane(clip, 0), i32x4.extract_lane(clip, 2));
-      const runY = runWithin(firstY, stepY, i32x4.extract_lane(clip, 1), i32x4.extract_lane(clip, 3));
+      const run = min(runAcross(firstX, stepX), runDown(firstY, stepY));
       done = drawSolidRun(
         at,
-        min(min(runX, runY), width - column),
+        min(run, width - column),
         x,
         y,
         i32x4.splat(4 * stepX),
@@ -190,6 +189,13 @@ export function warp(
   const northEast = v128.load(geometry, 16);
   const westEdge = f64x2.sub(v128.load(geometry, 32), northWest);
   const eastEdge = f64x2.sub(v128.load(geometry, 48), northEast);
+  const northEdge = f64x2.sub(northEast, northWest);
+  const isUpright =
+    method === BILINEAR &&
+    f64x2.extract_lane(northEdge, 0) > 0 &&
+    f64x2.extract_lane(northEdge, 1) === 0 &&
+    f64x2.extract_lane(westEdge, 0) === 0 &&
+    i64x2.all_true(f64x2.eq(westEdge, eastEdge));
   for (let row = 0; row < height; row++, target += targetStride) {
     const down = f64x2.splat((<f64>row + 0.5) / <f64>height);
     const west = f64x2.add(northWest, f64x2.mul(westEdge, down));
@@ -198,6 +204,12 @@ export function warp(
     const stepY = (f64x2.extract_lane(east, 1) - f64x2.extract_lane(west, 1)) / <f64>width;
     const startX = toFixed(f64x2.extract_lane(west, 0) + stepX / 2);
     const startY = toFixed(f64x2.extract_lane(west, 1) + stepY / 2);
-    drawRow(target, width, startX, startY, <i32>nearest(stepX * ONE), <i32>nearest(stepY * ONE));
+    const fixedStepX = <i32>nearest(stepX * ONE);
+    let done = 0;
+    if (isUpright) {
+      if (row === 0) setColumns(min(runAcross(startX, fixedStepX), width), startX, fixedStepX);
+      if (runDown(startY, 0) > 0) done = drawUprightRun(source, stride, target, startY);
+    }
+    drawRow(target + <usize>done * 4, width - done, startX + done * fixedStepX, startY, fixedStepX, <i32>nearest(stepY * ONE));
   }
 }

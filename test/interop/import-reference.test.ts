@@ -91,7 +91,7 @@ function compare(ours, theirs) {
 }
 
 const folders = [reference('data/imagery'), reference('data/variants')];
-const paths = await findRasterFiles(folders);
+const paths = (await Promise.all(folders.map(findRasterFiles))).flat();
 const store = await newStore(t);
 const jobs = [];
 

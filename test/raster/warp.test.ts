@@ -79,8 +79,7 @@ const cases = fc.record({
   width: fc.integer({ min: 1, max: 23 }),
   height: fc.integer({ min: 1, max: 9 }),
   origin: point(-5, SIDE),
-  across: point(-3, 3),
-  down: point(-3, 3),
+  steps: fc.oneof(fc.tuple(point(-3, 3), point(-3, 3)), point(0, 2).map(([x, y]) => [[x, 0], [0, y]])),
   clipFrom: point(0, 10),
   clipTo: point(25, SIDE - 1),
   reach: fc.constantFrom(0, 0.5),
@@ -95,7 +94,7 @@ t.test(
     let drawn = 0;
     const property = fc.property(
       cases,
-      ({ width, height, origin, across, down, clipFrom, clipTo, reach, resampling, ...rest }) => {
+      ({ width, height, origin, steps: [across, down], clipFrom, clipTo, reach, resampling, ...rest }) => {
         const image = sourceImage(rest.noise, rest.holes);
         const [minX, minY, maxX, maxY] = [...clipFrom, ...clipTo].map((edge) => edge + 1 / 2048);
         const source = { patches: patchesOf(image), clip: { minX, minY, maxX, maxY }, reach, resampling };

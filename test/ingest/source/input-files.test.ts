@@ -1,7 +1,7 @@
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import t from 'tap';
-import { findRasterFiles, inputFilesOf } from '../../../ingest/source/input-files.js';
+import { findRasterFiles, inputFilesOf, withoutSidecars } from '../../../ingest/source/input-files.js';
 import { writeFiles } from '../../support/sources.js';
 
 function folderOf(names) {
@@ -19,13 +19,13 @@ t.test('a folder gives its rasters in natural order, and nothing else', async (t
     's10.tif s2.TIF s2.tfw s2.TIF.ovr s2.TIF.msk s2.TIF.aux.xml README notes.txt terrawms.db ._s2.tif .git/a.png more/b.jp2 a.jpg',
   );
   symlinkSync(folder, path('more/loop'));
-  t.equal(names(await findRasterFiles([folder])), 'a.jpg more/b.jp2 s2.TIF s10.tif');
+  t.equal(names(await findRasterFiles(folder)), 'a.jpg more/b.jp2 s2.TIF s10.tif');
 });
 
 t.test('named files keep their order, and a missing one is passed on', async (t) => {
   const { path, names } = folderOf('b.tif b.tfw b.tif.ovr a.xyz');
   t.equal(
-    names(await findRasterFiles(['b.tfw', 'b.tif', 'b.tif.ovr', 'none.tif', 'a.xyz'].map(path))),
+    names(await withoutSidecars(['b.tfw', 'b.tif', 'b.tif.ovr', 'none.tif', 'a.xyz'].map(path))),
     'b.tif none.tif a.xyz',
   );
 });
