@@ -1,12 +1,12 @@
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { constants, crc32, createDeflate, deflateSync, inflateSync, type ZlibOptions } from 'node:zlib';
-import { type Bitmap, bandsOf, OPAQUE, premultiply, straightPixels } from './bitmap.js';
+import { type Bitmap, BLOCKING_LIMIT_PIXELS, bandsOf, premultiply, straightPixels } from './bitmap.js';
+import { kernel, reserveBytes } from './kernel.js';
 
 const SIGNATURE = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]);
 const COLOUR_TYPE_RGB = 2;
 const COLOUR_TYPE_RGBA = 6;
-const FILTER_UP = 2;
 /** Past the signature, the header chunk and the data chunk's length and type. */
 const DATA_OFFSET = 41;
 
@@ -22,26 +22,32 @@ function chunk(type: string, data: Buffer): Buffer[] {
   return [head, data, tail];
 }
 
-/** Each band's rows as differences from the row above. */
+/** Room for a band and the row above it, and for its rows once filtered. Untouched pages cost nothing. */
+const workPixels = reserveBytes(2 * 4 * BLOCKING_LIMIT_PIXELS);
+const workRows = reserveBytes(5 * BLOCKING_LIMIT_PIXELS);
+
+/** Each band's rows as differences from the row above. Each lasts only until another band is filtered. */
 function* filteredBands(bitmap: Bitmap, channels: number): Generator<Buffer> {
   const rowBytes = bitmap.width * 4;
   let above: Buffer = Buffer.alloc(rowBytes);
   for (const band of bandsOf(bitmap)) {
     const pixels = channels === 4 ? straightPixels(band) : band.data;
-    const filtered = Buffer.allocUnsafe(band.height * (1 + band.width * channels));
-    for (let row = 0, to = 0; row < band.height; row++) {
-      const current = pixels.subarray(row * rowBytes, (row + 1) * rowBytes);
-      filtered[to++] = FILTER_UP;
-      for (let from = 0; from < rowBytes; from += 4, to += channels) {
-        filtered[to] = current[from] - above[from];
-        filtered[to + 1] = current[from + 1] - above[from + 1];
-        filtered[to + 2] = current[from + 2] - above[from + 2];
-        if (channels === 4) filtered[to + 3] = current[from + 3] - above[from + 3];
-      }
-      above = current;
-    }
-    yield filtered;
+    above.copy(workPixels);
+    pixels.copy(workPixels, rowBytes);
+    kernel.filterRows(
+      workPixels.byteOffset + rowBytes,
+      workRows.byteOffset,
+      band.width,
+      band.height,
+      channels,
+    );
+    above = pixels.subarray(-rowBytes);
+    yield workRows.subarray(0, band.height * (1 + band.width * channels));
   }
+}
+
+function* copiesOf(buffers: Iterable<Buffer>): Generator<Buffer> {
+  for (const bytes of buffers) yield Buffer.from(bytes);
 }
 
 /** 8-bit RGB or RGBA as asked, whatever the pixels are: GDAL counts the bands of the first map it gets. */
@@ -67,7 +73,7 @@ export async function encodePng(bitmap: Bitmap, hasAlpha: boolean): Promise<Buff
   const deflated =
     bandsOf(bitmap).length === 1
       ? deflateSync(bands.next().value, DEFLATE)
-      : await buffer(Readable.from(bands, { objectMode: false }).pipe(createDeflate(DEFLATE)));
+      : await buffer(Readable.from(copiesOf(bands), { objectMode: false }).pipe(createDeflate(DEFLATE)));
   return Buffer.concat([
     SIGNATURE,
     ...chunk('IHDR', header),
@@ -88,17 +94,11 @@ export function decodeOwnPngInto({ width, height, data }: Bitmap, png: Buffer): 
   const filtered = inflateSync(deflated, { chunkSize: Math.max(length + 1, 64), maxOutputLength: length });
   if (png.readUInt32BE(16) !== width || filtered.length !== length) throw new Error('it has another size');
   const rowBytes = width * 4;
-  let above: Buffer = Buffer.alloc(rowBytes);
-  for (let row = 0, from = 0; row < height; row++) {
-    if (filtered[from++] !== FILTER_UP) throw new Error('terrawms did not write it');
-    const current = data.subarray(row * rowBytes, (row + 1) * rowBytes);
-    for (let to = 0; to < rowBytes; to += 4, from += channels) {
-      current[to] = filtered[from] + above[to];
-      current[to + 1] = filtered[from + 1] + above[to + 1];
-      current[to + 2] = filtered[from + 2] + above[to + 2];
-      current[to + 3] = channels === 4 ? filtered[from + 3] + above[to + 3] : OPAQUE;
-    }
-    above = current;
+  filtered.copy(workRows);
+  workPixels.fill(0, 0, rowBytes);
+  if (!kernel.unfilterRows(workRows.byteOffset, workPixels.byteOffset + rowBytes, width, height, channels)) {
+    throw new Error('terrawms did not write it');
   }
+  workPixels.copy(data, 0, rowBytes, rowBytes + data.length);
   if (channels === 4) premultiply(data);
 }

@@ -145,7 +145,12 @@ function targetsTable(measurements: readonly Measurement[]): string {
           best(workload, [POSTGIS]) / best(workload, [OURS]),
         ),
       ),
-      atLeast(`${NATIVE.title}, UtmGrid`, 'the plain map', 0.7, best(NATIVE, [GRIDDED]) / best(NATIVE, [OURS])),
+      atLeast(
+        `${NATIVE.title}, UtmGrid`,
+        'the plain map',
+        0.7,
+        best(NATIVE, [GRIDDED]) / best(NATIVE, [OURS]),
+      ),
       [
         TOPO.title,
         'none; against MapServer',
@@ -202,7 +207,10 @@ export async function throughput(bench: Bench): Promise<Findings> {
     await startTerrawms(OURS, sqlite),
     await startTerrawms(UNCACHED, sqlite, '--cache-mb', '0'),
     await startTerrawms(POSTGIS, postgis),
-    await startTerrawms(GRIDDED, sqlite).then((server) => ({ ...server, wmsUrl: `${server.wmsUrl}STYLES=UtmGrid&` })),
+    await startTerrawms(GRIDDED, sqlite).then((server) => ({
+      ...server,
+      wmsUrl: `${server.wmsUrl}STYLES=UtmGrid&`,
+    })),
   ];
   const measurements: Measurement[] = [];
   for (const [seed, workload] of WORKLOADS.entries())

@@ -51,7 +51,8 @@ export async function withoutSidecars(paths: readonly string[]): Promise<string[
   const sidecars = new Set<string | undefined>();
   for (const path of paths) {
     if (!RASTER_EXTENSIONS.has(extname(path).toLowerCase())) continue;
-    for (const sidecar of [...Object.values(await findSidecars(path)), `${path}.ovr`]) sidecars.add(sidecar && join(sidecar));
+    for (const sidecar of [...Object.values(await findSidecars(path)), `${path}.ovr`])
+      sidecars.add(sidecar && join(sidecar));
   }
   return paths.filter((path) => !sidecars.has(join(path)));
 }

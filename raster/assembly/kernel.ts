@@ -2,5 +2,6 @@
 // premultiplied RGBA. raster/kernel.ts declares these exports, and raster/warp.ts gives their rules.
 
 export { liftChroma } from './jpeg-bias';
+export { filterRows, unfilterRows } from './png-filter';
 export { copy, fill } from './rectangles';
 export { warp } from './warp';

@@ -29,7 +29,11 @@ export function setColumns(count: i32, startX: i32, stepX: i32): void {
 function twoColumns(column: usize): v128 {
   const first = v128.load(load<usize>(column * 4, ADDRESSES));
   const second = v128.load(load<usize>(column * 4, ADDRESSES + 4));
-  return lerpRounded(i64x2.shuffle(first, second, 0, 2), i64x2.shuffle(first, second, 1, 3), v128.load(column * 8, WEIGHTS));
+  return lerpRounded(
+    i64x2.shuffle(first, second, 0, 2),
+    i64x2.shuffle(first, second, 1, 3),
+    v128.load(column * 8, WEIGHTS),
+  );
 }
 
 /** Draws for as long as the pixels come out opaque, and returns how many that was. */
@@ -39,8 +43,16 @@ export function drawUprightRun(source: usize, stride: usize, target: usize, y: i
   const south = north + stride;
   const southward = i16x8.splat(<i16>((y & (ONE - 1)) >> WEIGHT_SHIFT));
   for (let at: usize = 0, end = sourcePixels * 4; at < end; at += 16) {
-    v128.store(at * 2, lerpExactly(v128.load8x8_u(north + at), v128.load8x8_u(south + at), southward), MIXED_ROW);
-    v128.store(at * 2, lerpExactly(v128.load8x8_u(north + at, 8), v128.load8x8_u(south + at, 8), southward), MIXED_ROW + 16);
+    v128.store(
+      at * 2,
+      lerpExactly(v128.load8x8_u(north + at), v128.load8x8_u(south + at), southward),
+      MIXED_ROW,
+    );
+    v128.store(
+      at * 2,
+      lerpExactly(v128.load8x8_u(north + at, 8), v128.load8x8_u(south + at, 8), southward),
+      MIXED_ROW + 16,
+    );
   }
   let done: usize = 0;
   for (const end = <usize>columnCount; done < end; done += 4) {

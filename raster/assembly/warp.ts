@@ -111,7 +111,14 @@ function drawSolidRun(target: usize, count: i32, x: v128, y: v128, stepX: v128, 
     const south01 = pairsAt(south + at0, south + at1);
     const south23 = pairsAt(south + at2, south + at3);
     const pixels = inline.always(
-      bilinear(westOf(north01, north23), eastOf(north01, north23), westOf(south01, south23), eastOf(south01, south23), x, y),
+      bilinear(
+        westOf(north01, north23),
+        eastOf(north01, north23),
+        westOf(south01, south23),
+        eastOf(south01, south23),
+        x,
+        y,
+      ),
     );
     if (!allOpaque(pixels)) break;
     v128.store(target + <usize>done * 4, pixels);
@@ -147,14 +154,7 @@ function drawRow(target: usize, width: i32, startX: i32, startY: i32, stepX: i32
     let done = 0;
     if (method === BILINEAR) {
       const run = min(runAcross(firstX, stepX), runDown(firstY, stepY));
-      done = drawSolidRun(
-        at,
-        min(run, width - column),
-        x,
-        y,
-        i32x4.splat(4 * stepX),
-        i32x4.splat(4 * stepY),
-      );
+      done = drawSolidRun(at, min(run, width - column), x, y, i32x4.splat(4 * stepX), i32x4.splat(4 * stepY));
     }
     if (done === 0) drawAny(at, width - column, x, y);
     column += max(done, 4);
@@ -210,6 +210,13 @@ export function warp(
       if (row === 0) setColumns(min(runAcross(startX, fixedStepX), width), startX, fixedStepX);
       if (runDown(startY, 0) > 0) done = drawUprightRun(source, stride, target, startY);
     }
-    drawRow(target + <usize>done * 4, width - done, startX + done * fixedStepX, startY, fixedStepX, <i32>nearest(stepY * ONE));
+    drawRow(
+      target + <usize>done * 4,
+      width - done,
+      startX + done * fixedStepX,
+      startY,
+      fixedStepX,
+      <i32>nearest(stepY * ONE),
+    );
   }
 }

@@ -42,10 +42,20 @@ for (const [name, codec] of Object.entries({
   });
 }
 
-t.test('a PNG of several bands is exact, with and without alpha', async (t) => {
-  const picture = painted(1201, 1000, waves);
-  for (const hasAlpha of [false, true])
-    t.equal(difference(await decode(await encodePng(picture, hasAlpha)), picture).max, 0);
+t.test('a PNG of any size is exact, with and without alpha, while others are being written', async (t) => {
+  const pictures = [
+    [1201, 1000],
+    [1100, 2000],
+    [1, 1],
+    [2, 7],
+    [3, 3],
+    [203, 5],
+  ].map(([width, height]) => painted(width, height, waves));
+  for (const hasAlpha of [false, true]) {
+    const files = await Promise.all(pictures.map((picture) => encodePng(picture, hasAlpha)));
+    for (const [index, png] of files.entries())
+      t.equal(difference(await decode(png), pictures[index]).max, 0);
+  }
 });
 
 t.test('a translucent tile is stored straight, and comes back as it was', async (t) => {

@@ -79,7 +79,13 @@ const cases = fc.record({
   width: fc.integer({ min: 1, max: 23 }),
   height: fc.integer({ min: 1, max: 9 }),
   origin: point(-5, SIDE),
-  steps: fc.oneof(fc.tuple(point(-3, 3), point(-3, 3)), point(0, 2).map(([x, y]) => [[x, 0], [0, y]])),
+  steps: fc.oneof(
+    fc.tuple(point(-3, 3), point(-3, 3)),
+    point(0, 2).map(([x, y]) => [
+      [x, 0],
+      [0, y],
+    ]),
+  ),
   clipFrom: point(0, 10),
   clipTo: point(25, SIDE - 1),
   reach: fc.constantFrom(0, 0.5),
