@@ -21,8 +21,11 @@ export interface PlaceQueries {
   named(scope: Scope): string;
   /** In order of rank. */
   readonly inBox: string;
-  /** Like `inBox`, with the same values, but it gives the `count`. */
-  readonly countInBox: string;
+  /**
+   * Like `inBox`, with the same values, but it gives the `count`. A database that works on this thread counts
+   * one strip at a time: up to $2 places, whose indexed longitude is at least $7 and less than $8.
+   */
+  readonly countInBox: { readonly whole: string } | { readonly strip: string };
   /**
    * The town nearest to longitude $1 and latitude $2, where an index can tell. Otherwise the id and position
    * of some towns in a box, with the values of `inBox` but no use for $1.
@@ -51,11 +54,15 @@ const SQLITE: PlaceQueries = {
     SELECT place.* FROM ${SQLITE_BOXES} CROSS JOIN place
     WHERE ${SQLITE_CANDIDATES} AND place.id = place_box.id AND ${IN_BOX} LIMIT $2`,
   // Only a place on the very edge needs its row read.
-  countInBox: `
-    SELECT count(*) AS count FROM ${SQLITE_BOXES}
-    WHERE ${SQLITE_CANDIDATES} AND CASE WHEN west >= $3 AND south >= $4 AND east <= $5 AND north <= $6 THEN 1
-      ELSE EXISTS (SELECT 1 FROM place WHERE id = place_box.id AND ${IN_BOX}) END
-    LIMIT $2`,
+  countInBox: {
+    strip: `
+      SELECT count(*) AS count FROM (
+        SELECT 1 FROM ${SQLITE_BOXES}
+        WHERE ${SQLITE_CANDIDATES} AND west >= $7 AND west < $8
+          AND CASE WHEN west >= $3 AND south >= $4 AND east <= $5 AND north <= $6 THEN 1
+            ELSE EXISTS (SELECT 1 FROM place WHERE id = place_box.id AND ${IN_BOX}) END
+        LIMIT $2)`,
+  },
   // One descent of the tree for all of their ranks, since a search takes dozens of samples.
   towns: {
     sample: `
@@ -81,9 +88,11 @@ const POSTGIS_IN_BOX = `${IN_BOX} AND ST_MakePoint(longitude, latitude + 200 * r
 const POSTGIS: PlaceQueries = {
   named: (scope) => postgisByRank(`rank = value::smallint AND ${SCOPES[scope]} ORDER BY name_key`),
   inBox: postgisByRank(POSTGIS_IN_BOX),
-  countInBox: `
-    SELECT sum((SELECT count(*) FROM place WHERE ${POSTGIS_IN_BOX}))::bigint AS count
-    FROM jsonb_array_elements($1) LIMIT $2`,
+  countInBox: {
+    whole: `
+      SELECT sum((SELECT count(*) FROM place WHERE ${POSTGIS_IN_BOX}))::bigint AS count
+      FROM jsonb_array_elements($1) LIMIT $2`,
+  },
   towns: {
     nearest: `
       SELECT id FROM place WHERE type = 'town'

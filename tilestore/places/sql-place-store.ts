@@ -2,6 +2,7 @@ import type { Box, Point } from '../../geo/box.js';
 import { longitudeNear } from '../../geo/crs.js';
 import { metresBetween, splitAtAntimeridian } from '../../geo/sphere.js';
 import type { Database, Sql, SqlValue, Table } from '../sql/database.js';
+import { countInStrips } from './count-in-strips.js';
 import { countryNameOf } from './countries.js';
 import { nearestBySampling, type Position } from './nearest.js';
 import { PLACE_QUERIES, type PlaceQueries, type Scope } from './place-queries.js';
@@ -116,11 +117,18 @@ class SqlPlaceStore implements PlaceStore {
   }
 
   async countInBox(box: Box, types: readonly PlaceType[]): Promise<number> {
+    const { countInBox } = this.queries;
     let total = 0;
     for (const part of splitAtAntimeridian(box)) {
-      const values = [ranksAsJson(types), 1, ...edgesOf(part)];
-      const [row] = await this.reader.query<{ count: number | null }>(this.queries.countInBox, values);
-      total += row?.count ?? 0;
+      const count = async (query: string, limit: number, ...strip: number[]): Promise<number> => {
+        const values = [ranksAsJson(types), limit, ...edgesOf(part), ...strip];
+        const [row] = await this.reader.query<{ count: number | null }>(query, values);
+        return row?.count ?? 0;
+      };
+      total +=
+        'whole' in countInBox
+          ? await count(countInBox.whole, 1)
+          : await countInStrips(part, (west, east, limit) => count(countInBox.strip, limit, west, east));
     }
     return total;
   }

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import Libsql from 'libsql';
 import t from 'tap';
-import { WORLD } from '../../../geo/box.js';
+import { contains, WORLD } from '../../../geo/box.js';
 import { openStore } from '../../../tilestore/open-store.js';
+import { PLACES_PER_STRIP } from '../../../tilestore/places/count-in-strips.js';
 import { PLACE_TYPES, rankOf } from '../../../tilestore/places/place-types.js';
 import { searchKey } from '../../../tilestore/places/search-key.js';
 import { newStore } from '../../support/map-server.js';
@@ -28,6 +29,27 @@ t.test('a store from before the gazetteer gains one, and places leave the revisi
   const store = await newStore(t, path);
   t.equal(await store.places.write((writer) => writer.add(PLACES)), PLACES.length);
   t.equal(await store.readRevision(), 5);
+});
+
+t.test('a large count is exact, and lets other work run meanwhile', async (t) => {
+  // More on one meridian than a strip may hold, and the rest spread to both sides of it.
+  const lonLats = Array.from({ length: 1.5 * PLACES_PER_STRIP }, (_, index) => [
+    index <= PLACES_PER_STRIP ? 10.1 : (index % 361) - 180,
+    (index % 1601) / 10 - 80,
+  ]);
+  const { places } = await newStore(t, scratchPath('many.db'));
+  await places.write((writer) =>
+    writer.add(lonLats.map((lonLat, index) => ({ ...PLACES[0], originId: String(index), lonLat }))),
+  );
+  for (const edges of [{}, { minX: 10.1 }, { maxX: 10.1 }, { minX: 10.1, maxX: 10.1 }]) {
+    const box = { ...WORLD, ...edges };
+    let hasOtherWorkRun = false;
+    setImmediate(() => {
+      hasOtherWorkRun = true;
+    });
+    t.equal(await places.countInBox(box, PLACE_TYPES), lonLats.filter((at) => contains(box, at)).length);
+    t.ok(hasOtherWorkRun);
+  }
 });
 
 t.test('the keys and ranks that stores hold stay as they are', async (t) => {
