@@ -23,6 +23,8 @@ const MAX_KEY_LENGTH = 200;
  * changing them takes a migration.
  */
 export function searchKey(text: string): string {
+  // Most states, countries and kinds, of which an import has millions.
+  if (/^[A-Za-z]*$/.test(text)) return text.slice(0, MAX_KEY_LENGTH).toLowerCase();
   return text
     .replace(/['`´‘’ʻʼ]/g, '')
     .normalize('NFKD')
