@@ -21,7 +21,8 @@ const GEONAMES_COLUMNS = 19;
 const GEONAMES_STATES_FILE = 'admin1CodesASCII.txt';
 
 function parseId(cell: string | undefined): string {
-  const id = tidy(cell);
+  // Tools that hold every number as a float write "659197.0".
+  const id = tidy(cell).replace(/\.0$/, '');
   if (/^\d{1,18}$/.test(id)) return id;
   throw new BadRow('its id is not a number');
 }

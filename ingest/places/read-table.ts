@@ -43,7 +43,6 @@ async function findTable(path: string, head: string, remarks: Remarks): Promise<
         layout,
         options,
         header: headed ? cells.map(tidy) : [],
-
         // A dump's first rows may be bad ones, which are not to pass for a title.
         linesBefore: headed ? index + 1 : lines.findIndex((text) => /^[\s"]*\d/.test(text)),
       };

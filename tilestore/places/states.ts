@@ -39,7 +39,8 @@ export function stateNameOf(text: string, countryCode: string): string {
 
 /** The country that has a state of this full name, if it is one of those above. */
 export function countryOfState(name: string): string | undefined {
-  return STATES.find((state) => state.name === name)?.country;
+  const key = searchKey(name);
+  return STATES.find(({ nameKey }) => nameKey === key)?.country;
 }
 
 /** Every key under which the state that someone means may be stored. */

@@ -105,6 +105,26 @@ t.test('files that cannot be read', async (t) => {
   await t.rejects(read('{"type": "Topology"}'), /not a GeoJSON Feature/);
 });
 
+t.test('GNIS with its headings written as words', async (t) => {
+  const row = '\n659197|Hibbing|Populated Place|Minnesota|472538N|47.4271|-92.9377\n';
+  const header = 'Feature ID|Feature Name|Feature Class|State Name|Prim Lat DMS|Prim Lat Dec|Prim Long Dec';
+  const asWords = await read(header + row);
+  t.match(asWords.places, [
+    { origin: 'gnis', originId: '659197', name: 'Hibbing', state: 'Minnesota', country: 'US', type: 'town' },
+  ]);
+  t.same(asWords.places[0].lonLat, [-92.9377, 47.4271]);
+  t.same(asWords, await read(header.toLowerCase().replaceAll(' ', '_') + row));
+});
+
+t.test('GNIS that another program has saved again', async (t) => {
+  const { places, bad } = await read(
+    'feature_id,feature_name,state_name,prim_lat_dec,prim_long_dec\n' +
+      '659197.0,Hibbing,MINNESOTA,47.4271,-92.9377\n659197.5,Halfway,Minnesota,47,-92\n',
+  );
+  t.match(places, [{ originId: /^659197$/, country: 'US' }]);
+  t.same(bad, ['line 3: its id is not a number']);
+});
+
 t.test('GNIS, in both layouts', async (t) => {
   const current = await read(
     'feature_id|feature_name|feature_class|state_name|map_name|prim_lat_dms|prim_lat_dec|prim_long_dec|source_lat_dec\n' +
