@@ -1,8 +1,10 @@
 import type { Box, Point } from '../geo/box.js';
 import { longitudeNear } from '../geo/crs.js';
+import { seededRandom } from '../ingest/sample/noise.js';
 import { openStore } from '../tilestore/open-store.js';
 import type { NewPlace, PlaceStore } from '../tilestore/places/place-store.js';
 import { PLACE_TYPES, type PlaceType } from '../tilestore/places/place-types.js';
+import { percentile } from './load.js';
 
 const RUNS = 300;
 const WARM_UP_RUNS = 20;
@@ -32,22 +34,11 @@ const LANDS: readonly { country: string; share: number; box: Box }[] = [
   { country: 'FJ', share: 0.02, box: { minX: 176, minY: -20, maxX: 184, maxY: -15 } },
 ];
 
-/** Mulberry32. */
-function seeded(seed: number): () => number {
-  let state = seed;
-  return () => {
-    state = (state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(state ^ (state >>> 15), 1 | state);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), 61 | mixed);
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
-}
-
 class Dice {
   readonly next: () => number;
 
   constructor(seed: number) {
-    this.next = seeded(seed);
+    this.next = seededRandom(seed);
   }
 
   pick<Item>(items: readonly Item[]): Item {
@@ -122,7 +113,7 @@ const QUERIES: Readonly<Record<string, (places: PlaceStore, dice: Dice) => Promi
   'count: 1 degree, any type': (places, dice) => places.countInBox(dice.squareIn(HOME, 1), PLACE_TYPES),
 };
 
-export interface PlaceTiming {
+interface PlaceTiming {
   readonly store: string;
   readonly query: string;
   readonly p50Ms: number;
@@ -139,8 +130,7 @@ async function timeQueries(store: string, places: PlaceStore): Promise<PlaceTimi
       await ask(places, dice);
       if (run >= 0) milliseconds.push(performance.now() - start);
     }
-    milliseconds.sort((a, b) => a - b);
-    const [p50Ms, p99Ms] = [0.5, 0.99].map((share) => milliseconds[Math.ceil(RUNS * share) - 1]);
+    const [p50Ms, p99Ms] = [0.5, 0.99].map((share) => percentile(milliseconds, share));
     timings.push({ store, query, p50Ms, p99Ms });
   }
   return timings;

@@ -77,7 +77,7 @@ function layerElement(
   );
 }
 
-export interface RootLayer {
+interface RootLayer {
   readonly title: string;
   readonly extraSrs: readonly string[];
   /** Every layer inherits them. */

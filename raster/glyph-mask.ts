@@ -3,7 +3,7 @@ import { FULL_WEIGHT } from './blend.js';
 import type { Glyph } from './font.js';
 
 /** Blend weights of a glyph and of the halo round it. The rectangle is relative to the pen. */
-export interface GlyphMask extends PixelRect {
+interface GlyphMask extends PixelRect {
   readonly ink: Uint16Array;
   readonly halo: Uint16Array;
 }

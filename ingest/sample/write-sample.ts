@@ -11,7 +11,7 @@ import { drawTopo } from './topo.js';
 
 export { SAMPLE_BOX };
 
-export interface SampleLayer {
+interface SampleLayer {
   readonly name: 'DOQ' | 'DRG';
   readonly title: string;
   readonly abstract: string;
@@ -20,7 +20,7 @@ export interface SampleLayer {
   readonly lossless: boolean;
 }
 
-export interface SamplePlace {
+interface SamplePlace {
   readonly name: string;
   readonly kind: 'Lake' | 'Summit' | 'Populated Place' | 'Stream';
   readonly lonLat: Point;

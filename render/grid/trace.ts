@@ -4,7 +4,7 @@ import type { Path } from './grid.js';
 import { clipPath } from './paths.js';
 
 /** The pixel of each value of a parameter, or NaN. */
-export type Curve = (parameter: number) => Point;
+type Curve = (parameter: number) => Point;
 
 const TOLERANCE_PIXELS = 0.1;
 /** A stretch that is still not straight after this many halvings holds a jump or the projection's end. */

@@ -1,7 +1,7 @@
 import { centreOf, intersection, type Point } from '../../geo/box.js';
 import { METRES_PER_DEGREE } from '../../geo/crs.js';
-import type { UtmZone } from '../../geo/utm.js';
 import type { View } from '../../geo/view.js';
+import { zoneName } from '../../geo/zone-name.js';
 import type { Footprint } from './footprint.js';
 import { meridiansIn, traceMeridian, traceParallel } from './graticule.js';
 import type { Grid, GridLine, GridOptions, Path } from './grid.js';
@@ -41,10 +41,6 @@ interface Plan {
   readonly options: GridOptions;
   readonly metresPerPixel: Point;
   readonly intervals: Point;
-}
-
-function zoneName(zone: UtmZone): string {
-  return `${Math.abs(zone)}${zone > 0 ? 'N' : 'S'}`;
 }
 
 /** As in "4 189 000 m" or "4200 km", with thin spaces. */

@@ -7,7 +7,7 @@ import { requireFormat, requireLayer, requireStyle } from '../http/lookups.js';
 import { type Parameters, parseNumber } from '../http/parameters.js';
 
 /** The keys of a tile's zoom, column and row in one protocol. */
-export type TileKeys = readonly [zoom: string, column: string, row: string];
+type TileKeys = readonly [zoom: string, column: string, row: string];
 
 function parseIndex(parameters: Parameters, key: string, zoom: number): number {
   const last = 2 ** zoom - 1;

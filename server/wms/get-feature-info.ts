@@ -4,6 +4,7 @@ import { isFinitePoint, type Point } from '../../geo/box.js';
 import { longitudeNear } from '../../geo/crs.js';
 import { utmCrs, zoneOf } from '../../geo/utm.js';
 import { pixelToCrs, type View } from '../../geo/view.js';
+import { zoneName } from '../../geo/zone-name.js';
 import { visibleLayers } from '../../render/map-query.js';
 import type { Catalog } from '../../tilestore/catalog.js';
 import { TextDocument } from '../http/documents.js';
@@ -53,7 +54,7 @@ function positionOf(
   const [longitude, latitude] = [longitudeNear(lonLat[0], 0), lonLat[1]].map((degrees) =>
     Number(degrees.toFixed(7)),
   );
-  return { longitude, latitude, utmZone: `${Math.abs(zone)}${zone > 0 ? 'N' : 'S'}`, easting, northing };
+  return { longitude, latitude, utmZone: zoneName(zone), easting, northing };
 }
 
 /** One answer for each queried layer that has imagery at the pixel, topmost first. */

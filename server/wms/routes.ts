@@ -14,7 +14,7 @@ import { parseGetMap } from './parse-map.js';
 import { sendException } from './send-exception.js';
 import { mapVersion, negotiateVersion } from './version.js';
 
-export interface WmsEndpoint {
+interface WmsEndpoint {
   readonly path: string;
   /** For a request that names no version. */
   readonly defaultVersion: WmsVersion;

@@ -7,7 +7,7 @@ import { JPEG_OR_PNG, mapPath } from '../wms/get-map.js';
 import { request } from '../wms/request.js';
 import type { Service } from '../wms/service.js';
 
-export interface StackOptions {
+interface StackOptions {
   readonly service: Service;
   readonly settings: Settings;
   readonly plane: Plane;

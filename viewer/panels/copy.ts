@@ -8,7 +8,7 @@ export function copyOnClick(button: HTMLElement, source: HTMLElement): void {
     try {
       await navigator.clipboard.writeText(source.textContent);
     } catch {
-      // There is no clipboard API on plain HTTP, other than on this machine.
+      // There is no clipboard API on plain HTTP, other than on localhost.
       getSelection()?.selectAllChildren(source);
       isCopied = document.execCommand('copy');
     }

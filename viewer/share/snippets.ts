@@ -1,7 +1,6 @@
 import { getCenter, getWidth } from 'ol/extent.js';
 import { VERSION as OPENLAYERS_VERSION } from 'ol/util.js';
 import { type Camera, COARSEST_METRES_PER_PIXEL, WEB_MERCATOR } from '../ground/planes.js';
-
 import type { Run } from '../settings.js';
 import { type Frame, JPEG_OR_PNG, layerParameters, mapPath, queryOf, roundedFor } from '../wms/get-map.js';
 import { CAPABILITIES_PATH, type Layer } from '../wms/service.js';
@@ -20,9 +19,8 @@ export interface SharedMap {
   readonly hash: string;
 }
 
-export interface Snippet {
+interface Snippet {
   readonly name: string;
-
   write(map: SharedMap): { readonly caption: string; readonly text: string }[];
 }
 
