@@ -6,7 +6,7 @@ import { addDemoCommand } from './demo.js';
 import { addImportCommand } from './import.js';
 import { addLayersCommand } from './layers.js';
 import { addMapCommand } from './map.js';
-import { printError } from './output.js';
+import { printable, printError } from './output.js';
 import { addPlacesCommand } from './places.js';
 import { addServeCommand } from './serve.js';
 import { storeOption } from './store-option.js';
@@ -16,6 +16,7 @@ const program = new Command('terrawms')
   .description('A map server for aerial photos and topographic maps.')
   .version(VERSION)
   .addOption(storeOption())
+  .configureOutput({ outputError: (text, write) => write(printable(text)) })
   .configureHelp({ showGlobalOptions: true });
 
 for (const addCommand of [
@@ -31,7 +32,7 @@ for (const addCommand of [
 }
 
 // A reader that has had enough, such as `head`, must not end an import.
-process.stdout.on('error', () => undefined);
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
 try {
   await program.parseAsync();

@@ -1,6 +1,6 @@
-/** File names and titles are users' text: their control characters must not reach the terminal. */
-function printable(text: string): string {
-  return text.replace(/(?!\n)\p{Cc}/gu, '\uFFFD');
+/** Users' text comes back in messages. Its control characters must not reach the terminal, nor a password a log. */
+export function printable(text: string): string {
+  return text.replace(/(?!\n)\p{Cc}/gu, '\uFFFD').replace(/(postgres(?:ql)?:?\/+[^\s:/]*):\S*@/gi, '$1:***@');
 }
 
 export function print(line: string): void {

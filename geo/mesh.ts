@@ -18,6 +18,8 @@ export type Projector = (targetPixel: Point) => Point;
 
 /** Too small a shift to see, even with two maps laid over each other. */
 export const MESH_TOLERANCE_PIXELS = 1 / 8;
+/** In a box a few nanometres high, rounding alone is many target pixels. No such error can show. */
+const NEGLIGIBLE_SOURCE_PIXELS = 1 / 1024;
 /** A cell this small is taken to hold no surprises between its probes. */
 const SMALL_CELL_PIXELS = 32;
 
@@ -62,20 +64,26 @@ export function stepsOf({
 }
 
 /** How far, in target pixels, interpolation is from the probes. NaN if any of them is. */
-function errorPixels(cell: MeshCell, fractions: readonly Fraction[], probes: readonly Point[]): number {
+function errorPixels(
+  cell: MeshCell,
+  fractions: readonly Fraction[],
+  probes: readonly Point[],
+  negligible: number,
+): number {
   const [[acrossX, acrossY], [downX, downY]] = stepsOf(cell);
   const determinant = acrossX * downY - acrossY * downX;
   return Math.max(
     ...fractions.map((fraction, index) => {
       const [x, y] = interpolate(cell.corners, fraction);
       const [errorX, errorY] = [probes[index][0] - x, probes[index][1] - y];
+      if (Math.abs(errorX) + Math.abs(errorY) < negligible) return 0;
       const [columns, rows] = [errorX * downY - errorY * downX, errorY * acrossX - errorX * acrossY];
       return Math.sqrt(columns * columns + rows * rows) / Math.abs(determinant);
     }),
   );
 }
 
-function halves({ left, top, width, height }: TargetRect, sideBySide: boolean): TargetRect[] {
+function halvesOf({ left, top, width, height }: TargetRect, sideBySide: boolean): TargetRect[] {
   if (height === 1 || (sideBySide && width > 1)) {
     const half = width >> 1;
     return [
@@ -121,31 +129,51 @@ export function affineCell(rect: TargetRect, project: Projector): MeshCell {
   };
 }
 
-/** Covers the part of `rect` that projects into `sourceBox` with cells that are within the tolerance. */
-export function buildMesh(rect: TargetRect, project: Projector, sourceBox: Box): MeshCell[] {
+export interface MeshSource {
+  readonly project: Projector;
+  /** The part of the source plane that is worth covering. */
+  readonly box: Box;
+  readonly unitsPerPixel: number;
+}
+
+/** The cell, if the rectangle is one and is worth having, or else the halves to look at in its place. */
+function examine(
+  rect: TargetRect,
+  { project, box, unitsPerPixel }: MeshSource,
+): { cells?: MeshCell[]; halves?: TargetRect[] } {
   const cell = affineCell(rect, project);
   const groups = [TOP_AND_BOTTOM, LEFT_AND_RIGHT, INTERIOR];
   const probes = groups.map((fractions) =>
     fractions.map(([x, y]) => project([rect.left + x * rect.width, rect.top + y * rect.height])),
   );
   const [across, down, inside] = groups.map((fractions, index) =>
-    errorPixels(cell, fractions, probes[index]),
+    errorPixels(cell, fractions, probes[index], NEGLIGIBLE_SOURCE_PIXELS * unitsPerPixel),
   );
-  if (Math.max(across, down, inside) <= MESH_TOLERANCE_PIXELS) {
-    return touches(boxAround(cell.corners), sourceBox) ? [cell] : [];
-  }
+  const ifInBox = (found: MeshCell): { cells?: MeshCell[] } =>
+    touches(boxAround(found.corners), box) ? { cells: [found] } : {};
+  if (Math.max(across, down, inside) <= MESH_TOLERANCE_PIXELS) return ifInBox(cell);
   if (Math.max(rect.width, rect.height) <= SMALL_CELL_PIXELS) {
     const seen = boxAround([...cell.corners, ...probes.flat()].filter(isFinitePoint));
     const reach = Math.max(seen.maxX - seen.minX, seen.maxY - seen.minY, 0);
-    if (!touches(grow(seen, reach), sourceBox)) return [];
+    if (!touches(grow(seen, reach), box)) return {};
   }
-  if (rect.width === 1 && rect.height === 1) {
-    const pixel = cellAtCentre(rect, project);
-    return touches(boxAround(pixel.corners), sourceBox) ? [pixel] : [];
-  }
+  if (rect.width === 1 && rect.height === 1) return ifInBox(cellAtCentre(rect, project));
   const sideBySide =
     Math.max(across, down) > MESH_TOLERANCE_PIXELS ? across > down : rect.width > rect.height;
-  return halves(rect, sideBySide).flatMap((half) => buildMesh(half, project, sourceBox));
+  return { halves: halvesOf(rect, sideBySide) };
+}
+
+/**
+ * Covers the part of `rect` that projects into the source with cells that are within the tolerance. Along the
+ * rim of a projection that takes many steps, so each yields, with or without a cell, and the caller can pause.
+ */
+export function* meshSteps(rect: TargetRect, source: MeshSource): Generator<MeshCell[]> {
+  const pending = [rect];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const { cells = [], halves = [] } = examine(next, source);
+    pending.push(...halves);
+    yield cells;
+  }
 }
 
 /** Splits a cell, by interpolation alone, until no part spans more than `limit` in the target or the source. */
@@ -158,7 +186,7 @@ export function splitCell(cell: MeshCell, limit: number): MeshCell[] {
   const [across, down] = stepsOf(cell).map(([x, y]) => Math.max(Math.abs(x), Math.abs(y), 1));
   const project: Projector = ([column, row]) =>
     interpolate(cell.corners, [(column - cell.left) / cell.width, (row - cell.top) / cell.height]);
-  return halves(cell, across * cell.width > down * cell.height).flatMap((half) =>
+  return halvesOf(cell, across * cell.width > down * cell.height).flatMap((half) =>
     splitCell(affineCell(half, project), limit),
   );
 }

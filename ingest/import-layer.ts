@@ -28,6 +28,10 @@ export interface ImportObserver {
   onFile?(outcome: FileOutcome): void;
 }
 
+const REPEAT_NOTE =
+  'The layer has this file already, with other options, and that copy stays underneath. To be rid of it, ' +
+  "import all of the layer's files with --replace.";
+
 function refuseGroup(layer: Layer | undefined): void {
   if (!layer?.members.length) return;
   throw new Error(
@@ -72,6 +76,7 @@ class Importer {
     const { layerName, options } = this.job;
     const fingerprint = await fingerprintOf(path, options);
     if (await this.store.hasSource(layerName, fingerprint)) return { path, status: 'already in' };
+    const isRepeat = await this.store.hasSource(layerName, { contentHash: fingerprint.contentHash });
     const spool = new Spool();
     try {
       for (;;) {
@@ -84,7 +89,11 @@ class Importer {
           if (clashes(file, this.stretch)) return undefined;
           await file.addTo(writer);
           this.stretch ??= file.stretch;
-          return { path, status: 'imported', file };
+          return {
+            path,
+            status: 'imported',
+            file: isRepeat ? { ...file, notes: [...file.notes, REPEAT_NOTE] } : file,
+          };
         });
         if (outcome) return outcome;
       }

@@ -29,7 +29,9 @@ function turboCodec(turbo: typeof Turbo): JpegCodec {
       return Buffer.from(turbo.compressSync(data, output, options));
     },
     async decodeInto(target, jpeg): Promise<void> {
-      const scratch = isResident(target) ? undefined : borrowBitmap(target.width, target.height);
+      // Sources' blocks come in every size, and each capacity is a pool that is never freed.
+      const capacity = 2 ** Math.ceil(Math.log2(target.width * target.height));
+      const scratch = isResident(target) ? undefined : borrowBitmap(target.width, target.height, capacity);
       const { data } = scratch ?? target;
       try {
         checkSize(target, turbo.decompressSync(jpeg, data, { format: turbo.FORMAT_RGBA }));

@@ -1,5 +1,5 @@
 import type { Bitmap } from './bitmap.js';
-import { jpegCodec } from './jpeg.js';
+import { type JpegCodec, jpegCodec } from './jpeg.js';
 import { decodeOwnPngInto, encodePng, isPng } from './png.js';
 
 const STORED_JPEG_QUALITY = 85;
@@ -11,7 +11,11 @@ export function encodeTile(tile: Bitmap, traits: { opaque: boolean; lossless: bo
     : encodePng(tile, !traits.opaque);
 }
 
-export async function decodeTileInto(target: Bitmap, stored: Buffer): Promise<void> {
+export async function decodeTileInto(
+  target: Bitmap,
+  stored: Buffer,
+  codec: JpegCodec = jpegCodec,
+): Promise<void> {
   if (isPng(stored)) decodeOwnPngInto(target, stored);
-  else await jpegCodec.decodeInto(target, stored);
+  else await codec.decodeInto(target, stored);
 }

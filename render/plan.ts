@@ -12,9 +12,9 @@ import { type Crs, longitudeNear } from '../geo/crs.js';
 import { type ProjectedExtent, projectLonLatBox } from '../geo/extent.js';
 import {
   affineCell,
-  buildMesh,
   MESH_TOLERANCE_PIXELS,
   type MeshCell,
+  meshSteps,
   type Projector,
   splitCell,
   stepsOf,
@@ -71,7 +71,7 @@ function projectorOf(view: View, mosaic: Mosaic, offsetX: number): Projector {
 }
 
 /** The cells, with corners in the scene's units, that draw one copy of the mosaic. */
-function meshOf(view: View, mosaic: Mosaic, extent: ProjectedExtent, offsetX: number): MeshCell[] {
+function meshOf(view: View, mosaic: Mosaic, extent: ProjectedExtent, offsetX: number): Iterable<MeshCell[]> {
   const { crs, width, height } = view;
   let region: Box | undefined = { minX: 0, minY: 0, maxX: width, maxY: height };
   if (crs.worldWidth) {
@@ -83,7 +83,7 @@ function meshOf(view: View, mosaic: Mosaic, extent: ProjectedExtent, offsetX: nu
     const box = pixelBoxOf(view, shiftX(extent.box, offsetX));
     const [boxWidth, boxHeight] = [box.maxX - box.minX, box.maxY - box.minY];
     if (boxWidth < 1 && boxHeight < 1)
-      return intersection(region, box) ? dotAt(view, centreOf(box), mosaic) : [];
+      return intersection(region, box) ? [dotAt(view, centreOf(box), mosaic)] : [];
     // The margin allows for edges that sag between those points.
     region = intersection(region, grow(box, 1 + boxWidth / 100, 1 + boxHeight / 100));
   }
@@ -93,7 +93,12 @@ function meshOf(view: View, mosaic: Mosaic, extent: ProjectedExtent, offsetX: nu
   if (rect.width < 1 || rect.height < 1) return [];
   const project = projectorOf(view, mosaic, offsetX);
   const isNative = crs.definition === sceneCrs(mosaic.scene).definition;
-  return isNative ? [affineCell(rect, project)] : buildMesh(rect, project, mosaic.box);
+  if (isNative) return [[affineCell(rect, project)]];
+  return meshSteps(rect, {
+    project,
+    box: mosaic.box,
+    unitsPerPixel: unitsPerPixel(mosaic.scene, mosaic.baseScale),
+  });
 }
 
 /** A mosaic smaller than a pixel still gets one, so that a map of the world shows where imagery is. */
@@ -138,13 +143,14 @@ function strokesOf(sceneCell: MeshCell, mosaic: Mosaic, isNative: boolean): Stro
   });
 }
 
-/** What to draw of a mosaic, and from which tiles. None of it reads the store. */
-export function planStrokes(view: View, mosaic: Mosaic): Stroke[] {
+/** What to draw of a mosaic, and from which tiles, in small steps. None of it reads the store. */
+export function* planStrokes(view: View, mosaic: Mosaic): Generator<Stroke[]> {
   const extent = extentIn(view.crs, mosaic);
-  if (!extent) return [];
+  if (!extent) return;
   const { worldWidth, definition } = view.crs;
   const isNative = definition === sceneCrs(mosaic.scene).definition;
-  return (worldWidth ? WORLD_COPIES.map((copy) => copy * worldWidth) : [0])
-    .flatMap((offsetX) => meshOf(view, mosaic, extent, offsetX))
-    .flatMap((cell) => strokesOf(cell, mosaic, isNative));
+  for (const offsetX of worldWidth ? WORLD_COPIES.map((copy) => copy * worldWidth) : [0]) {
+    for (const cells of meshOf(view, mosaic, extent, offsetX))
+      yield cells.flatMap((cell) => strokesOf(cell, mosaic, isNative));
+  }
 }

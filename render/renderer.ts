@@ -27,26 +27,38 @@ const WHITE: Rgb = [255, 255, 255];
 /** Bounds both the memory that one map holds and the time for which it keeps the thread. */
 const TILES_PER_BATCH = 48;
 
+/** About 10 ms of projecting. */
+const PLAN_STEPS_PER_BATCH = 200;
+
 interface Batch {
   readonly strokes: Stroke[];
   readonly tiles: Map<string, TileAddress>;
   pixels: number;
+  planSteps: number;
+}
+
+function emptyBatch(): Batch {
+  return { strokes: [], tiles: new Map(), pixels: 0, planSteps: 0 };
 }
 
 /** Most maps are one batch, and so one round trip to the store. */
-function batchesOf(strokes: readonly Stroke[]): Batch[] {
-  const batches: Batch[] = [];
-  for (const stroke of strokes) {
-    let batch = batches.at(-1);
-    if (!batch || batch.tiles.size >= TILES_PER_BATCH || batch.pixels >= BLOCKING_LIMIT_PIXELS) {
-      batch = { strokes: [], tiles: new Map(), pixels: 0 };
-      batches.push(batch);
+function* batchesOf(plan: Iterable<readonly Stroke[]>): Generator<Batch> {
+  let batch = emptyBatch();
+  for (const strokes of plan) {
+    for (const stroke of strokes) {
+      if (batch.tiles.size >= TILES_PER_BATCH || batch.pixels >= BLOCKING_LIMIT_PIXELS) {
+        yield batch;
+        batch = emptyBatch();
+      }
+      batch.strokes.push(stroke);
+      batch.pixels += stroke.cell.width * stroke.cell.height;
+      for (const tile of stroke.tiles) batch.tiles.set(tileKey(tile), tile);
     }
-    batch.strokes.push(stroke);
-    batch.pixels += stroke.cell.width * stroke.cell.height;
-    for (const tile of stroke.tiles) batch.tiles.set(tileKey(tile), tile);
+    if (++batch.planSteps < PLAN_STEPS_PER_BATCH) continue;
+    yield batch;
+    batch = emptyBatch();
   }
-  return batches;
+  if (batch.strokes.length > 0) yield batch;
 }
 
 /** The one path from a query to a picture. */

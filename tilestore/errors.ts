@@ -4,6 +4,8 @@ import type { Mosaic } from './catalog.js';
 /** The store cannot answer now, but may later. */
 export class StoreUnavailableError extends Error {}
 
+export class ForeignReplicaError extends StoreUnavailableError {}
+
 /** The store lacks a mosaic that the catalog listed: it was replaced, or a replica lags behind. */
 export class StaleCatalogError extends Error {
   constructor(mosaic: Mosaic) {

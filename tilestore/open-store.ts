@@ -1,6 +1,7 @@
-import { StoreUnavailableError } from './errors.js';
+import { ForeignReplicaError, StoreUnavailableError } from './errors.js';
 import type { Access, Database } from './sql/database.js';
 import { migrate, schemaState } from './sql/migrations.js';
+import { ReadHost } from './sql/read-hosts.js';
 import { sqlStore } from './sql/sql-store.js';
 import type { TileStore } from './tile-store.js';
 
@@ -17,7 +18,7 @@ async function connect(location: string, access: Access, queryTimeoutMs?: number
     return new PostgisDatabase(location, access, queryTimeoutMs);
   }
   // Never echoed: it may hold a password.
-  if (/^[a-z][\w+:-]+:\/|^$|\bpassword=/i.test(location)) {
+  if (/^[a-z][\w+:-]+:\/|:\/\/|\/\/[^/]*:[^/]*@|^$|\bpassword=/i.test(location)) {
     throw new Error('A store is the path of a SQLite file, or a URL like postgres://user@host/database.');
   }
   const { SqliteDatabase } = await import('./sqlite/sqlite-database.js');
@@ -64,6 +65,17 @@ export async function openStore(location: string, access: Access): Promise<TileS
   return sqlStore(await openDatabase(location, access));
 }
 
+/** A server would pass over a replica of another store for ever, and nobody would know why. One that is down may start later. */
+async function refuseForeignReplicas(database: Database, replicas: readonly Database[]): Promise<void> {
+  const primary = new ReadHost(database);
+  await primary.readRevision();
+  for (const outcome of await Promise.allSettled(
+    replicas.map((replica) => new ReadHost(replica, primary).readRevision()),
+  )) {
+    if (outcome.status === 'rejected' && outcome.reason instanceof ForeignReplicaError) throw outcome.reason;
+  }
+}
+
 /** Read-only, with no patience for a silent host. It opens if the primary or any replica answers. */
 export async function openServedStore(location: string, replicaUrls: readonly string[]): Promise<TileStore> {
   if (replicaUrls.length > 0 && ![location, ...replicaUrls].every(isPostgresUrl)) {
@@ -73,9 +85,12 @@ export async function openServedStore(location: string, replicaUrls: readonly st
     [location, ...replicaUrls].map((host) => connect(host, 'read', SERVER_QUERY_TIMEOUT_MS)),
   );
   const store = sqlStore(primary, replicas);
-  const ready = bringUpToDate(primary, location, 'read').catch(async (error: unknown) => {
-    if (!(error instanceof StoreUnavailableError) || replicas.length === 0) throw error;
-    await store.readRevision();
-  });
+  const ready = bringUpToDate(primary, location, 'read').then(
+    () => refuseForeignReplicas(primary, replicas),
+    async (error: unknown) => {
+      if (!(error instanceof StoreUnavailableError) || replicas.length === 0) throw error;
+      await store.readRevision();
+    },
+  );
   return readied(store, ready);
 }

@@ -1,7 +1,7 @@
 import { type Affine, applyAffine, invertAffine } from '../../geo/affine.js';
 import { type Box, boxAround, grow, intersection } from '../../geo/box.js';
 import { type Crs, longitudeNear } from '../../geo/crs.js';
-import { affineCell, buildMesh, type MeshCell, type Projector, splitCell, stepsOf } from '../../geo/mesh.js';
+import { affineCell, type MeshCell, meshSteps, type Projector, splitCell, stepsOf } from '../../geo/mesh.js';
 import { GEOGRAPHIC_SCENE, sceneCrs, unitsPerPixel } from '../../geo/scene.js';
 import {
   levelPixelOf,
@@ -70,7 +70,7 @@ function cellsOf(settings: CutSettings, crs: Crs, address: TileAddress): MeshCel
   const project = projectorOf(settings, crs, address);
   const cells = settings.placement.isOnGrid
     ? [affineCell(TILE_RECT, project)]
-    : buildMesh(TILE_RECT, project, grow(imageBoxOf(settings), 1));
+    : [...meshSteps(TILE_RECT, { project, box: grow(imageBoxOf(settings), 1), unitsPerPixel: 1 })].flat();
   return cells.flatMap((cell) => splitCell(cell, MAX_CELL_PIXELS));
 }
 

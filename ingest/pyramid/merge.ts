@@ -1,5 +1,6 @@
 import { childrenOf, TILE_PIXELS, type TileAddress } from '../../geo/tile-grid.js';
 import { type Bitmap, createBitmap, drawOver, isOpaque, packedPixels } from '../../raster/bitmap.js';
+import { type JpegCodec, sharpJpegCodec } from '../../raster/jpeg.js';
 import { decodeTileInto, encodeTile } from '../../raster/tile-codec.js';
 import type { Mosaic } from '../../tilestore/catalog.js';
 import type { LayerWriter, StoredTile } from '../../tilestore/tile-store.js';
@@ -9,15 +10,16 @@ type NewTile = EncodedTile & StoredTile;
 
 const TILES_PER_BATCH = 64;
 
-async function decoded(data: Buffer): Promise<Bitmap> {
+async function decoded(data: Buffer, codec?: JpegCodec): Promise<Bitmap> {
   const bitmap = createBitmap(TILE_PIXELS, TILE_PIXELS);
-  await decodeTileInto(bitmap, data);
+  await decodeTileInto(bitmap, data, codec);
   return bitmap;
 }
 
 /** The new pixels over the old, but for the fringe, which only fills what is empty. */
 async function mergedBase(tile: NewTile, stored: Buffer): Promise<Bitmap> {
-  const [below, above] = [await decoded(stored), await decoded(tile.data)];
+  // A tile may be merged any number of times. The fast decoder's errors would add up, and sharp's do not.
+  const [below, above] = [await decoded(stored, sharpJpegCodec), await decoded(tile.data)];
   const [belowPixels, abovePixels] = [packedPixels(below), packedPixels(above)];
   for (const index of tile.fringe ?? []) if (belowPixels[index] !== 0) abovePixels[index] = 0;
   drawOver(below, above);

@@ -54,8 +54,8 @@ const ON_GRID_TOLERANCE_PIXELS = 0.01;
 /** A pixel that is long and thin is stored at most this much finer than its long side. */
 const MAX_ASPECT = 4;
 /** More base pixels than this, and than `MAX_GROWTH` for each of the source's, is a wrong CRS or a pole. */
-const LARGE_BASE_PIXELS = 1e10;
-const MAX_GROWTH = 1000;
+const LARGE_BASE_PIXELS = 2e8;
+const MAX_GROWTH = 200;
 
 function pixelBoxOf({ width, height }: Georeference): Box {
   return { minX: 0, minY: 0, maxX: width, maxY: height };
@@ -195,6 +195,12 @@ export function placeSource(source: Georeference): Placement {
   if (
     !(basePixels > 0 && basePixels <= Math.max(LARGE_BASE_PIXELS, MAX_GROWTH * source.width * source.height))
   ) {
+    if (scene === GEOGRAPHIC_SCENE && Math.max(-box.minY, box.maxY) > UTM_LATITUDES.north) {
+      throw new Error(
+        `it is so near a pole, for its pixel size, that lon/lat tiles would have over ${MAX_GROWTH} times its pixels. ` +
+          'Make it coarser with gdal_translate -outsize, or leave out the part around the pole with --clip.',
+      );
+    }
     throw misplaced(source, 'spread its pixels too unevenly over the earth to be tiled');
   }
   const gridBox =

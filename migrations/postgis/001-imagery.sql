@@ -1,10 +1,11 @@
 -- One row. Every change sets the revision to the time in milliseconds, or to one more than before if
 -- that is higher, so that not even a restored or recreated store uses a revision twice.
 CREATE TABLE store (
+  id text NOT NULL, -- random; it tells a replica of this store from one of another
   schema_version integer NOT NULL,
   revision bigint NOT NULL
 );
-INSERT INTO store VALUES (0, 0);
+INSERT INTO store VALUES (md5(random()::text || clock_timestamp()::text), 0, 0);
 
 -- A layer has mosaics or, if it is a group, members.
 CREATE TABLE layer (

@@ -2,10 +2,11 @@
 -- Only the spatial index differs.
 
 CREATE TABLE store (
+  id TEXT NOT NULL,
   schema_version INTEGER NOT NULL,
   revision INTEGER NOT NULL
 ) STRICT;
-INSERT INTO store VALUES (0, 0);
+INSERT INTO store VALUES (lower(hex(randomblob(16))), 0, 0);
 
 CREATE TABLE layer (
   id INTEGER PRIMARY KEY AUTOINCREMENT,

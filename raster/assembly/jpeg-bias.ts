@@ -1,4 +1,4 @@
-/** Adds one to the red and the blue of each pixel that is not grey. `count` is a multiple of four. */
+/** Adds one to the red and the blue of each pixel that is not grey. It runs on to a multiple of four pixels. */
 export function liftChroma(pixels: usize, count: i32): void {
   for (const end = pixels + <usize>count * 4; pixels < end; pixels += 16) {
     const four = v128.load(pixels);

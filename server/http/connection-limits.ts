@@ -1,4 +1,4 @@
-import { type Server, STATUS_CODES } from 'node:http';
+import { type IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyHttpOptions, FastifyInstance } from 'fastify';
 import type { ServerConfig } from '../config.js';
@@ -50,6 +50,14 @@ export function connectionOptions(config: ServerConfig): FastifyHttpOptions<Serv
   };
 }
 
+/** Node never closes a response that was waiting behind another on a connection that dropped. */
+function closeWithSocket({ socket }: IncomingMessage, response: ServerResponse): void {
+  if (response.socket) return;
+  const close = (): void => void response.destroy().emit('close');
+  socket.setMaxListeners(0).once('close', close);
+  response.once('socket', () => socket.off('close', close));
+}
+
 /** Bodies reach the routes as text, whatever type they claim: WMS forms and SOAP are labelled every which way. */
 export function limitRequests(app: FastifyInstance, config: ServerConfig): void {
   app.addHook('onRequest', (request, _reply, done) => {
@@ -61,6 +69,7 @@ export function limitRequests(app: FastifyInstance, config: ServerConfig): void 
     }
     done();
   });
+  app.server.prependListener('request', closeWithSocket);
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'string' }, (_request, body, done) => done(null, body));
 }

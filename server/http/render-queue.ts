@@ -10,7 +10,7 @@ const LARGE_MAP_WEIGHT = 16;
 /** Finished maps that clients have yet to read. */
 const MAX_UNSENT_BYTES = 128 * 2 ** 20;
 /** nginx's status for a client that left. It shows in the metrics, and nobody receives it. */
-const CLIENT_GONE = 499;
+export const CLIENT_GONE = 499;
 
 interface Lane {
   freeSlots: number;

@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { CLIENT_GONE } from '../http/render-queue.js';
 import type { Service } from '../service.js';
 
 /** This worker's metrics. Each is a sum, so that those of all workers can be added up. */
@@ -43,11 +44,15 @@ export function collectMetrics(app: FastifyInstance, { queue, renderer }: Servic
     labelNames: ['route'],
     buckets: [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10],
   });
-  app.addHook('onResponse', (request, reply, done) => {
-    // The route's pattern, not the URL, so that clients cannot add labels.
-    const route = request.routeOptions.url ?? 'unknown';
-    requests.inc({ route, status: reply.statusCode });
-    durations.observe({ route }, reply.elapsedTime / 1000);
+  // Not onResponse, which never comes for a client that has left.
+  app.addHook('onRequest', (request, reply, done) => {
+    const startedAt = performance.now();
+    reply.raw.once('close', () => {
+      // The route's pattern, not the URL, so that clients cannot add labels.
+      const route = request.routeOptions.url ?? 'unknown';
+      requests.inc({ route, status: reply.raw.writableEnded ? reply.statusCode : CLIENT_GONE });
+      durations.observe({ route }, (performance.now() - startedAt) / 1000);
+    });
     done();
   });
   return registry;

@@ -64,6 +64,9 @@ async function serve(config: ServerConfig): Promise<void> {
 // Ctrl-C and systemd signal the whole group. The primary says when to stop.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
 
+// Maps matter more than a log that nobody reads.
+process.stderr.on('error', () => undefined);
+
 const config: ServerConfig = JSON.parse(process.env[CONFIG_VARIABLE] ?? '');
 try {
   await serve(config);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { Progress } from '../../cli/progress.js';
 import { openStore } from '../../tilestore/open-store.js';
-import { runCli, terrawms } from '../support/cli.js';
+import { runCli, startCli, terrawms } from '../support/cli.js';
 import { serveStore } from '../support/map-server.js';
 import { coloursOf, waves, writeRaster } from '../support/pictures.js';
 import { scratchFolder, scratchPath } from '../support/scratch.js';
@@ -40,9 +40,40 @@ t.test('a bad file is named, the rest go in, and a rerun finishes the job', asyn
   t.match(await listed(store), [{ name: 'County_2020', title: 'New', sources: 3, metresPerPixel: 4 }]);
   t.match(
     await terrawms(['import', folder, ...SRS, '--store', store, '--lossless']),
-    /3 files imported/,
+    /that copy stays underneath.*--replace.*3 files imported/s,
     'other options are another import',
   );
+});
+
+t.test("a shell's glob may hold sidecars, and nobody need read the output", async (t) => {
+  const [first, second, store] = [await raster('a', 0), await raster('b', 400), scratchPath('store.db')];
+  const importer = startCli([
+    'import',
+    'missing.tif',
+    first,
+    'absent.tif',
+    second,
+    second.replace(/png$/, 'pgw'),
+    ...SRS,
+    '--layer',
+    'DOQ',
+    '--store',
+    store,
+  ]);
+  importer.child.stderr.destroy();
+  t.match((await importer.finished).stdout, /2 files imported, 2 failed/);
+});
+
+t.test('a password is not echoed, wherever it is typed', async (t) => {
+  const url = 'postgres://me:hunter2@host/maps';
+  for (const args of [
+    ['layers', `--stor=${url}`],
+    ['import', url, '--store', scratchPath('store.db')],
+  ]) {
+    const { stdout, stderr } = await runCli(args);
+    t.match(stderr, 'me:***@host');
+    t.notMatch(stdout + stderr, 'hunter2');
+  }
 });
 
 t.test('--replace swaps the imagery, and only if every file is good', async (t) => {

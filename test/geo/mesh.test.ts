@@ -1,10 +1,12 @@
 import t from 'tap';
 import { LON_LAT, WEB_MERCATOR } from '../../geo/crs.js';
-import { buildMesh, splitCell } from '../../geo/mesh.js';
+import { meshSteps, splitCell } from '../../geo/mesh.js';
 import { utmCrs } from '../../geo/utm.js';
 import { crsToPixel, pixelToCrs } from '../../geo/view.js';
 
 const EVERYWHERE = { minX: -1e9, minY: -1e9, maxX: 1e9, maxY: 1e9 };
+const buildMesh = (rect, project, unitsPerPixel) =>
+  [...meshSteps(rect, { project, box: EVERYWHERE, unitsPerPixel })].flat();
 const boxOf = (minX, minY, maxX, maxY) => ({ minX, minY, maxX, maxY });
 
 const VIEWS = {
@@ -21,7 +23,7 @@ for (const [name, [crs, box, source]] of Object.entries(VIEWS)) {
       calls++;
       return source.fromLonLat(crs.toLonLat(pixelToCrs(view, pixel)));
     };
-    const cells = buildMesh({ left: 0, top: 0, ...view }, project, EVERYWHERE);
+    const cells = buildMesh({ left: 0, top: 0, ...view }, project, 1 / source.metresPerUnit);
     t.equal(
       cells.reduce((area, cell) => area + cell.width * cell.height, 0),
       700 * 500,
@@ -47,7 +49,7 @@ for (const [name, [crs, box, source]] of Object.entries(VIEWS)) {
 
 t.test('no cell spans a tear', async (t) => {
   const torn = ([column, row]) => [column < 100.3 ? column : column - 360, row];
-  const cells = buildMesh({ left: 0, top: 0, width: 200, height: 50 }, torn, EVERYWHERE);
+  const cells = buildMesh({ left: 0, top: 0, width: 200, height: 50 }, torn, 1);
   t.same(
     cells.filter(({ corners, width }) => Math.abs(corners[1][0] - corners[0][0] - width) > 1e-6),
     [],
@@ -68,4 +70,15 @@ t.test('a pixel larger than the limit is sampled at its centre', async (t) => {
     ],
   };
   t.same(splitCell(cell, 400)[0].corners, new Array(4).fill([4500, 25]));
+});
+
+t.test('a box so thin that rounding spans many pixels is still one cell', async (t) => {
+  const view = {
+    crs: LON_LAT,
+    box: boxOf(-92.999, 47.406, -92.9989, 47.40600000001),
+    width: 1000,
+    height: 1000,
+  };
+  const project = (pixel) => utmCrs(15).fromLonLat(pixelToCrs(view, pixel));
+  t.equal(buildMesh({ left: 0, top: 0, ...view }, project, 1).length, 1);
 });

@@ -43,6 +43,10 @@ t.test('a wide or polar source goes to the geographic scene', async (t) => {
   t.match(place('EPSG:3031', [-5e5, 5e5], 1000), { scene: 0, box: { minX: -180, maxX: 180, minY: -90 } });
 });
 
+t.test('a fine image on a pole is refused with its own cause', async (t) => {
+  t.throws(() => place('EPSG:3031', [-5000, 5000], 10), /near a pole.*coarser/);
+});
+
 t.test('coordinates in the wrong units are refused', async (t) => {
   t.throws(() => place('EPSG:4326', [500_000, 5e6], 1), /x 500000 to 501000.*are not degrees.*--srs/);
   t.throws(() => place('EPSG:26915', [-93, 45], 0.001), /look like degrees.*--srs/);

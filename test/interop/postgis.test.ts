@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import t from 'tap';
 import { freePort } from '../../server/process/free-port.js';
 import { copyStore } from '../../tilestore/copy-store.js';
-import { openDatabase, openStore } from '../../tilestore/open-store.js';
+import { openDatabase, openServedStore, openStore } from '../../tilestore/open-store.js';
 import { runCli } from '../support/cli.js';
 import { addLayer, newStore, serveStore } from '../support/map-server.js';
-import { waves } from '../support/pictures.js';
+import { coloursOf, waves } from '../support/pictures.js';
 import { scratchPath } from '../support/scratch.js';
 import { testStoreContract } from '../support/store-contract.js';
 import { startPostgres } from './support/postgres.js';
@@ -75,6 +75,28 @@ t.test('the roles of docs/deployment.md import and serve, and one with no rights
   await t.rejects(openStore(urlOf('stranger'), 'read'), /permission denied.*Grant the role/);
 });
 
+t.test('a replica of another store is refused at the start, and passed over later', async (t) => {
+  const [ours, theirs] = [postgres.newStoreUrl(), postgres.newStoreUrl()];
+  const served = await openServedStore(ours, [theirs]);
+  t.teardown(() => served.close());
+  for (const [location, colour] of [
+    [ours, [255, 0, 0]],
+    [theirs, [0, 0, 255]],
+  ]) {
+    await addLayer(
+      await newStore(t, location),
+      'DOQ',
+      { box: BOX, width: 50, paint: () => colour },
+      { srs: SRS },
+    );
+  }
+  t.same(coloursOf(await (await serveStore(t, served)).map({ LAYERS: 'DOQ', SRS, BBOX: BOX })), [
+    '255,0,0,255',
+  ]);
+  for (const replica of [theirs, postgres.newStoreUrl()])
+    await t.rejects(openServedStore(ours, [replica]), /does not hold the store/);
+});
+
 /** Every stored column of every table, as SQLite lists them, so that a table which `copy` forgets shows. */
 async function dump(location, columnsByTable) {
   const database = await openDatabase(location, 'read');
@@ -114,7 +136,11 @@ t.test('copy moves a store to PostGIS and back, byte for byte', async (t) => {
     await sqlite.query(`SELECT t.name, (SELECT group_concat(name) FROM pragma_table_info(t.name)) AS columns
     FROM pragma_table_list t WHERE t.type = 'table' AND t.name NOT LIKE 'sqlite%'`);
   await sqlite.close();
-  const columns = Object.fromEntries(tables.map(({ name, columns }) => [name, columns]));
+  // A copy is a store of its own, with its own id.
+  const columns = {
+    ...Object.fromEntries(tables.map(({ name, columns }) => [name, columns])),
+    store: 'schema_version, revision',
+  };
   const [there, back] = [postgres.newStoreUrl(), scratchPath('back.db')];
   await copyStore(original.name, there, () => {});
   await copyStore(there, back, () => {});

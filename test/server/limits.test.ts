@@ -111,12 +111,12 @@ t.test('a map that takes too long is stopped', async (t) => {
 
 t.test('work for a client that has gone is dropped', async (t) => {
   const slow = gated();
-  const { send, service, app } = await listening(t, slow, { cacheMb: 0 });
+  const { send, service, app, get } = await listening(t, slow, { cacheMb: 0 });
   let closed = 0;
   app.server.on('connection', (socket) => socket.on('close', () => closed++));
   const request = `GET ${mapUrl({ ...MAP, WIDTH: 4000, HEIGHT: 4000 })} HTTP/1.1\r\nHost: test\r\n\r\n`;
-  const sockets = [send(request), send(request), send(request)];
-  await until(() => service.queue.waiting === 2 && slow.reads === 1);
+  const sockets = [send(request), send(request), send(request + request)];
+  await until(() => service.queue.waiting === 3 && slow.reads === 1);
   for (const socket of sockets) socket.destroy();
   await until(() => closed === 3);
   t.equal(service.queue.waiting, 0, 'those waiting leave the queue');
@@ -124,6 +124,7 @@ t.test('work for a client that has gone is dropped', async (t) => {
   // This has its turn only when the first has ended.
   await service.queue.run(Infinity, new EventEmitter(), async () => {});
   t.equal(slow.reads, 1, 'the one being drawn reads no more');
+  t.match((await get('/metrics')).body, /requests_total\{route="\/wms",status="499"\} 4\n/);
 });
 
 t.test('a client that sends too slowly, or nonsense, gets plain text and is cut off', async (t) => {

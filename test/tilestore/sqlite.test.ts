@@ -24,7 +24,7 @@ t.test('reading creates no file, and a closed store is whole in one', async (t) 
   t.same(await namesIn(await openStore(copy, 'read')), ['one']);
 });
 
-t.test('a reader follows a store that is deleted and made again', async (t) => {
+t.test('a reader follows a store that is deleted and made again, or overwritten', async (t) => {
   const path = scratchPath('store.db');
   await writeStore(path, 'one');
   const reader = await openStore(path, 'read');
@@ -32,6 +32,10 @@ t.test('a reader follows a store that is deleted and made again', async (t) => {
   rmSync(path);
   await writeStore(path, 'two');
   t.same(await namesIn(reader), ['two']);
+  const backup = scratchPath('backup.db');
+  await writeStore(backup, 'three');
+  copyFileSync(backup, path);
+  t.same(await namesIn(reader), ['three']);
 });
 
 t.test("someone else's file is refused and left alone", async (t) => {
@@ -57,6 +61,8 @@ t.test('a location that cannot work says why, and shows no password', async (t) 
     'postgres://me:hun/ter2@host/maps',
     'postgres://me:12#hunter2@host/maps',
     'host=db password=hunter2',
+    '"postgres://me:hunter2@host/maps"',
+    'postgres//me:hunter2@host/maps',
   ]) {
     const error = await openStore(location, 'write').catch((thrown) => thrown);
     t.match(error.message, /postgres:\/\/user/);

@@ -1,4 +1,4 @@
-import { StaleCatalogError, StoreUnavailableError } from '../errors.js';
+import { ForeignReplicaError, StaleCatalogError, StoreUnavailableError } from '../errors.js';
 import type { Database, Sql, SqlValue } from './database.js';
 import { schemaState } from './migrations.js';
 
@@ -8,24 +8,38 @@ const PROBE_INTERVAL_MS = 1000;
 export class ReadHost implements Sql {
   /** Unset while the host answers. */
   probedAt: number | undefined;
-  private isCreated = false;
+  /** Unset until the store is seen to exist. */
+  private storeId: string | undefined;
 
-  constructor(private readonly database: Database) {}
+  /** A replica is given its primary. */
+  constructor(
+    private readonly database: Database,
+    private readonly primary?: ReadHost,
+  ) {}
 
   async query<Row>(text: string, values?: readonly SqlValue[]): Promise<Row[]> {
-    return this.isCreated || (await this.checkSchema()) ? this.database.query<Row>(text, values) : [];
+    if (this.storeId === undefined) await this.readRevision();
+    this.checkIdentity();
+    return this.storeId === undefined ? [] : this.database.query<Row>(text, values);
   }
 
   /** Servers poll this, which is also how they notice a store that was deleted, or upgraded by a newer release. */
   async readRevision(): Promise<number> {
-    if (!(await this.checkSchema())) return 0;
-    const [row] = await this.database.query<{ revision: number }>('SELECT revision FROM store');
-    return row.revision;
+    const isCreated = (await schemaState(this.database)) !== 'missing';
+    const rows = isCreated
+      ? await this.database.query<{ id: string; revision: number }>('SELECT id, revision FROM store')
+      : [];
+    this.storeId = rows.at(0)?.id;
+    this.checkIdentity();
+    return rows.at(0)?.revision ?? 0;
   }
 
-  private async checkSchema(): Promise<boolean> {
-    this.isCreated = (await schemaState(this.database)) !== 'missing';
-    return this.isCreated;
+  private checkIdentity(): void {
+    const expected = this.primary?.storeId;
+    if (expected === undefined || expected === this.storeId) return;
+    throw new ForeignReplicaError(
+      `The replica ${this.database.name} does not hold the store that the primary does. Check its database and any ?schema=.`,
+    );
   }
 }
 
@@ -37,7 +51,7 @@ export class ReadHosts {
 
   constructor(primary: Database, replicas: readonly Database[]) {
     this.primary = new ReadHost(primary);
-    this.replicas = replicas.map((replica) => new ReadHost(replica));
+    this.replicas = replicas.map((replica) => new ReadHost(replica, this.primary));
   }
 
   /** For what must be up to date. */

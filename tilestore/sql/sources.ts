@@ -34,13 +34,17 @@ export async function insertSource(sql: Sql, mosaicId: number, source: NewSource
   );
 }
 
-export async function sourceExists(sql: Sql, layerName: string, fingerprint: Fingerprint): Promise<boolean> {
+export async function sourceExists(
+  sql: Sql,
+  layerName: string,
+  fingerprint: Pick<Fingerprint, 'contentHash'> & Partial<Fingerprint>,
+): Promise<boolean> {
   // CROSS JOIN has SQLite start from the hash, and not walk all of the layer's sources.
   const rows = await sql.query(
     `SELECT 1 FROM source CROSS JOIN mosaic CROSS JOIN layer
-     WHERE content_hash = $1 AND options_hash = $2
+     WHERE content_hash = $1 AND options_hash = coalesce($2, options_hash)
        AND mosaic.id = source.mosaic_id AND layer.id = mosaic.layer_id AND layer.name_key = $3`,
-    [fingerprint.contentHash, fingerprint.optionsHash, layerKey(layerName)],
+    [fingerprint.contentHash, fingerprint.optionsHash ?? null, layerKey(layerName)],
   );
   return rows.length > 0;
 }

@@ -41,7 +41,7 @@ function isWritable(path: string): boolean {
 export class SqliteDatabase implements Database {
   readonly dialect: Dialect = SQLITE;
   private connection: Libsql.Database | undefined;
-  private inode: number | undefined;
+  private fileState: string | undefined;
   private readonly statements = new Map<string, Libsql.Statement>();
   /** The connection holds one transaction at a time. */
   private lastTransaction: Promise<unknown> = Promise.resolve();
@@ -74,10 +74,11 @@ export class SqliteDatabase implements Database {
   async hasTables(): Promise<boolean> {
     if (this.access === 'read') {
       // A server outlives its file when someone deletes the store and starts again, or restores a backup.
-      const inode = statSync(this.name, { throwIfNoEntry: false })?.ino;
-      if (inode !== this.inode) await this.close();
-      this.inode = inode;
-      if (inode === undefined) return false;
+      const file = statSync(this.name, { throwIfNoEntry: false });
+      const fileState = file && `${file.ino} ${file.size} ${file.mtimeMs}`;
+      if (fileState !== this.fileState) await this.close();
+      this.fileState = fileState;
+      if (!file) return false;
     }
     const [{ id, tables }] = await this.query<{ id: number; tables: number }>(
       'SELECT application_id AS id, (SELECT count(*) FROM sqlite_schema) AS tables FROM pragma_application_id',
