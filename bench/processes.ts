@@ -4,8 +4,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
-export const DEBIAN_PACKAGES =
-  'gdal-bin cgi-mapserver mapcache-cgi mapcache-tools lighttpd mapproxy gunicorn postgresql postgresql-15-postgis-3';
+const DEBIAN_PACKAGES =
+  'gdal-bin cgi-mapserver mapcache-cgi mapcache-tools lighttpd mapproxy gunicorn postgresql postgresql-postgis postgresql-postgis-scripts';
 
 const START_TIMEOUT_MS = 60_000;
 

@@ -1,6 +1,7 @@
 import { type Box, boxAround, outlineOf } from '../geo/box.js';
 import type { Crs } from '../geo/crs.js';
 import { findCrs } from '../geo/crs-registry.js';
+import { seededRandom } from '../ingest/sample/noise.js';
 import { SCENE_BOX, SCENE_SRS } from './scene.js';
 
 export interface MapRequest {
@@ -17,17 +18,6 @@ export interface RequestShape extends Partial<Omit<MapRequest, 'box'>> {
   /** Where the maps lie, in the scene's system. */
   readonly area?: Box;
   readonly metresPerPixel?: readonly [finest: number, coarsest: number];
-}
-
-/** Mulberry32. Gives numbers from 0 up to 1. */
-export function seededRandom(seed: number): () => number {
-  let state = seed;
-  return () => {
-    state = (state + 0x6d2b79f5) | 0;
-    const mixed = Math.imul(state ^ (state >>> 15), state | 1);
-    const twice = mixed ^ (mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61));
-    return ((twice ^ (twice >>> 14)) >>> 0) / 2 ** 32;
-  };
 }
 
 /** As in the FOSS4G WMS shootouts: any size, resolution and place, so that no two are alike. */

@@ -8,7 +8,7 @@ import type { View } from '../geo/view.js';
 import { formatOfExtension, MAP_FORMATS, type MapFormat } from '../render/formats.js';
 import { findGridStyle, GRID_STYLES, type GridStyle } from '../render/grid/styles.js';
 import { visibleLayers } from '../render/map-query.js';
-import { planStrokes } from '../render/plan.js';
+import { mayShowIn } from '../render/plan.js';
 import { Renderer } from '../render/renderer.js';
 import { type Mosaic, mosaicsOf } from '../tilestore/catalog.js';
 import { fullNameOf, type Place } from '../tilestore/places/place-store.js';
@@ -107,7 +107,7 @@ export async function drawMap(location: string, options: MapOptions): Promise<vo
     });
     print(`${output}: ${place ? `${fullNameOf(place)}, ` : ''}${describe(view)}.`);
     const drawn = visibleLayers({ layers, view }).flatMap((layer) => layer.mosaics);
-    if (drawn.every((mosaic) => planStrokes(view, mosaic).length === 0)) {
+    if (!drawn.some((mosaic) => mayShowIn(view, mosaic))) {
       print(
         `${output}: The map is blank, since no imagery lies there. "terrawms layers" lists each layer's extent.`,
       );

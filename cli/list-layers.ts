@@ -53,7 +53,9 @@ export function listLayers(location: string, asJson: boolean): Promise<void> {
     }
     if (asJson) process.stdout.write(`${JSON.stringify(listings, null, 2)}\n`);
     else if (listings.length === 0)
-      print(`${store.name} has no layers. Add one with "terrawms import FILE".`);
+      print(
+        `${store.name} has no layers, or is not there. Check --store, or add one with "terrawms import FILE".`,
+      );
     else
       printTable([
         ['LAYER', 'TITLE', 'EXTENT (W,S,E,N)', 'PIXEL', 'SOURCES', 'SIZE'],

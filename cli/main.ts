@@ -38,5 +38,6 @@ try {
   await program.parseAsync();
 } catch (error) {
   printError(error instanceof Error ? error.message : String(error));
-  process.exitCode = 1;
+  // A database connection that failed halfway through its login stays open, and would keep the process.
+  process.stderr.write('', () => process.exit(1));
 }

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { basename, parse, resolve } from 'node:path';
 import { metresPerPixel } from '../geo/scene.js';
+import { zoneName } from '../geo/utm.js';
 import { type FileOutcome, importLayer, type LayerImport } from '../ingest/import-layer.js';
 import { findRasterFiles, withoutSidecars } from '../ingest/source/input-files.js';
 import { checkLayerName, layerKey } from '../tilestore/catalog.js';
@@ -25,7 +26,7 @@ function defaultLayerName(path: string): string {
     ...name
       .normalize('NFC')
       .replace(/[^\p{L}\p{M}\p{N}_.:-]+/gu, '_')
-      .replace(/^[\p{M}.:-]+/u, ''),
+      .replace(/^[\p{M}.:-]+|(?<=.)_$/gu, ''),
   ];
   return characters.slice(0, 100).join('') || 'layer';
 }
@@ -55,7 +56,7 @@ function linesOf(outcome: Exclude<FileOutcome, { status: 'failed' }>): string[] 
   if (outcome.status === 'empty')
     return [...notes, 'skipped, every pixel is transparent (see --nodata and --bands)'];
   const { scene, baseScale } = source;
-  const plane = scene ? `UTM zone ${Math.abs(scene)}${scene > 0 ? 'N' : 'S'}` : 'lon/lat';
+  const plane = scene ? `UTM zone ${zoneName(scene)}` : 'lon/lat';
   const tiled = formatMetres(metresPerPixel(scene, baseScale));
   return [...notes, `${formatMetres(source.metresPerPixel)} pixels, tiled at ${tiled} in ${plane}`];
 }

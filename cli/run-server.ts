@@ -27,22 +27,23 @@ function exampleQuery({ layers }: Catalog): string | undefined {
   );
 }
 
-function stopSignal(): Promise<unknown> {
+function stopSignal(): Promise<NodeJS.Signals> {
   // The handlers stay: npm passes on the Ctrl-C that the terminal has sent already.
   return new Promise((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, resolve);
+    for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, resolve);
   });
 }
 
 /** Serves until a signal comes, then lets the requests in flight finish. */
 export async function runServer(config: ServerConfig, mapQuery?: string): Promise<void> {
-  const store = await openServedStore(config.store, config.replica);
+  const store = await openServedStore(config.store, config.replica, print);
   const catalog = await store.readCatalog().finally(() => store.close());
   const stopped = stopSignal();
   // Settled here, so that workers which replace dead ones come back on the same port.
   const port = config.port || (await freePort());
   const workers = new Workers({ ...config, port });
-  await workers.start();
+  // A signal may reach a worker before it can ignore it, and that is no failure.
+  if (await Promise.race([workers.start(), stopped])) return workers.stop();
 
   const isEverywhere = ['0.0.0.0', '::'].includes(config.host);
   const localUrl = `http://${hostAndPort(isEverywhere ? 'localhost' : config.host, port)}`;
@@ -55,7 +56,7 @@ export async function runServer(config: ServerConfig, mapQuery?: string): Promis
       `  Capabilities  ${baseUrl}/wms?SERVICE=WMS&VERSION=1.1.1&REQUEST=GetCapabilities`,
       query
         ? `  A map         ${baseUrl}/wms?SERVICE=WMS&VERSION=1.1.1&REQUEST=GetMap&${query}`
-        : '  The store is empty. Add imagery with "terrawms import FILE"; it shows without a restart.',
+        : '  The store is empty, or not there yet. What "terrawms import FILE" adds shows without a restart.',
     ].join('\n'),
   );
   await stopped;

@@ -122,11 +122,18 @@ function trustsProxy(command: Command): boolean {
   throw new Error(`TERRAWMS_TRUST_PROXY is "${text}". Give true or false.`);
 }
 
+/** As a browser sends it, with no slash at the end. */
+function originOf(text: string): string {
+  if (text === '*') return text;
+  if (/^https?:/i.test(text) && URL.canParse(text)) return new URL(text).origin;
+  throw new Error(`--cors-origin names "${text}". Give origins such as https://example.org, or *.`);
+}
+
 async function checkedCodes(codes: readonly string[]): Promise<string[]> {
   if (codes.length === 0) return [];
   const { findCrs } = await import('../geo/crs-registry.js');
   return codes.map((code) => {
-    const crs = findCrs(code);
+    const crs = findCrs(/^\d+$/.test(code) ? `EPSG:${code}` : code);
     if (crs) return crs.code;
     throw new Error(
       `--extra-srs names "${code}", which terrawms cannot compute. Give codes such as EPSG:27700.`,
@@ -148,6 +155,7 @@ export async function serverConfigOf(command: Command, store: string): Promise<S
     title: serviceTitle,
     abstract: serviceAbstract,
     keywords: serviceKeywords,
+    corsOrigin: options.corsOrigin?.map(originOf) ?? DEFAULTS.corsOrigin,
     trustProxy: trustsProxy(command),
     extraSrs: await checkedCodes(options.extraSrs ?? []),
   };

@@ -14,6 +14,12 @@ export function isFinitePoint(point: Point): boolean {
   return Number.isFinite(point[0]) && Number.isFinite(point[1]);
 }
 
+/** The ends are the very points given. */
+export function pointBetween(from: Point, to: Point, share: number): Point {
+  if (share === 0 || share === 1) return share === 0 ? from : to;
+  return [from[0] + (to[0] - from[0]) * share, from[1] + (to[1] - from[1]) * share];
+}
+
 export function boxAround(points: readonly Point[]): Box {
   const box = { minX: Infinity, minY: Infinity, maxX: -Infinity, maxY: -Infinity };
   for (const point of points) {
@@ -68,11 +74,8 @@ export function shiftX(box: Box, offset: number): Box {
 
 /** The box's outline as an open ring, with `steps` points on each side. */
 export function outlineOf({ minX, minY, maxX, maxY }: Box, steps: number): Point[] {
-  const side = ([fromX, fromY]: Point, [toX, toY]: Point): Point[] =>
-    Array.from({ length: steps }, (_, step) => [
-      fromX + ((toX - fromX) * step) / steps,
-      fromY + ((toY - fromY) * step) / steps,
-    ]);
+  const side = (from: Point, to: Point): Point[] =>
+    Array.from({ length: steps }, (_, step) => pointBetween(from, to, step / steps));
   return [
     ...side([minX, minY], [maxX, minY]),
     ...side([maxX, minY], [maxX, maxY]),

@@ -8,7 +8,7 @@ export const MERCATOR_HALF_WORLD_METRES = EARTH_RADIUS_METRES * Math.PI;
 export const MERCATOR_MAX_LATITUDE = 85.0511287798066;
 
 const NOWHERE: Point = [NaN, NaN];
-const RADIANS_PER_DEGREE = Math.PI / 180;
+export const RADIANS_PER_DEGREE = Math.PI / 180;
 
 /**
  * A coordinate reference system, always x (easting or longitude) first. "Lon/lat" means WGS 84.

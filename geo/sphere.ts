@@ -1,9 +1,8 @@
 import type { Box, Point } from './box.js';
-import { longitudeNear } from './crs.js';
+import { longitudeNear, RADIANS_PER_DEGREE } from './crs.js';
 
 /** The earth's mean radius. Distances on this sphere are within 0.6% of those on the ellipsoid. */
 const RADIUS_METRES = 6_371_008.8;
-const RADIANS_PER_DEGREE = Math.PI / 180;
 
 const sin = (degrees: number): number => Math.sin(degrees * RADIANS_PER_DEGREE);
 const cos = (degrees: number): number => Math.cos(degrees * RADIANS_PER_DEGREE);

@@ -15,6 +15,11 @@ export function zoneOf([longitude, latitude]: Point): UtmZone {
   return latitude < 0 ? -number : number;
 }
 
+/** As in "15N". The letter is the hemisphere, not a latitude band. */
+export function zoneName(zone: UtmZone): string {
+  return `${Math.abs(zone)}${zone > 0 ? 'N' : 'S'}`;
+}
+
 export function centralMeridian(zone: UtmZone): number {
   return Math.abs(zone) * 6 - 183;
 }

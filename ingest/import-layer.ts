@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { checkLayerName, findLayer, type Layer, type LayerSettings } from '../tilestore/catalog.js';
 import { StoreUnavailableError } from '../tilestore/errors.js';
 import type { LayerWriter, TileStore } from '../tilestore/tile-store.js';
@@ -29,7 +30,7 @@ export interface ImportObserver {
 }
 
 const REPEAT_NOTE =
-  'The layer has this file already, with other options, and that copy stays underneath. To be rid of it, ' +
+  'The layer already has a file of this name or content, and that copy stays. If this one corrects it, ' +
   "import all of the layer's files with --replace.";
 
 function refuseGroup(layer: Layer | undefined): void {
@@ -76,7 +77,7 @@ class Importer {
     const { layerName, options } = this.job;
     const fingerprint = await fingerprintOf(path, options);
     if (await this.store.hasSource(layerName, fingerprint)) return { path, status: 'already in' };
-    const isRepeat = await this.store.hasSource(layerName, { contentHash: fingerprint.contentHash });
+    const isRepeat = await this.store.hasSourceLike(layerName, { ...fingerprint, name: basename(path) });
     const spool = new Spool();
     try {
       for (;;) {

@@ -2,7 +2,7 @@ import type { Bitmap, PixelRect } from './bitmap.js';
 import { addressOf, borrowBitmap, copyPixels, isResident, kernel, reserveBytes } from './kernel.js';
 
 /** In the order of the kernel's method numbers. */
-export const RESAMPLINGS = ['nearest', 'bilinear', 'bicubic'] as const;
+const RESAMPLINGS = ['nearest', 'bilinear', 'bicubic'] as const;
 export type Resampling = (typeof RESAMPLINGS)[number];
 
 /** The most pixels that a cell may span either way, in the target and in the source. */

@@ -154,3 +154,9 @@ export function* planStrokes(view: View, mosaic: Mosaic): Generator<Stroke[]> {
       yield cells.flatMap((cell) => strokesOf(cell, mosaic, isNative));
   }
 }
+
+/** False where no part of the mosaic's box falls in the view. */
+export function mayShowIn(view: View, mosaic: Mosaic): boolean {
+  for (const strokes of planStrokes(view, mosaic)) if (strokes.length > 0) return true;
+  return false;
+}

@@ -78,7 +78,8 @@ export function findLayer(catalog: Catalog, name: string): Layer | undefined {
 /** A sentence for the error that says there is no such layer. */
 export function describeLayerNames(catalog: Catalog): string {
   const names = [...catalog.layers.values()].map((layer) => layer.name);
-  if (names.length === 0) return 'The store has no layers yet; add one with "terrawms import".';
+  if (names.length === 0)
+    return 'The store has no layers yet; check --store, or add one with "terrawms import".';
   const more = names.length > 20 ? ` and ${names.length - 20} more` : '';
   return `The layers are ${names.slice(0, 20).join(', ')}${more}.`;
 }

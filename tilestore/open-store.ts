@@ -18,7 +18,7 @@ async function connect(location: string, access: Access, queryTimeoutMs?: number
     return new PostgisDatabase(location, access, queryTimeoutMs);
   }
   // Never echoed: it may hold a password.
-  if (/^[a-z][\w+:-]+:\/|:\/\/|\/\/[^/]*:[^/]*@|^$|\bpassword=/i.test(location)) {
+  if (/^[a-z][\w+:-]+:\/|:\/\/|(^|\/\/)[^/\\]{2,}:[^/]*@|^$|\bpassword=/i.test(location)) {
     throw new Error('A store is the path of a SQLite file, or a URL like postgres://user@host/database.');
   }
   const { SqliteDatabase } = await import('./sqlite/sqlite-database.js');
@@ -66,18 +66,28 @@ export async function openStore(location: string, access: Access): Promise<TileS
 }
 
 /** A server would pass over a replica of another store for ever, and nobody would know why. One that is down may start later. */
-async function refuseForeignReplicas(database: Database, replicas: readonly Database[]): Promise<void> {
+async function checkReplicas(
+  database: Database,
+  replicas: readonly Database[],
+  warn: (message: string) => void,
+): Promise<void> {
   const primary = new ReadHost(database);
   await primary.readRevision();
   for (const outcome of await Promise.allSettled(
     replicas.map((replica) => new ReadHost(replica, primary).readRevision()),
   )) {
-    if (outcome.status === 'rejected' && outcome.reason instanceof ForeignReplicaError) throw outcome.reason;
+    if (outcome.status === 'fulfilled') continue;
+    if (outcome.reason instanceof ForeignReplicaError) throw outcome.reason;
+    warn(`A replica is left out until it answers. ${outcome.reason.message}`);
   }
 }
 
 /** Read-only, with no patience for a silent host. It opens if the primary or any replica answers. */
-export async function openServedStore(location: string, replicaUrls: readonly string[]): Promise<TileStore> {
+export async function openServedStore(
+  location: string,
+  replicaUrls: readonly string[],
+  warn: (message: string) => void = () => undefined,
+): Promise<TileStore> {
   if (replicaUrls.length > 0 && ![location, ...replicaUrls].every(isPostgresUrl)) {
     throw new Error('--replica needs postgres:// URLs, for the replicas and for --store.');
   }
@@ -86,7 +96,7 @@ export async function openServedStore(location: string, replicaUrls: readonly st
   );
   const store = sqlStore(primary, replicas);
   const ready = bringUpToDate(primary, location, 'read').then(
-    () => refuseForeignReplicas(primary, replicas),
+    () => checkReplicas(primary, replicas, warn),
     async (error: unknown) => {
       if (!(error instanceof StoreUnavailableError) || replicas.length === 0) throw error;
       await store.readRevision();

@@ -74,11 +74,9 @@ export interface TileStore extends TileReader {
   readCatalog(): Promise<Catalog>;
   /** The layer's sources whose footprints hold the point, topmost first. */
   findSources(layer: Layer, lonLat: Point): Promise<Source[]>;
-  /** With no `optionsHash`, whether the file is in with any options. */
-  hasSource(
-    layerName: string,
-    fingerprint: Pick<Fingerprint, 'contentHash'> & Partial<Fingerprint>,
-  ): Promise<boolean>;
+  hasSource(layerName: string, fingerprint: Fingerprint): Promise<boolean>;
+  /** Whether the layer has a file of this name, or of this content, with any options. */
+  hasSourceLike(layerName: string, source: Pick<NewSource, 'name' | 'contentHash'>): Promise<boolean>;
   measureLayer(layer: Layer): Promise<LayerSize>;
   /** Commits all of the work or none of it. Writers of one layer take turns, on any machine. */
   writeLayer<Result>(name: string, work: (writer: LayerWriter) => Promise<Result>): Promise<Result>;

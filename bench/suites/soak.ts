@@ -1,8 +1,9 @@
 import { Agent, get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { seededRandom } from '../../ingest/sample/noise.js';
 import { CLIENTS, fetchReply } from '../load.js';
 import { figure, table, verdict } from '../report.js';
-import { queryOf, randomRequests, seededRandom } from '../requests.js';
+import { queryOf, randomRequests } from '../requests.js';
 import { startTerrawms } from '../servers/terrawms.js';
 import type { Bench, Findings } from './suite.js';
 

@@ -1,3 +1,4 @@
+import { RADIANS_PER_DEGREE } from '../crs.js';
 import { findDatum, resolveDatum, WGS84_DATUM } from './datums.js';
 import { type CrsDescription, type Datum, nameKey, type ProjParameters } from './description.js';
 import { describeProjString } from './proj-string.js';
@@ -15,7 +16,6 @@ const GEOGRAPHIC = [
   'BASEGEODCRS',
 ];
 const UNITS = ['UNIT', 'LENGTHUNIT', 'ANGLEUNIT', 'SCALEUNIT'];
-const RADIANS_PER_DEGREE = Math.PI / 180;
 
 const PARAMETER_NAMES: Readonly<Record<keyof MethodParameters, RegExp>> = {
   latitude: /^latitudeof(origin|center|naturalorigin|falseorigin|projectioncentre)$/,

@@ -22,6 +22,7 @@ import {
   sceneCrs,
   unitsPerPixel,
 } from '../../geo/scene.js';
+import { metresBetween } from '../../geo/sphere.js';
 import { centralMeridian, zoneOf, zoneOfCrs } from '../../geo/utm.js';
 
 export interface Georeference {
@@ -123,19 +124,6 @@ function sceneFor(crs: Crs, lonLatBox: Box): Scene {
   return zoneOfCrs(crs) ?? (fitsZone ? zoneOf(centreOf(lonLatBox)) : GEOGRAPHIC_SCENE);
 }
 
-/** On a sphere, which is close enough to choose a step of the ladder. */
-function groundMetres(from: Point, to: Point): number {
-  const [a, b] = [from, to].map((lonLat) => {
-    const [longitude, latitude] = lonLat.map((degrees) => (degrees * Math.PI) / 180);
-    return [
-      Math.cos(latitude) * Math.cos(longitude),
-      Math.cos(latitude) * Math.sin(longitude),
-      Math.sin(latitude),
-    ];
-  });
-  return (Math.hypot(...a.map((value, axis) => value - b[axis])) * METRES_PER_DEGREE * 180) / Math.PI;
-}
-
 /** The two sides of a source pixel. */
 function pixelSides(
   source: Georeference,
@@ -149,7 +137,7 @@ function pixelSides(
     [pixel[0] + 0.5, pixel[1]],
     [pixel[0], pixel[1] + 0.5],
   ];
-  const metres = neighbours.map((to) => 2 * groundMetres(lonLatOf(source, pixel), lonLatOf(source, to)));
+  const metres = neighbours.map((to) => 2 * metresBetween(lonLatOf(source, pixel), lonLatOf(source, to)));
   if (scene !== GEOGRAPHIC_SCENE) return { metres, sceneUnits: metres };
   return {
     metres,

@@ -65,6 +65,9 @@ export class OpenFiles {
     if (size === 0) throw new Error('the file is empty.');
     const head = readBytes(descriptor, 0, Math.min(size, SIGNATURE_BYTES));
     if (isTiff(head)) return openTiff(descriptor, resolve(path));
+    if (/\.(zip|tgz|gz|tar|7z)$/i.test(path))
+      throw new Error('it is an archive. Unpack it, and import the folder.');
+    if (/\.db$/i.test(path)) throw new Error('it looks like a store. Name a store with --store.');
     if (!isPicture(head)) throw new ForeignFormatError('not a TIFF, JPEG or PNG');
     if (size > SIGNATURE_BYTES && hasJpegMask(descriptor, size))
       throw new ForeignFormatError('a JPEG with a mask');

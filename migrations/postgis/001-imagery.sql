@@ -71,6 +71,7 @@ CREATE TABLE source (
 );
 CREATE INDEX source_mosaic ON source (mosaic_id);
 CREATE INDEX source_content ON source (content_hash);
+CREATE INDEX source_name ON source (name);
 CREATE INDEX source_footprint ON source USING gist (footprint);
 
 CREATE TABLE tile (

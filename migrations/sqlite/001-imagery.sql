@@ -67,6 +67,7 @@ CREATE TABLE source (
 ) STRICT;
 CREATE INDEX source_mosaic ON source (mosaic_id);
 CREATE INDEX source_content ON source (content_hash);
+CREATE INDEX source_name ON source (name);
 
 CREATE VIRTUAL TABLE source_box USING rtree (id, west, east, south, north);
 CREATE TRIGGER source_added AFTER INSERT ON source BEGIN

@@ -1,11 +1,6 @@
-import { type Box, boxAround, type Point } from '../../geo/box.js';
+import { type Box, boxAround, type Point, pointBetween } from '../../geo/box.js';
 import type { BoxIndex } from './box-index.js';
 import type { Path } from './grid.js';
-
-function pointBetween(from: Point, to: Point, share: number): Point {
-  if (share === 0 || share === 1) return share === 0 ? from : to;
-  return [from[0] + (to[0] - from[0]) * share, from[1] + (to[1] - from[1]) * share];
-}
 
 /** The shares of a segment at which it enters and leaves a box (Liang and Barsky), if it does. */
 function crossingOf(from: Point, to: Point, box: Box): [enter: number, leave: number] | undefined {

@@ -1,7 +1,7 @@
 import { centreOf, intersection, type Point } from '../../geo/box.js';
 import { METRES_PER_DEGREE } from '../../geo/crs.js';
+import { zoneName } from '../../geo/utm.js';
 import type { View } from '../../geo/view.js';
-import { zoneName } from '../../geo/zone-name.js';
 import type { Footprint } from './footprint.js';
 import { meridiansIn, traceMeridian, traceParallel } from './graticule.js';
 import type { Grid, GridLine, GridOptions, Path } from './grid.js';

@@ -6,7 +6,7 @@ import type { View } from '../../geo/view.js';
 import { isPng } from '../../raster/png.js';
 import { JPEG, type MapFormat, type Picture, PNG } from '../../render/formats.js';
 import { visibleLayers } from '../../render/map-query.js';
-import { planStrokes } from '../../render/plan.js';
+import { mayShowIn } from '../../render/plan.js';
 import type { Layer, Mosaic } from '../../tilestore/catalog.js';
 import { renderQueued } from '../http/send-map.js';
 import type { Call } from './call.js';
@@ -49,7 +49,7 @@ function mosaicsIn(tile: Tile): { layer: Layer; mosaic: Mosaic }[] {
   const view = viewOfTile(tile);
   return visibleLayers({ layers: [tile.theme.layer], view })
     .flatMap((layer) => layer.mosaics.map((mosaic) => ({ layer, mosaic })))
-    .filter(({ mosaic }) => planStrokes(view, mosaic).length > 0)
+    .filter(({ mosaic }) => mayShowIn(view, mosaic))
     .reverse();
 }
 

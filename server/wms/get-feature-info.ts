@@ -2,9 +2,8 @@ import { INFO_FORMATS, type InfoFormat, type PixelInfo } from '../../capabilitie
 import type { WmsVersion } from '../../capabilities/wms-versions.js';
 import { isFinitePoint, type Point } from '../../geo/box.js';
 import { longitudeNear } from '../../geo/crs.js';
-import { utmCrs, zoneOf } from '../../geo/utm.js';
+import { utmCrs, zoneName, zoneOf } from '../../geo/utm.js';
 import { pixelToCrs, type View } from '../../geo/view.js';
-import { zoneName } from '../../geo/zone-name.js';
 import { visibleLayers } from '../../render/map-query.js';
 import type { Catalog } from '../../tilestore/catalog.js';
 import { TextDocument } from '../http/documents.js';

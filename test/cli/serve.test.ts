@@ -77,6 +77,7 @@ t.test('a bad option names itself', async (t) => {
     [['--port', '80x'], /--port.*0 to 65535/],
     [['--public-url', 'example.org'], /--public-url.*https:\/\//],
     [['--extra-srs', 'EPSG:1'], /--extra-srs names "EPSG:1"/],
+    [['--cors-origin', 'example.org'], /--cors-origin.*https:\/\//],
     [['--title', 'Maps'], /--service-title/],
     [['missing.tif'], /missing\.tif: there is no such file/],
   ];

@@ -26,5 +26,6 @@ t.test('a JPEG tile does not decay as later files touch its corner', async (t) =
   }));
   await addLayer(store, 'DOQ', specks, options);
   const { mean } = difference(await untouched(), before);
-  t.ok(mean < 1, `it changed by ${mean} on average`);
+  // Encoding again and again settles at 1.6 with libjpeg's accurate decoder. With its fast one this is 7.7, and rising.
+  t.ok(mean < 2, `it changed by ${mean} on average`);
 });

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import t from 'tap';
 import { freePort } from '../../server/process/free-port.js';
 import { copyStore } from '../../tilestore/copy-store.js';
@@ -34,6 +34,16 @@ t.test('a database that cannot be used gets advice, with no password in it', asy
     t.match(stderr, advice);
     t.notMatch(stderr, /hunter2|\n\s+at /);
   }
+});
+
+t.test('a forgotten password is asked for', async (t) => {
+  await postgres.sql("CREATE ROLE guarded LOGIN PASSWORD 'hunter2'");
+  const [{ hba_file: rules }] = await postgres.sql('SHOW hba_file');
+  writeFileSync(rules, `host all guarded 127.0.0.1/32 scram-sha-256\n${readFileSync(rules)}`);
+  await postgres.sql('SELECT pg_reload_conf(), pg_sleep(0.3)');
+  const args = ['layers', '--store', postgres.url.replace('postgres@', 'guarded@')];
+  t.match(await runCli(args, { timeout: 20_000 }), { code: 1, stderr: /wants a password. Set PGPASSWORD/ });
+  t.match(await runCli(args, { env: { PGPASSWORD: 'hunter2' } }), { code: 0, stderr: /^$/ });
 });
 
 t.test("a schema's name stays text, and footprints are indexed geometries", async (t) => {

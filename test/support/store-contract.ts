@@ -111,6 +111,23 @@ export function testStoreContract(t, newLocation) {
     ]);
   });
 
+  t.test('a source is like another of its name or its content, in its own layer', async (t) => {
+    const store = await open(t);
+    await addSource(store, 'DOQ', sourceOf('a'));
+    const asked = [
+      ['DOQ', 'a', 'x'],
+      ['DOQ', 'x', 'a'],
+      ['DOQ', 'x', 'x'],
+      ['DRG', 'a', 'a'],
+    ];
+    t.same(
+      await Promise.all(
+        asked.map(([layer, name, contentHash]) => store.hasSourceLike(layer, { name, contentHash })),
+      ),
+      [true, true, false, false],
+    );
+  });
+
   t.test('sources are found by footprint, topmost first, across 180 degrees too', async (t) => {
     const store = await open(t);
     const sources = [

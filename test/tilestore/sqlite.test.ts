@@ -51,7 +51,8 @@ t.test("someone else's file is refused and left alone", async (t) => {
 });
 
 t.test('a location that cannot work says why, and shows no password', async (t) => {
-  await t.rejects(openStore(scratchPath('missing/store.db'), 'write'), /folder that exists/);
+  for (const access of ['read', 'write'])
+    await t.rejects(openStore(scratchPath('missing/store.db'), access), /folder that exists/);
   await t.rejects(
     openServedStore(scratchPath('store.db'), ['postgres://replica/maps']),
     /--replica needs postgres/,
@@ -63,6 +64,7 @@ t.test('a location that cannot work says why, and shows no password', async (t) 
     'host=db password=hunter2',
     '"postgres://me:hunter2@host/maps"',
     'postgres//me:hunter2@host/maps',
+    'me:hunter2@host/maps',
   ]) {
     const error = await openStore(location, 'write').catch((thrown) => thrown);
     t.match(error.message, /postgres:\/\/user/);

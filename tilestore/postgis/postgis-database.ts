@@ -27,7 +27,7 @@ const POSTGIS: Dialect = {
 
 /** By SQLSTATE or its class. These pass with time or with an operator's help, so a server keeps trying. */
 const ADVICE: readonly (readonly [prefix: string, advice: string])[] = [
-  ['28', 'Check the user and the password in the URL, or in PGPASSWORD.'],
+  ['28', 'Check the user and the password: postgres://user@host/database, and PGPASSWORD.'],
   ['3D000', 'Create the database first, with createdb.'],
   ['42501', 'Grant the role what it lacks: docs/deployment.md lists the rights to read and to write.'],
   ['25006', 'Write to the primary, not to a replica.'],
@@ -61,10 +61,12 @@ export class PostgisDatabase implements Database {
   /** A query that takes longer than `queryTimeoutMs` counts as no answer. */
   constructor(location: string, access: Access, queryTimeoutMs?: number) {
     const url = parseUrl(location);
-    this.name = `${url.protocol}//${url.username && `${url.username}@`}${url.host}${url.pathname}`;
     this.schema = url.searchParams.get('schema') || DEFAULT_SCHEMA;
+    const schemaQuery = this.schema === DEFAULT_SCHEMA ? '' : `?schema=${encodeURIComponent(this.schema)}`;
+    this.name = `${url.protocol}//${url.username && `${url.username}@`}${url.host}${url.pathname}${schemaQuery}`;
     this.pool = new pg.Pool({
-      connectionString: location,
+      // Without this, pg gives sslmode other meanings than psql does.
+      connectionString: `${location}${url.search ? '&' : '?'}uselibpqcompat=true`,
       fallback_application_name: 'terrawms',
       max: CONNECTIONS,
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
@@ -176,8 +178,13 @@ export class PostgisDatabase implements Database {
       const advice =
         cause instanceof pg.DatabaseError
           ? ADVICE.find(([prefix]) => code.startsWith(prefix))?.[1]
-          : 'Check that PostgreSQL is running, and the host, port and password in the URL.';
+          : 'Check that PostgreSQL is running, and the host, port and sslmode in the URL.';
       if (!advice) throw cause;
+      if (message.includes('client password must be')) {
+        throw new StoreUnavailableError(`The database ${this.name} wants a password. Set PGPASSWORD.`, {
+          cause,
+        });
+      }
       throw new StoreUnavailableError(`Cannot use the database ${this.name}: ${message || code}. ${advice}`, {
         cause,
       });

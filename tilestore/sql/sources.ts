@@ -34,19 +34,35 @@ export async function insertSource(sql: Sql, mosaicId: number, source: NewSource
   );
 }
 
-export async function sourceExists(
+async function layerHas(
   sql: Sql,
   layerName: string,
-  fingerprint: Pick<Fingerprint, 'contentHash'> & Partial<Fingerprint>,
+  condition: string,
+  values: readonly string[],
 ): Promise<boolean> {
-  // CROSS JOIN has SQLite start from the hash, and not walk all of the layer's sources.
+  // CROSS JOIN has SQLite start from the condition's index, and not walk all of the layer's sources.
   const rows = await sql.query(
     `SELECT 1 FROM source CROSS JOIN mosaic CROSS JOIN layer
-     WHERE content_hash = $1 AND options_hash = coalesce($2, options_hash)
-       AND mosaic.id = source.mosaic_id AND layer.id = mosaic.layer_id AND layer.name_key = $3`,
-    [fingerprint.contentHash, fingerprint.optionsHash ?? null, layerKey(layerName)],
+     WHERE (${condition}) AND mosaic.id = source.mosaic_id AND layer.id = mosaic.layer_id AND layer.name_key = $3 LIMIT 1`,
+    [...values, layerKey(layerName)],
   );
   return rows.length > 0;
+}
+
+export function sourceExists(
+  sql: Sql,
+  layerName: string,
+  { contentHash, optionsHash }: Fingerprint,
+): Promise<boolean> {
+  return layerHas(sql, layerName, 'content_hash = $1 AND options_hash = $2', [contentHash, optionsHash]);
+}
+
+export function similarSourceExists(
+  sql: Sql,
+  layerName: string,
+  { contentHash, name }: Pick<NewSource, 'name' | 'contentHash'>,
+): Promise<boolean> {
+  return layerHas(sql, layerName, 'content_hash = $1 OR source.name = $2', [contentHash, name]);
 }
 
 export async function selectSourcesAt(

@@ -4,7 +4,7 @@ import type { LayerSize, TileStore } from '../tile-store.js';
 import type { Database, Sql } from './database.js';
 import { readLayers } from './read-catalog.js';
 import { type ReadHost, ReadHosts } from './read-hosts.js';
-import { selectSourcesAt, sourceExists } from './sources.js';
+import { selectSourcesAt, similarSourceExists, sourceExists } from './sources.js';
 import { selectTiles } from './tiles.js';
 import { writeLayer } from './write-layer.js';
 
@@ -39,6 +39,7 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
     findSources: (layer, lonLat) =>
       hosts.preferPrimary((host) => selectSourcesAt(host, dialect, layer, lonLat)),
     hasSource: (layerName, fingerprint) => sourceExists(hosts.primary, layerName, fingerprint),
+    hasSourceLike: (layerName, source) => similarSourceExists(hosts.primary, layerName, source),
     async measureLayer(layer): Promise<LayerSize> {
       const inLayer = 'mosaic_id IN (SELECT id FROM mosaic WHERE layer_id = $1)';
       const [size] = await database.query<LayerSize>(

@@ -1,4 +1,4 @@
-import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, type Stats, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
@@ -24,8 +24,20 @@ const SQLITE: Dialect = {
     'SELECT id FROM source_box WHERE west <= $1 AND east >= $1 AND south <= $2 AND north >= $2',
 };
 
-function codeOf(error: unknown): string {
-  return String((error as { code?: string }).code);
+const SQLITE_BUSY = 5;
+const SQLITE_NOTADB = 26;
+/** By SQLite's primary result code. */
+const ADVICE: Readonly<Record<number, string>> = {
+  [SQLITE_BUSY]: 'Try again.',
+  8: 'Let this user write to the file, to its folder, and to any -wal and -shm files beside it.',
+  10: 'Check that the disk is sound and not full, and run the command again.',
+  11: 'Restore it from a backup.',
+  13: 'Free some disk space and run the command again.',
+  14: 'Check the permissions of the file and its folder.',
+};
+
+function codeOf(error: unknown): number {
+  return ((error as { rawCode?: number }).rawCode ?? 0) & 0xff;
 }
 
 function isWritable(path: string): boolean {
@@ -74,7 +86,7 @@ export class SqliteDatabase implements Database {
   async hasTables(): Promise<boolean> {
     if (this.access === 'read') {
       // A server outlives its file when someone deletes the store and starts again, or restores a backup.
-      const file = statSync(this.name, { throwIfNoEntry: false });
+      const file = this.stat();
       const fileState = file && `${file.ino} ${file.size} ${file.mtimeMs}`;
       if (fileState !== this.fileState) await this.close();
       this.fileState = fileState;
@@ -130,7 +142,7 @@ export class SqliteDatabase implements Database {
         connection.exec('PRAGMA busy_timeout = 0; PRAGMA journal_mode = WAL; BEGIN IMMEDIATE');
         return true;
       } catch (error) {
-        if (codeOf(error).startsWith('SQLITE_BUSY')) return false;
+        if (codeOf(error) === SQLITE_BUSY) return false;
         throw error;
       } finally {
         connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
@@ -169,13 +181,27 @@ export class SqliteDatabase implements Database {
     try {
       connection = new Libsql(url.href);
     } catch {
-      throw new Error(
-        `Cannot open the store ${this.name}. Check that it is a file in a folder that exists, and that this ` +
-          `user may ${this.access} it, or name another with --store.`,
-      );
+      throw this.cannotOpen();
     }
     connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA foreign_keys = ON`);
     return connection;
+  }
+
+  /** Undefined for a file that an import has yet to create. */
+  private stat(): Stats | undefined {
+    try {
+      statSync(dirname(this.name));
+      return statSync(this.name, { throwIfNoEntry: false });
+    } catch {
+      throw this.cannotOpen();
+    }
+  }
+
+  private cannotOpen(): Error {
+    return new Error(
+      `Cannot open the store ${this.name}. Check that it is a file in a folder that exists, and that this ` +
+        `user may ${this.access} it, or name another with --store.`,
+    );
   }
 
   private notAStore(): Error {
@@ -184,15 +210,8 @@ export class SqliteDatabase implements Database {
 
   private explain(error: unknown): unknown {
     const code = codeOf(error);
-    if (code === 'SQLITE_NOTADB') return this.notAStore();
-    const advice = {
-      SQLITE_FULL: 'Free some disk space and run the command again.',
-      SQLITE_IOERR: 'Check that the disk is sound and not full, and run the command again.',
-      SQLITE_READONLY: 'Let this user write to the file and its folder.',
-      SQLITE_CANTOPEN: 'Check the permissions of the file and its folder.',
-      SQLITE_CORRUPT: 'Restore it from a backup.',
-      SQLITE_BUSY: 'Try again.',
-    }[code.split('_', 2).join('_')];
+    if (code === SQLITE_NOTADB) return this.notAStore();
+    const advice = ADVICE[code];
     if (!advice) return error;
     return new StoreUnavailableError(`The store ${this.name} failed: ${(error as Error).message}. ${advice}`);
   }

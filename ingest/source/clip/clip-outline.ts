@@ -9,6 +9,7 @@ import {
   latticeOf,
   outlineOf,
   type Point,
+  pointBetween,
 } from '../../../geo/box.js';
 import { type Crs, longitudeNear } from '../../../geo/crs.js';
 import { unshiftedCrs } from '../../../geo/systems/build-crs.js';
@@ -85,10 +86,6 @@ function cutRing(ring: readonly Point[], { minX, minY, maxX, maxY }: Box): reado
       }),
     ring,
   );
-}
-
-function pointBetween(from: Point, to: Point, fraction: number): Point {
-  return [from[0] + (to[0] - from[0]) * fraction, from[1] + (to[1] - from[1]) * fraction];
 }
 
 function densify(ring: readonly Point[], stepDegrees: number): Point[] {

@@ -53,17 +53,24 @@ export async function chooseColouring(
       colouring: { bands, alpha, nodata, range: bits < 8 ? { low: 0, high: 2 ** bits - 1 } : undefined },
     };
 
+  const mask = file.mask && new SampleReader(file.mask);
+  const values = await surveyValues(reader, {
+    bands,
+    alphaBand: alpha?.band,
+    mask,
+    counts: (pixel) => !isNodata(pixel, nodata),
+  });
   let { stretch } = options;
   if (stretch) {
-    notes.push(`Stretched values ${describe(stretch)} from black to white, like the rest of the layer.`);
+    const { low, high } = stretch;
+    const isUnsuited = values.filter((value) => value < low || value > high).length > values.length / 2;
+    const warning = isUnsuited
+      ? ` Most of this file, whose own run from ${describe(stretchOf(values))}, comes out black or white: give it a layer of its own.`
+      : '';
+    notes.push(
+      `Stretched values ${describe(stretch)} from black to white, like the rest of the layer.${warning}`,
+    );
   } else {
-    const mask = file.mask && new SampleReader(file.mask);
-    const values = await surveyValues(reader, {
-      bands,
-      alphaBand: alpha?.band,
-      mask,
-      counts: (pixel) => !isNodata(pixel, nodata),
-    });
     // An empty file must not set its layer's stretch.
     if (values.length === 0) return { colouring: { bands, alpha, nodata, range: { low: 0, high: 1 } } };
     stretch = stretchOf(values);

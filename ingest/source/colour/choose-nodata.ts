@@ -50,14 +50,24 @@ export async function chooseNodata(
   notes: string[],
 ): Promise<NodataRanges | undefined> {
   const tolerance = options.nodataTolerance ?? 0;
-  const mayHaveVoids = options.nodata === undefined && bands.length === 1 && file.grid.kind !== 'unsigned';
+  const { kind, bits } = file.grid;
+  // A palette's colours are bytes, whatever its entries are.
+  const greatest = 2 ** Math.max(bits, 8) - 1;
+  const given = options.nodata === 'none' ? [] : (options.nodata ?? []);
+  if (
+    kind === 'unsigned' &&
+    given.some((value) => !(value + tolerance >= 0 && value - tolerance <= greatest))
+  ) {
+    notes.push(`--nodata ${given} matches nothing, since the file's values run from 0 to ${greatest}.`);
+  }
+  const mayHaveVoids = options.nodata === undefined && bands.length === 1 && kind !== 'unsigned';
   const values =
     nodataValues(file, options, bands) ??
     (mayHaveVoids ? await undeclaredVoid(reader, bands[0], notes) : undefined);
   return values?.map((value) => {
     if (value <= -NEAR_FLOAT32_LIMIT) return [-Infinity, -NEAR_FLOAT32_LIMIT];
     if (value >= NEAR_FLOAT32_LIMIT) return [NEAR_FLOAT32_LIMIT, Infinity];
-    const stored = file.grid.kind === 'float' && file.grid.bits === 32 ? Math.fround(value) : value;
+    const stored = kind === 'float' && bits === 32 ? Math.fround(value) : value;
     return [stored - tolerance, stored + tolerance];
   });
 }

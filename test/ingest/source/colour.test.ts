@@ -27,6 +27,9 @@ t.test('nodata', async (t) => {
   t.same(await alphas({ nodata: 0 }, { nodata: 'none' }), [255, 255, 255, 255]);
   t.same(await alphas({ nodata: 0 }, { nodata: [255, 255, 0] }), [255, 255, 255, 0]);
   t.same(await alphas({}, { nodata: [0], nodataTolerance: 3 }), [0, 255, 0, 255]);
+  t.match((await readSource(writeGeoTiff(image), { nodata: [300] })).notes, [
+    /300 matches nothing.*0 to 255/,
+  ]);
   await t.rejects(alphas({}, { nodata: [1, 2] }), /--nodata has 2 values/);
 });
 
@@ -137,6 +140,9 @@ t.test('the stretch runs between percentiles of the valid samples', async (t) =>
     t.equal(source.notes.length, tags.nodata ? 1 : 2, 'a void that is not declared is a guess');
   }
   const later = await readSource(writeGeoTiff(ramp), { stretch: { low: 0, high: 2550 } });
+  t.notMatch(later.notes.join(), /black or white/);
+  const unsuited = await readSource(writeGeoTiff(ramp), { stretch: { low: 0, high: 1100 } });
+  t.match(unsuited.notes.join(), /1020 to 1980, comes out black or white/);
   t.same([later.stretch, later.at(0, 2)[0]], [{ low: 0, high: 2550 }, 100]);
   t.equal(
     (await readSource(writeGeoTiff({ bits: 16, nodata: 9 }))).stretch,
