@@ -2,7 +2,7 @@ import { type Box, centreOf, union, WORLD } from '../geo/box.js';
 import { type Crs, METRES_PER_DEGREE, WEB_MERCATOR } from '../geo/crs.js';
 import { codesOfZone, findCrs } from '../geo/crs-registry.js';
 import { projectLonLatBox } from '../geo/extent.js';
-import { GEOGRAPHIC_SCENE, sceneCrs } from '../geo/scene.js';
+import { GEOGRAPHIC_SCENE, isPlaneOf } from '../geo/scene.js';
 import { zoomFor } from '../geo/web-tiles.js';
 import {
   finestMetresPerPixel,
@@ -38,7 +38,7 @@ export function ownSrsCodes(layer: Layer): string[] {
 export function boxIn(crs: Crs, mosaics: readonly Mosaic[]): Box | undefined {
   if (crs.worldWidth) return projectLonLatBox(advertisedLonLatBox(mosaics), crs)?.box;
   const extents = mosaics.map((mosaic) =>
-    sceneCrs(mosaic.scene).definition === crs.definition
+    isPlaneOf(crs, mosaic.scene)
       ? { box: mosaic.box, isWhole: true }
       : projectLonLatBox(mosaic.lonLatBox, crs),
   );

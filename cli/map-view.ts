@@ -1,7 +1,7 @@
 import { type Box, centreOf, isFinitePoint, type Point, union } from '../geo/box.js';
 import { type Crs, LON_LAT, WEB_MERCATOR } from '../geo/crs.js';
 import { projectLonLatBox } from '../geo/extent.js';
-import { sceneCrs } from '../geo/scene.js';
+import { isPlaneOf, sceneCrs } from '../geo/scene.js';
 import { metresToBox } from '../geo/sphere.js';
 import type { View } from '../geo/view.js';
 import { finestMetresPerPixel, type Mosaic } from '../tilestore/catalog.js';
@@ -77,9 +77,7 @@ export function viewOfAll(mosaics: readonly Mosaic[], framing: Framing): View {
   const { scene } = mosaics[0];
   const crs = framing.crs ?? (mosaics.every((mosaic) => mosaic.scene === scene) ? sceneCrs(scene) : LON_LAT);
   const boxes = mosaics.flatMap((mosaic) =>
-    sceneCrs(mosaic.scene).definition === crs.definition
-      ? mosaic.box
-      : (projectLonLatBox(mosaic.lonLatBox, crs)?.box ?? []),
+    isPlaneOf(crs, mosaic.scene) ? mosaic.box : (projectLonLatBox(mosaic.lonLatBox, crs)?.box ?? []),
   );
   if (boxes.length === 0) throw new Error(`${crs.code} cannot show this imagery. Give another --srs.`);
   const box = boxes.reduce(union);

@@ -19,6 +19,11 @@ export function sceneCrs(scene: Scene): Crs {
   return scene === GEOGRAPHIC_SCENE ? LON_LAT : utmCrs(scene);
 }
 
+/** True when the system's coordinates are the scene's own, whichever code names it. */
+export function isPlaneOf(crs: Crs, scene: Scene): boolean {
+  return crs.definition === sceneCrs(scene).definition;
+}
+
 /** Metres, or in the geographic scene degrees: the power of two just under the same ground size. */
 export function unitsPerPixel(scene: Scene, scale: Scale): number {
   return 2 ** (scale - (scene === GEOGRAPHIC_SCENE ? 27 : 10));

@@ -19,7 +19,14 @@ import {
   splitCell,
   stepsOf,
 } from '../geo/mesh.js';
-import { GEOGRAPHIC_SCENE, scaleAtOrFinerThan, sceneCrs, topScaleFor, unitsPerPixel } from '../geo/scene.js';
+import {
+  GEOGRAPHIC_SCENE,
+  isPlaneOf,
+  scaleAtOrFinerThan,
+  sceneCrs,
+  topScaleFor,
+  unitsPerPixel,
+} from '../geo/scene.js';
 import { type TileAddress, tilesIn } from '../geo/tile-grid.js';
 import { crsToPixel, pixelToCrs, type View } from '../geo/view.js';
 import { MAX_CELL_PIXELS, WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
@@ -43,7 +50,7 @@ const CACHED_EXTENTS_PER_MOSAIC = 8;
 const extentsByMosaic = new WeakMap<Mosaic, Map<string, ProjectedExtent | undefined>>();
 
 function extentIn(crs: Crs, mosaic: Mosaic): ProjectedExtent | undefined {
-  if (crs.definition === sceneCrs(mosaic.scene).definition) return { box: mosaic.box, isWhole: true };
+  if (isPlaneOf(crs, mosaic.scene)) return { box: mosaic.box, isWhole: true };
   const extents = extentsByMosaic.get(mosaic) ?? new Map<string, ProjectedExtent | undefined>();
   extentsByMosaic.set(mosaic, extents);
   if (!extents.has(crs.definition)) {
@@ -61,10 +68,11 @@ function pixelBoxOf(view: View, box: Box): Box {
 function projectorOf(view: View, mosaic: Mosaic, offsetX: number): Projector {
   const { crs } = view;
   const scene = sceneCrs(mosaic.scene);
+  const isNative = isPlaneOf(crs, mosaic.scene);
   const [homeLongitude] = centreOf(mosaic.lonLatBox);
   return (pixel) => {
     const [x, y] = pixelToCrs(view, pixel);
-    if (crs.definition === scene.definition) return [x - offsetX, y];
+    if (isNative) return [x - offsetX, y];
     const [longitude, latitude] = crs.toLonLat([x - offsetX, y]);
     return scene.fromLonLat([crs.worldWidth ? longitude : longitudeNear(longitude, homeLongitude), latitude]);
   };
@@ -92,8 +100,7 @@ function meshOf(view: View, mosaic: Mosaic, extent: ProjectedExtent, offsetX: nu
   const rect = { left, top, width: Math.round(region.maxX) - left, height: Math.round(region.maxY) - top };
   if (rect.width < 1 || rect.height < 1) return [];
   const project = projectorOf(view, mosaic, offsetX);
-  const isNative = crs.definition === sceneCrs(mosaic.scene).definition;
-  if (isNative) return [[affineCell(rect, project)]];
+  if (isPlaneOf(crs, mosaic.scene)) return [[affineCell(rect, project)]];
   return meshSteps(rect, {
     project,
     box: mosaic.box,
@@ -147,8 +154,8 @@ function strokesOf(sceneCell: MeshCell, mosaic: Mosaic, isNative: boolean): Stro
 export function* planStrokes(view: View, mosaic: Mosaic): Generator<Stroke[]> {
   const extent = extentIn(view.crs, mosaic);
   if (!extent) return;
-  const { worldWidth, definition } = view.crs;
-  const isNative = definition === sceneCrs(mosaic.scene).definition;
+  const { worldWidth } = view.crs;
+  const isNative = isPlaneOf(view.crs, mosaic.scene);
   for (const offsetX of worldWidth ? WORLD_COPIES.map((copy) => copy * worldWidth) : [0]) {
     for (const cells of meshOf(view, mosaic, extent, offsetX))
       yield cells.flatMap((cell) => strokesOf(cell, mosaic, isNative));

@@ -2,7 +2,7 @@ import { type Affine, applyAffine, invertAffine } from '../../geo/affine.js';
 import { type Box, boxAround, grow, intersection } from '../../geo/box.js';
 import { type Crs, longitudeNear } from '../../geo/crs.js';
 import { affineCell, type MeshCell, meshSteps, type Projector, splitCell, stepsOf } from '../../geo/mesh.js';
-import { GEOGRAPHIC_SCENE, sceneCrs, unitsPerPixel } from '../../geo/scene.js';
+import { GEOGRAPHIC_SCENE, isPlaneOf, sceneCrs, unitsPerPixel } from '../../geo/scene.js';
 import {
   levelPixelOf,
   TILE_PIXELS,
@@ -48,6 +48,7 @@ function projectorOf({ placement, pixelToCrs }: CutSettings, crs: Crs, address: 
   const [left, top] = levelPixelOf(address);
   if (isOnGrid) return ([column, row]) => [left + column - box.minX / units, top + row + box.maxY / units];
   const plane = sceneCrs(scene);
+  const isNative = isPlaneOf(crs, scene);
   const crsToPixel = invertAffine(pixelToCrs);
   const middle = (box.minX + box.maxX) / 2;
   const turn = Math.round(longitudeNear(middle, sourceLongitude) - middle);
@@ -55,12 +56,9 @@ function projectorOf({ placement, pixelToCrs }: CutSettings, crs: Crs, address: 
     const [x, y] = [(left + column) * units, -(top + row) * units];
     // Shifted as a whole, so that a world image has no tear. The last row of pixels may overhang a pole.
     if (scene === GEOGRAPHIC_SCENE) {
-      return applyAffine(
-        crsToPixel,
-        crs.definition === plane.definition ? [x + turn, y] : crs.fromLonLat([x + turn, y]),
-      );
+      return applyAffine(crsToPixel, isNative ? [x + turn, y] : crs.fromLonLat([x + turn, y]));
     }
-    if (crs.definition === plane.definition) return applyAffine(crsToPixel, [x, y]);
+    if (isNative) return applyAffine(crsToPixel, [x, y]);
     const [longitude, latitude] = plane.toLonLat([x, y]);
     return applyAffine(crsToPixel, crs.fromLonLat([longitudeNear(longitude, sourceLongitude), latitude]));
   };

@@ -17,6 +17,7 @@ import { type Crs, longitudeNear, METRES_PER_DEGREE } from '../../geo/crs.js';
 import {
   baseScaleFor,
   GEOGRAPHIC_SCENE,
+  isPlaneOf,
   type Scale,
   type Scene,
   sceneCrs,
@@ -191,8 +192,7 @@ export function placeSource(source: Georeference): Placement {
     }
     throw misplaced(source, 'spread its pixels too unevenly over the earth to be tiled');
   }
-  const gridBox =
-    source.crs.definition === sceneCrs(scene).definition ? boxOnGrid(source, box, units) : undefined;
+  const gridBox = isPlaneOf(source.crs, scene) ? boxOnGrid(source, box, units) : undefined;
   return {
     scene,
     baseScale,
