@@ -1,3 +1,4 @@
+// Sends requests to a server from several clients, and times the answers.
 import { Agent, get } from 'node:http';
 import type { RunningServer } from './processes.js';
 import { type MapRequest, queryOf } from './requests.js';

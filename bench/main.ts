@@ -6,7 +6,7 @@ import { decimalNumber } from '../cli/option-values.js';
 import { startPostgres } from '../test/interop/support/postgres.js';
 import { note } from './processes.js';
 import { writeSection } from './report.js';
-import { buildScene, type Scene } from './scene.js';
+import { type BenchScene, buildScene } from './scene.js';
 import { terrawms } from './servers/terrawms.js';
 import { growth } from './suites/growth.js';
 import { importing } from './suites/importing.js';
@@ -27,7 +27,7 @@ const SUITES: Readonly<Record<string, Suite>> = {
 const DOCUMENT = 'docs/performance.md';
 const CHART = 'docs/images/performance.svg';
 
-function benchOf(scene: Scene, effort: number): Bench {
+function benchOf(scene: BenchScene, effort: number): Bench {
   let sceneStore: Promise<string> | undefined;
   let postgres: ReturnType<typeof startPostgres> | undefined;
   return {

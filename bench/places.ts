@@ -1,9 +1,11 @@
+// Generates a large gazetteer, and times queries on it.
+import { seededRandom } from '../demo/noise.js';
+import type { NewPlace, PlaceStore } from '../gazetteer/place-store.js';
+import { PLACE_TYPES, type PlaceType } from '../gazetteer/place-types.js';
+import { placesOf } from '../gazetteer/sql/sql-place-store.js';
 import type { Box, Point } from '../geo/box.js';
 import { longitudeNear } from '../geo/crs.js';
-import { seededRandom } from '../ingest/sample/noise.js';
 import { openStore } from '../tilestore/open-store.js';
-import type { NewPlace, PlaceStore } from '../tilestore/places/place-store.js';
-import { PLACE_TYPES, type PlaceType } from '../tilestore/places/place-types.js';
 import { percentile } from './load.js';
 
 const RUNS = 300;
@@ -144,11 +146,11 @@ export async function measurePlaces(
   const timings: PlaceTiming[] = [];
   for (const [name, location] of Object.entries(storeLocations)) {
     const writable = await openStore(location, 'write');
-    await writable.places
+    await placesOf(writable)
       .write((writer) => writer.add(generatePlaces(placeCount)))
       .finally(() => writable.close());
     const store = await openStore(location, 'read');
-    timings.push(...(await timeQueries(name, store.places).finally(() => store.close())));
+    timings.push(...(await timeQueries(name, placesOf(store)).finally(() => store.close())));
   }
   return timings;
 }

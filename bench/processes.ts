@@ -1,3 +1,4 @@
+// Starts, times and stops programs, and reads their memory.
 import { type ChildProcess, execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';

@@ -1,9 +1,10 @@
+// Compares a server's maps with gdalwarp's.
 import { join } from 'node:path';
 import { sharp } from '../raster/sharp.js';
 import { fetchMap } from './load.js';
 import { type RunningServer, timed } from './processes.js';
 import type { MapRequest } from './requests.js';
-import type { Scene } from './scene.js';
+import type { BenchScene } from './scene.js';
 
 export interface Reference {
   readonly request: MapRequest;
@@ -12,7 +13,10 @@ export interface Reference {
 }
 
 /** gdalwarp's exact, bilinear picture from the full-resolution pixels. */
-export async function referencesFor(scene: Scene, requests: readonly MapRequest[]): Promise<Reference[]> {
+export async function referencesFor(
+  scene: BenchScene,
+  requests: readonly MapRequest[],
+): Promise<Reference[]> {
   const path = join(scene.folder, 'reference.tif');
   const expandedTopo = join(scene.folder, 'topo.vrt');
   await timed('gdal_translate', ['-q', '-expand', 'rgb', scene.topo, expandedTopo]);

@@ -1,3 +1,4 @@
+// Formats figures as Markdown, and writes them into the docs.
 import { readFileSync, writeFileSync } from 'node:fs';
 
 export function table(header: readonly string[], rows: readonly (readonly (string | number)[])[]): string {

@@ -1,7 +1,7 @@
+import { seededRandom } from '../demo/noise.js';
 import { type Box, boxAround, outlineOf } from '../geo/box.js';
 import type { Crs } from '../geo/crs.js';
 import { findCrs } from '../geo/crs-registry.js';
-import { seededRandom } from '../ingest/sample/noise.js';
 import { SCENE_BOX, SCENE_SRS } from './scene.js';
 
 export interface MapRequest {

@@ -1,8 +1,9 @@
+// Builds the imagery that every server is given.
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Sharp } from 'sharp';
+import { writeSample } from '../demo/write-sample.js';
 import type { Box } from '../geo/box.js';
-import { writeSample } from '../ingest/sample/write-sample.js';
 import { sharp } from '../raster/sharp.js';
 import { note, timed } from './processes.js';
 
@@ -17,7 +18,7 @@ export const SCENE_BOX: Box = {
 const TOPO_METRES_PER_PIXEL = 2;
 
 /** The imagery that every server is given. */
-export interface Scene {
+export interface BenchScene {
   readonly folder: string;
   /** 144 megapixels at 1 m: an uncompressed, tiled GeoTIFF. */
   readonly photo: string;
@@ -69,7 +70,7 @@ export function writeWorldFile(path: string, west: number, north: number): Promi
 }
 
 /** Mirrors any picture, or else the generated sample, until it fills the scene. */
-export async function buildScene(folder: string, image: string | undefined): Promise<Scene> {
+export async function buildScene(folder: string, image: string | undefined): Promise<BenchScene> {
   note('Building the scene');
   const [samplePhoto, sampleTopo] = (await writeSample(folder)).map((layer) => layer.files[0]);
   const [unplacedPhoto, unplacedTopo] = [join(folder, 'unplaced.tif'), join(folder, 'unplaced.png')];

@@ -1,3 +1,5 @@
+// What the operator says about the service as a whole.
+
 /** What the operator says about the service. */
 export interface ServiceDescription {
   readonly title: string;

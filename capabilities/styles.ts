@@ -1,3 +1,4 @@
+// The styles that the capabilities list.
 import { GRID_STYLES } from '../render/grid/styles.js';
 
 export const DEFAULT_STYLE = 'default';

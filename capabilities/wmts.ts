@@ -1,7 +1,8 @@
 import type { Box } from '../geo/box.js';
 import { MERCATOR_HALF_WORLD_METRES, WEB_MERCATOR } from '../geo/crs.js';
 import { MAX_ZOOM, mercatorMetresPerPixel, WEB_TILE_PIXELS, webTileRange } from '../geo/web-tiles.js';
-import { JPEG, type MapFormat, PNG, WEBP } from '../render/formats.js';
+import { JPEG, PNG, WEBP } from '../render/formats.js';
+import type { MapFormat } from '../render/map-query.js';
 import { type Catalog, type Layer, mosaicsOf } from '../tilestore/catalog.js';
 import { OWS_NAMESPACE } from './exceptions.js';
 import { advertisedLonLatBox, boxIn, nativeZoomOf } from './layer-extents.js';

@@ -1,3 +1,4 @@
+// Writes XML from a tree of plain values.
 import { create } from 'xmlbuilder2';
 
 type Builder = ReturnType<typeof create>;

@@ -3,17 +3,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { print } from './output.js';
-import { addServeOptions, serverConfigOf } from './serve-options.js';
+import { addServeOptions, serverConfigOf } from './serve/options.js';
 import { storeLocation, withStore } from './store-option.js';
 
 const TUTORIAL_MAP =
   'LAYERS=DOQ&STYLES=UtmGrid&SRS=EPSG:26911&BBOX=282587,4188958,283717,4190390&WIDTH=565&HEIGHT=716&FORMAT=image/jpeg';
 
 async function importSample(location: string, folder: string): Promise<void> {
-  const [{ SAMPLE_PLACES, writeSample }, { userPlace }, { runJobs }] = await Promise.all([
-    import('../ingest/sample/write-sample.js'),
-    import('../ingest/places/user-place.js'),
-    import('./run-import.js'),
+  const [{ SAMPLE_PLACES, writeSample }, { userPlace }, { placesOf }, { runJobs }] = await Promise.all([
+    import('../demo/write-sample.js'),
+    import('../gazetteer/read/user-place.js'),
+    import('../gazetteer/sql/sql-place-store.js'),
+    import('./import/run-import.js'),
   ]);
   print('Generating a synthetic landscape...');
   const sample = await writeSample(folder);
@@ -31,7 +32,7 @@ async function importSample(location: string, folder: string): Promise<void> {
       settings: { title, abstract },
     }));
     if ((await runJobs(store, jobs)).failed > 0) throw new Error('The sample could not be imported.');
-    await store.places.write((writer) => writer.add(SAMPLE_PLACES.map(userPlace)));
+    await placesOf(store).write((writer) => writer.add(SAMPLE_PLACES.map(userPlace)));
   });
 }
 
@@ -49,7 +50,7 @@ export function addDemoCommand(program: Command): void {
       const files = join(folder, 'sample');
       await importSample(location, files);
       await rm(files, { recursive: true });
-      const { runServer } = await import('./run-server.js');
+      const { runServer } = await import('./serve/run-server.js');
       await runServer(config, TUTORIAL_MAP);
     } finally {
       await rm(folder, { recursive: true, force: true });

@@ -3,12 +3,12 @@ import { Command } from 'commander';
 import { VERSION } from '../server/version.js';
 import { addCopyCommand } from './copy.js';
 import { addDemoCommand } from './demo.js';
-import { addImportCommand } from './import.js';
-import { addLayersCommand } from './layers.js';
-import { addMapCommand } from './map.js';
+import { addImportCommand } from './import/command.js';
+import { addLayersCommand } from './layers/command.js';
+import { addMapCommand } from './map/command.js';
 import { printable, printError } from './output.js';
-import { addPlacesCommand } from './places.js';
-import { addServeCommand } from './serve.js';
+import { addPlacesCommand } from './places/command.js';
+import { addServeCommand } from './serve/command.js';
 import { storeOption } from './store-option.js';
 
 // Commands load what they need when they run, so that each starts quickly and `serve` stays small.

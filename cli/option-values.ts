@@ -1,3 +1,4 @@
+// Parses the numbers that options take.
 import { InvalidArgumentError } from 'commander';
 
 /** NaN for the empty text, which `Number` takes for zero. */

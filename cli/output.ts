@@ -1,3 +1,5 @@
+// Prints lines, errors, numbers and tables.
+
 /** Users' text comes back in messages. Its control characters must not reach the terminal, nor a password a log. */
 export function printable(text: string): string {
   return text.replace(/(?!\n)\p{Cc}/gu, '\uFFFD').replace(/(postgres(?:ql)?:?\/+[^\s:/]*):\S*@/gi, '$1:***@');

@@ -1,3 +1,4 @@
+// The box that a lon/lat box has in another coordinate system.
 import { type Box, boxAround, isFinitePoint, latticeOf, outlineOf, type Point } from './box.js';
 import { type Crs, LON_LAT, longitudeNear, MERCATOR_MAX_LATITUDE, WEB_MERCATOR } from './crs.js';
 

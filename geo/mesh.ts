@@ -1,3 +1,4 @@
+// Covers a picture with cells within which a projection may be interpolated.
 import { type Box, boxAround, grow, isFinitePoint, type Point } from './box.js';
 
 /** A rectangle of whole target pixels. */

@@ -1,3 +1,4 @@
+// The planes that overviews are cut in, and the ladder of their resolutions.
 import { type Crs, LON_LAT, METRES_PER_DEGREE } from './crs.js';
 import { type UtmZone, utmCrs } from './utm.js';
 

@@ -1,3 +1,4 @@
+// Distances, bearings and boxes on a spherical earth.
 import type { Box, Point } from './box.js';
 import { longitudeNear, RADIANS_PER_DEGREE } from './crs.js';
 

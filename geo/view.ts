@@ -1,3 +1,4 @@
+// Converts between a picture's pixels and its coordinates.
 import type { Box, Point } from './box.js';
 import type { Crs } from './crs.js';
 

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { inputFilesOf } from '../sources/input-files.js';
+import type { SourceOptions } from '../sources/source-options.js';
 import type { Fingerprint } from '../tilestore/tile-store.js';
-import { inputFilesOf } from './source/input-files.js';
-import type { SourceOptions } from './source/raster-source.js';
 
 /** The options that change what a file becomes. */
 export interface FileOptions extends Omit<SourceOptions, 'stretch'> {

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import type { Stretch } from '../sources/source-options.js';
 import { checkLayerName, findLayer, type Layer, type LayerSettings } from '../tilestore/catalog.js';
 import { StoreUnavailableError } from '../tilestore/errors.js';
 import type { LayerWriter, TileStore } from '../tilestore/tile-store.js';
@@ -6,7 +7,6 @@ import { type FileOptions, fingerprintOf } from './fingerprint.js';
 import { clashes, type FileOrder, type PreparedFile, prepareFile } from './prepare-file.js';
 import { CutterPool } from './pyramid/cutter-pool.js';
 import { Spool } from './pyramid/spool.js';
-import type { Stretch } from './source/raster-source.js';
 
 export interface LayerImport {
   readonly layerName: string;

@@ -1,12 +1,14 @@
 import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { describeImage } from '../sources/describe-image.js';
+import { buildSourceCrs } from '../sources/georeference/source-crs.js';
+import { closeRasterFile, openRasterFile } from '../sources/open-raster-file.js';
+import type { Stretch } from '../sources/source-options.js';
 import type { Fingerprint, LayerWriter, NewSource } from '../tilestore/tile-store.js';
 import type { FileOptions } from './fingerprint.js';
-import { cutSource, type Workshop } from './pyramid/cut-source.js';
+import { type CutResources, cutSource } from './pyramid/cut-source.js';
 import { mergePyramid } from './pyramid/merge.js';
-import { placeSource } from './pyramid/placement.js';
-import { openSource } from './source/open-source.js';
-import type { Stretch } from './source/raster-source.js';
+import { findScenePosition } from './pyramid/placement.js';
 
 /** A file that has been cut into tiles, which the store has yet to see. */
 export interface PreparedFile {
@@ -32,20 +34,21 @@ export function clashes(file: PreparedFile, layerStretch: Stretch | undefined): 
 
 export async function prepareFile(
   { path, options, fingerprint, stretch }: FileOrder,
-  workshop: Workshop,
+  resources: CutResources,
   onProgress: (fraction: number) => void,
 ): Promise<PreparedFile> {
-  const raster = await openSource(path, { ...options, stretch });
+  const file = await openRasterFile(path);
   try {
+    const raster = await describeImage(file, { ...options, stretch });
     const { width, height, pixelToCrs } = raster;
-    const placement = placeSource(raster);
+    const position = findScenePosition({ ...raster, crs: buildSourceCrs(raster.sourceCrs) });
     const lossless = Boolean(options.lossless) || raster.isLineArt;
-    const start = workshop.spool.position;
-    await cutSource(raster.recipe, { width, height, pixelToCrs, placement, lossless }, workshop, onProgress);
-    const end = workshop.spool.position;
+    const start = resources.spool.position;
+    await cutSource(raster, { width, height, pixelToCrs, position, lossless }, resources, onProgress);
+    const end = resources.spool.position;
     const captureDate = options.date ?? raster.captureDate ?? null;
     const source = {
-      ...placement,
+      ...position,
       ...fingerprint,
       name: basename(path),
       captureDate,
@@ -60,10 +63,10 @@ export async function prepareFile(
       isEmpty: start === end,
       async addTo(writer): Promise<void> {
         await writer.update({ stretch: used });
-        await mergePyramid(writer, await writer.addSource(source), workshop.spool.read(start, end));
+        await mergePyramid(writer, await writer.addSource(source), resources.spool.read(start, end));
       },
     };
   } finally {
-    await raster.close();
+    closeRasterFile(file);
   }
 }

@@ -28,7 +28,7 @@ export function createBitmap(width: number, height: number): Bitmap {
 }
 
 /** The bitmap as runs of whole rows, each within the blocking limit. They share its pixels. */
-export function bandsOf({ width, height, data }: Bitmap): Bitmap[] {
+export function stripsOf({ width, height, data }: Bitmap): Bitmap[] {
   const rows = Math.max(1, Math.floor(BLOCKING_LIMIT_PIXELS / width));
   return Array.from({ length: Math.ceil(height / rows) }, (_, index) => ({
     width,

@@ -19,7 +19,7 @@ export interface Text {
 
 export const CAP_HEIGHT_EMS = 0.727;
 
-const FONT_FILE = '@fontsource/inter/files/inter-latin-600-normal.woff';
+const FONT_FILE = new URL('../fonts/inter-latin-600-normal.woff', import.meta.url);
 const PLACEHOLDER = '?';
 
 let font: Font | undefined;
@@ -30,7 +30,7 @@ const glyphs = new Map<string, Glyph>();
 function loadFont(): Font {
   const require = createRequire(import.meta.url);
   const { parse } = require('opentype.js') as typeof import('opentype.js');
-  return parse(new Uint8Array(readFileSync(require.resolve(FONT_FILE))).buffer, { lowMemory: true });
+  return parse(new Uint8Array(readFileSync(FONT_FILE)).buffer, { lowMemory: true });
 }
 
 export function glyphOf(character: string): Glyph {

@@ -1,3 +1,4 @@
+// Averages a bitmap down to half its size.
 import { type Bitmap, packedPixels } from './bitmap.js';
 
 const EVEN_BYTES = 0x00ff00ff;

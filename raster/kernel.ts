@@ -1,3 +1,4 @@
+// Loads the WebAssembly kernel, and hands out bitmaps in its memory.
 import { readFileSync } from 'node:fs';
 import { type Bitmap, type PixelRect, packedPixels } from './bitmap.js';
 

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { constants, crc32, createDeflate, deflateSync, inflateSync, type ZlibOptions } from 'node:zlib';
-import { type Bitmap, BLOCKING_LIMIT_PIXELS, bandsOf, premultiply, straightPixels } from './bitmap.js';
+import { type Bitmap, BLOCKING_LIMIT_PIXELS, premultiply, straightPixels, stripsOf } from './bitmap.js';
 import { kernel, reserveBytes } from './kernel.js';
 
 const SIGNATURE = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]);
@@ -22,27 +22,27 @@ function chunk(type: string, data: Buffer): Buffer[] {
   return [head, data, tail];
 }
 
-/** Room for a band and the row above it, and for its rows once filtered. Untouched pages cost nothing. */
+/** Room for a strip and the row above it, and for its rows once filtered. Untouched pages cost nothing. */
 const workPixels = reserveBytes(2 * 4 * BLOCKING_LIMIT_PIXELS);
 const workRows = reserveBytes(5 * BLOCKING_LIMIT_PIXELS);
 
-/** Each band's rows as differences from the row above. Each lasts only until another band is filtered. */
-function* filteredBands(bitmap: Bitmap, channels: number): Generator<Buffer> {
+/** Each strip's rows as differences from the row above. Each lasts only until another strip is filtered. */
+function* filteredStrips(bitmap: Bitmap, channels: number): Generator<Buffer> {
   const rowBytes = bitmap.width * 4;
   let above: Buffer = Buffer.alloc(rowBytes);
-  for (const band of bandsOf(bitmap)) {
-    const pixels = channels === 4 ? straightPixels(band) : band.data;
+  for (const strip of stripsOf(bitmap)) {
+    const pixels = channels === 4 ? straightPixels(strip) : strip.data;
     above.copy(workPixels);
     pixels.copy(workPixels, rowBytes);
     kernel.filterRows(
       workPixels.byteOffset + rowBytes,
       workRows.byteOffset,
-      band.width,
-      band.height,
+      strip.width,
+      strip.height,
       channels,
     );
     above = pixels.subarray(-rowBytes);
-    yield workRows.subarray(0, band.height * (1 + band.width * channels));
+    yield workRows.subarray(0, strip.height * (1 + strip.width * channels));
   }
 }
 
@@ -69,11 +69,11 @@ export async function encodePng(bitmap: Bitmap, hasAlpha: boolean): Promise<Buff
   ]);
   header.writeUInt32BE(bitmap.width, 0);
   header.writeUInt32BE(bitmap.height, 4);
-  const bands = filteredBands(bitmap, hasAlpha ? 4 : 3);
+  const strips = filteredStrips(bitmap, hasAlpha ? 4 : 3);
   const deflated =
-    bandsOf(bitmap).length === 1
-      ? deflateSync(bands.next().value, DEFLATE)
-      : await buffer(Readable.from(copiesOf(bands), { objectMode: false }).pipe(createDeflate(DEFLATE)));
+    stripsOf(bitmap).length === 1
+      ? deflateSync(strips.next().value, DEFLATE)
+      : await buffer(Readable.from(copiesOf(strips), { objectMode: false }).pipe(createDeflate(DEFLATE)));
   return Buffer.concat([
     SIGNATURE,
     ...chunk('IHDR', header),

@@ -1,3 +1,4 @@
+// Encodes the formats that sharp writes: GIF, WebP and 8-bit PNG.
 import type { Sharp } from 'sharp';
 import { type Bitmap, straightPixels } from './bitmap.js';
 

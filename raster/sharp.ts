@@ -1,3 +1,4 @@
+// sharp, set up once for all who use it.
 import sharp from 'sharp';
 
 // Parallelism comes from worker processes and threads, and every input is read once.

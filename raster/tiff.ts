@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { deflate } from 'node:zlib';
-import { type Bitmap, bandsOf, straightPixels } from './bitmap.js';
+import { type Bitmap, straightPixels, stripsOf } from './bitmap.js';
 
 const FIELD_TYPES = {
   short: { code: 3, array: Uint16Array },
@@ -52,12 +52,12 @@ export async function encodeTiff(
   hasAlpha: boolean,
   extraFields: readonly TiffField[],
 ): Promise<Buffer> {
-  const bands = bandsOf(bitmap);
+  const rowRuns = stripsOf(bitmap);
   const strips: Buffer[] = [];
   const stripOffsets: number[] = [];
   let end = HEADER_BYTES;
-  for (const band of bands) {
-    const strip = await promisify(deflate)(hasAlpha ? straightPixels(band) : withoutAlpha(band.data), {
+  for (const rows of rowRuns) {
+    const strip = await promisify(deflate)(hasAlpha ? straightPixels(rows) : withoutAlpha(rows.data), {
       level: 1,
     });
     strips.push(strip);
@@ -76,7 +76,7 @@ export async function encodeTiff(
     [262, 'short', [2]], // PhotometricInterpretation: RGB
     [273, 'long', stripOffsets],
     [277, 'short', [channels]],
-    [278, 'long', [bands[0].height]], // RowsPerStrip
+    [278, 'long', [rowRuns[0].height]], // RowsPerStrip
     [279, 'long', strips.map((strip) => strip.length)],
     ...(hasAlpha ? [[338, 'short', [2]] as const] : []), // ExtraSamples: straight alpha
     ...extraFields,

@@ -18,7 +18,7 @@ export interface WarpCell extends PixelRect {
 }
 
 /** A bitmap and its place in the source plane. */
-export interface Patch {
+export interface PositionedBitmap {
   readonly bitmap: Bitmap;
   readonly left: number;
   readonly top: number;
@@ -26,7 +26,7 @@ export interface Patch {
 
 export interface WarpSource {
   /** They must not overlap. The plane is empty between them. */
-  readonly patches: readonly Patch[];
+  readonly bitmaps: readonly PositionedBitmap[];
   /** Nothing is drawn from outside this box, in source pixels. */
   readonly clip: {
     readonly minX: number;
@@ -47,20 +47,20 @@ const geometryBytes = reserveBytes(13 * 8);
 const geometry = new Float64Array(geometryBytes.buffer, geometryBytes.byteOffset, 13);
 
 /** Gathers the window's pixels into one small buffer that stays in the processor's cache. */
-function stitch(patches: readonly Patch[], window: PixelRect): void {
-  const parts = patches.flatMap((patch) => {
-    const left = Math.max(patch.left, window.left);
-    const top = Math.max(patch.top, window.top);
-    const width = Math.min(patch.left + patch.bitmap.width, window.left + window.width) - left;
-    const height = Math.min(patch.top + patch.bitmap.height, window.top + window.height) - top;
-    return width > 0 && height > 0 ? [{ patch, left, top, width, height }] : [];
+function stitch(bitmaps: readonly PositionedBitmap[], window: PixelRect): void {
+  const parts = bitmaps.flatMap((positioned) => {
+    const left = Math.max(positioned.left, window.left);
+    const top = Math.max(positioned.top, window.top);
+    const width = Math.min(positioned.left + positioned.bitmap.width, window.left + window.width) - left;
+    const height = Math.min(positioned.top + positioned.bitmap.height, window.top + window.height) - top;
+    return width > 0 && height > 0 ? [{ positioned, left, top, width, height }] : [];
   });
   if (parts.reduce((area, part) => area + part.width * part.height, 0) < window.width * window.height) {
     kernel.fill(addressOf(stitched, 0, 0), WINDOW_PIXELS * 4, window.width, window.height, 0);
   }
-  for (const { patch, left, top, width, height } of parts) {
-    const part = { left: left - patch.left, top: top - patch.top, width, height };
-    copyPixels(patch.bitmap, part, stitched, { left: left - window.left, top: top - window.top });
+  for (const { positioned, left, top, width, height } of parts) {
+    const part = { left: left - positioned.left, top: top - positioned.top, width, height };
+    copyPixels(positioned.bitmap, part, stitched, { left: left - window.left, top: top - window.top });
   }
 }
 
@@ -89,7 +89,7 @@ export function warp(target: Bitmap, cell: WarpCell, source: WarpSource): void {
   const top = Math.floor(visible.minY) - WINDOW_MARGIN_PIXELS;
   const width = Math.ceil(visible.maxX) + WINDOW_MARGIN_PIXELS - left;
   const height = Math.ceil(visible.maxY) + WINDOW_MARGIN_PIXELS - top;
-  stitch(source.patches, { left, top, width, height });
+  stitch(source.bitmaps, { left, top, width, height });
 
   // A side that the clip does not cut is set just outside the cell, so rounding cannot drop a pixel.
   const slack = 0.01;

@@ -1,31 +1,10 @@
-import type { Crs } from '../geo/crs.js';
 import { type Bitmap, isOpaque } from '../raster/bitmap.js';
 import { jpegCodec } from '../raster/jpeg.js';
 import { encodePng } from '../raster/png.js';
 import { encodeGif, encodePalettePng, encodeWebp } from '../raster/sharp-formats.js';
 import { encodeGeoTiff, geoTiffObjection } from './geotiff.js';
 import { gridsAsSvg } from './grid/grids-as-svg.js';
-import { gridOptionsOf, isTransparent, type MapQuery } from './map-query.js';
-
-export interface Picture {
-  readonly mimeType: string;
-  readonly data: Buffer;
-}
-
-export interface MapFormat {
-  /** The names that the capabilities list. */
-  readonly names: readonly string[];
-  /** Other names that clients send. */
-  readonly aliases: readonly string[];
-  /** Of a file or a tile's URL. */
-  readonly extensions: readonly string[];
-  readonly canBeTransparent: boolean;
-  /** True when `encode` adds the grids itself, so that they are not to be drawn on the canvas. */
-  readonly isVector?: boolean;
-  /** Why the format cannot hold a map in the system, if it cannot. */
-  objectionTo?(crs: Crs): string | undefined;
-  encode(canvas: Bitmap, query: MapQuery): Promise<Picture>;
-}
+import { gridOptionsOf, isTransparent, type MapFormat, type MapQuery } from './map-query.js';
 
 const LOSSY_QUALITY = 80;
 

@@ -1,9 +1,29 @@
+import type { Crs } from '../geo/crs.js';
 import { nominalMetresPerPixel, type View } from '../geo/view.js';
-import type { Rgb } from '../raster/bitmap.js';
+import type { Bitmap, Rgb } from '../raster/bitmap.js';
 import type { Resampling } from '../raster/warp.js';
 import type { Layer } from '../tilestore/catalog.js';
-import type { MapFormat } from './formats.js';
 import type { GridStyle } from './grid/styles.js';
+
+export interface Picture {
+  readonly mimeType: string;
+  readonly data: Buffer;
+}
+
+export interface MapFormat {
+  /** The names that the capabilities list. */
+  readonly names: readonly string[];
+  /** Other names that clients send. */
+  readonly aliases: readonly string[];
+  /** Of a file or a tile's URL. */
+  readonly extensions: readonly string[];
+  readonly canBeTransparent: boolean;
+  /** True when `encode` adds the grids itself, so that they are not to be drawn on the canvas. */
+  readonly isVector?: boolean;
+  /** Why the format cannot hold a map in the system, if it cannot. */
+  objectionTo?(crs: Crs): string | undefined;
+  encode(canvas: Bitmap, query: MapQuery): Promise<Picture>;
+}
 
 /** Every protocol's request for a picture becomes one of these. */
 export interface MapQuery {

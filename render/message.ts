@@ -1,3 +1,4 @@
+// Writes an error message into a picture.
 import type { Bitmap, Rgb } from '../raster/bitmap.js';
 import { drawLine } from '../raster/draw-line.js';
 import { drawText } from '../raster/draw-text.js';

@@ -1,3 +1,4 @@
+// Works out which tiles a map needs, and how to warp each, before anything is read.
 import {
   type Box,
   boxAround,
@@ -33,7 +34,7 @@ import { MAX_CELL_PIXELS, WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
 import type { Mosaic } from '../tilestore/catalog.js';
 
 /** One warp from one level of a mosaic. Source positions are in that level's pixels. */
-export interface Stroke {
+export interface WarpStep {
   readonly cell: MeshCell;
   readonly tiles: readonly TileAddress[];
   readonly clip: Box;
@@ -116,7 +117,7 @@ function dotAt(view: View, [column, row]: Point, mosaic: Mosaic): MeshCell[] {
   return isInView ? [{ left, top, width: 1, height: 1, corners: [nw, ne, sw, se] }] : [];
 }
 
-function strokesOf(sceneCell: MeshCell, mosaic: Mosaic, isNative: boolean): Stroke[] {
+function warpStepsOf(sceneCell: MeshCell, mosaic: Mosaic, isNative: boolean): WarpStep[] {
   const { scene, baseScale, box } = mosaic;
   const [across, down] = stepsOf(sceneCell).map(([x, y]) => Math.sqrt(x * x + y * y));
   // By the pixel's area, but never so fine that a long, thin pixel skips over many of the source's.
@@ -151,19 +152,19 @@ function strokesOf(sceneCell: MeshCell, mosaic: Mosaic, isNative: boolean): Stro
 }
 
 /** What to draw of a mosaic, and from which tiles, in small steps. None of it reads the store. */
-export function* planStrokes(view: View, mosaic: Mosaic): Generator<Stroke[]> {
+export function* planWarpSteps(view: View, mosaic: Mosaic): Generator<WarpStep[]> {
   const extent = extentIn(view.crs, mosaic);
   if (!extent) return;
   const { worldWidth } = view.crs;
   const isNative = isPlaneOf(view.crs, mosaic.scene);
   for (const offsetX of worldWidth ? WORLD_COPIES.map((copy) => copy * worldWidth) : [0]) {
     for (const cells of meshOf(view, mosaic, extent, offsetX))
-      yield cells.flatMap((cell) => strokesOf(cell, mosaic, isNative));
+      yield cells.flatMap((cell) => warpStepsOf(cell, mosaic, isNative));
   }
 }
 
 /** False where no part of the mosaic's box falls in the view. */
 export function mayShowIn(view: View, mosaic: Mosaic): boolean {
-  for (const strokes of planStrokes(view, mosaic)) if (strokes.length > 0) return true;
+  for (const steps of planWarpSteps(view, mosaic)) if (steps.length > 0) return true;
   return false;
 }

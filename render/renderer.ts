@@ -5,22 +5,22 @@ import { pixelToCrs, type View } from '../geo/view.js';
 import {
   type Bitmap,
   BLOCKING_LIMIT_PIXELS,
-  bandsOf,
   createBitmap,
   packOpaque,
   type Rgb,
   straightPixels,
+  stripsOf,
 } from '../raster/bitmap.js';
 import { borrowBitmap, fillBitmap } from '../raster/kernel.js';
 import { type Resampling, warp } from '../raster/warp.js';
 import type { Layer } from '../tilestore/catalog.js';
 import type { TileReader } from '../tilestore/tile-store.js';
-import type { Picture } from './formats.js';
 import { drawGrids } from './grid/draw-grids.js';
 import { drawLegend } from './grid/legend.js';
+import type { Picture } from './map-query.js';
 import { gridOptionsOf, isTransparent, type MapQuery, visibleLayers } from './map-query.js';
 import { drawMessage } from './message.js';
-import { planStrokes, type Stroke } from './plan.js';
+import { planWarpSteps, type WarpStep } from './plan.js';
 import { TileCache } from './tile-cache.js';
 
 const WHITE: Rgb = [255, 255, 255];
@@ -31,34 +31,34 @@ const TILES_PER_BATCH = 48;
 const PLAN_STEPS_PER_BATCH = 200;
 
 interface Batch {
-  readonly strokes: Stroke[];
+  readonly steps: WarpStep[];
   readonly tiles: Map<string, TileAddress>;
   pixels: number;
   planSteps: number;
 }
 
 function emptyBatch(): Batch {
-  return { strokes: [], tiles: new Map(), pixels: 0, planSteps: 0 };
+  return { steps: [], tiles: new Map(), pixels: 0, planSteps: 0 };
 }
 
 /** Most maps are one batch, and so one round trip to the store. */
-function* batchesOf(plan: Iterable<readonly Stroke[]>): Generator<Batch> {
+function* batchesOf(plan: Iterable<readonly WarpStep[]>): Generator<Batch> {
   let batch = emptyBatch();
-  for (const strokes of plan) {
-    for (const stroke of strokes) {
+  for (const steps of plan) {
+    for (const step of steps) {
       if (batch.tiles.size >= TILES_PER_BATCH || batch.pixels >= BLOCKING_LIMIT_PIXELS) {
         yield batch;
         batch = emptyBatch();
       }
-      batch.strokes.push(stroke);
-      batch.pixels += stroke.cell.width * stroke.cell.height;
-      for (const tile of stroke.tiles) batch.tiles.set(tileKey(tile), tile);
+      batch.steps.push(step);
+      batch.pixels += step.cell.width * step.cell.height;
+      for (const tile of step.tiles) batch.tiles.set(tileKey(tile), tile);
     }
     if (++batch.planSteps < PLAN_STEPS_PER_BATCH) continue;
     yield batch;
     batch = emptyBatch();
   }
-  if (batch.strokes.length > 0) yield batch;
+  if (batch.steps.length > 0) yield batch;
 }
 
 /** The one path from a query to a picture. */
@@ -78,8 +78,8 @@ export class Renderer {
     const pooled = isLarge ? undefined : borrowBitmap(view.width, view.height, BLOCKING_LIMIT_PIXELS);
     const canvas = pooled ?? createBitmap(view.width, view.height);
     try {
-      for (const band of bandsOf(canvas)) {
-        fillBitmap(band, isTransparent(query) ? 0 : packOpaque(query.background ?? WHITE));
+      for (const strip of stripsOf(canvas)) {
+        fillBitmap(strip, isTransparent(query) ? 0 : packOpaque(query.background ?? WHITE));
         if (isLarge) await pause();
       }
       await this.drawLayers(canvas, query, pause);
@@ -116,13 +116,13 @@ export class Renderer {
     for (const layer of visibleLayers(query)) {
       const resampling = query.resampling ?? layer.resampling;
       for (const mosaic of layer.mosaics) {
-        for (const { strokes, tiles } of batchesOf(planStrokes(query.view, mosaic))) {
+        for (const { steps, tiles } of batchesOf(planWarpSteps(query.view, mosaic))) {
           if (!isFirstBatch) await pause();
           isFirstBatch = false;
-          await this.cache.withTiles(mosaic, [...tiles.values()], (patchByKey) => {
-            for (const { cell, tiles, clip, reach } of strokes) {
-              const patches = tiles.flatMap((tile) => patchByKey.get(tileKey(tile)) ?? []);
-              if (patches.length > 0) warp(canvas, cell, { patches, clip, reach, resampling });
+          await this.cache.withTiles(mosaic, [...tiles.values()], (bitmapByKey) => {
+            for (const { cell, tiles, clip, reach } of steps) {
+              const bitmaps = tiles.flatMap((tile) => bitmapByKey.get(tileKey(tile)) ?? []);
+              if (bitmaps.length > 0) warp(canvas, cell, { bitmaps, clip, reach, resampling });
             }
           });
         }

@@ -1,7 +1,7 @@
 import { levelPixelOf, TILE_PIXELS, type TileAddress, tileKey } from '../geo/tile-grid.js';
 import { borrowBitmap, type PooledBitmap } from '../raster/kernel.js';
 import { decodeTileInto } from '../raster/tile-codec.js';
-import type { Patch } from '../raster/warp.js';
+import type { PositionedBitmap } from '../raster/warp.js';
 import type { Mosaic } from '../tilestore/catalog.js';
 import { CorruptTileError } from '../tilestore/errors.js';
 import type { TileReader } from '../tilestore/tile-store.js';
@@ -14,7 +14,7 @@ interface Entry {
   readonly key: string;
   readonly address: TileAddress;
   /** Undefined until loaded, and where there is no imagery. */
-  patch?: Patch & { readonly bitmap: PooledBitmap };
+  positioned?: PositionedBitmap & { readonly bitmap: PooledBitmap };
   /** Set while it loads. Whoever else wants the tile meanwhile waits for the same load. */
   loading?: Promise<void>;
   /** One for the cache while it lists the entry, and one for each user. At zero the pixels are reused. */
@@ -37,7 +37,7 @@ export class TileCache {
   async withTiles(
     mosaic: Mosaic,
     addresses: readonly TileAddress[],
-    use: (patches: ReadonlyMap<string, Patch>) => void,
+    use: (bitmaps: ReadonlyMap<string, PositionedBitmap>) => void,
   ): Promise<void> {
     const missing: Entry[] = [];
     const held = addresses.map((address) => this.hold(mosaic, address, missing));
@@ -51,7 +51,11 @@ export class TileCache {
     const outcomes = await Promise.allSettled(new Set(held.map((entry) => entry.loading)));
     try {
       for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
-      use(new Map(held.flatMap(({ address, patch }) => (patch ? [[tileKey(address), patch]] : []))));
+      use(
+        new Map(
+          held.flatMap(({ address, positioned }) => (positioned ? [[tileKey(address), positioned]] : [])),
+        ),
+      );
     } finally {
       for (const entry of held) this.letGo(entry);
       this.trim();
@@ -83,9 +87,9 @@ export class TileCache {
         const data = stored[index];
         if (!data) continue;
         const [left, top] = levelPixelOf(entry.address);
-        entry.patch = { bitmap: borrowBitmap(TILE_PIXELS, TILE_PIXELS), left, top };
+        entry.positioned = { bitmap: borrowBitmap(TILE_PIXELS, TILE_PIXELS), left, top };
         this.bytes += TILE_BYTES;
-        await decodeTileInto(entry.patch.bitmap, data).catch((error: Error) => {
+        await decodeTileInto(entry.positioned.bitmap, data).catch((error: Error) => {
           throw new CorruptTileError(mosaic, entry.address, error.message);
         });
       }
@@ -111,7 +115,7 @@ export class TileCache {
 
   private letGo(entry: Entry): void {
     if (--entry.holders > 0) return;
-    this.bytes -= ENTRY_BYTES + (entry.patch ? TILE_BYTES : 0);
-    entry.patch?.bitmap.release();
+    this.bytes -= ENTRY_BYTES + (entry.positioned ? TILE_BYTES : 0);
+    entry.positioned?.bitmap.release();
   }
 }

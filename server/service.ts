@@ -1,13 +1,20 @@
+// The objects that one worker's routes share.
+import type { PlaceStore } from '../gazetteer/place-store.js';
+import { placesOf } from '../gazetteer/sql/sql-place-store.js';
 import { Renderer } from '../render/renderer.js';
 import { LiveCatalog } from '../tilestore/live-catalog.js';
 import type { TileStore } from '../tilestore/tile-store.js';
 import type { ServerConfig } from './config.js';
 import { RenderQueue } from './http/render-queue.js';
+import { VERSION } from './version.js';
 
 /** What one worker's routes share. */
 export interface Service {
   readonly config: ServerConfig;
+  /** Part of a map's ETag, since another release may draw the same map differently. */
+  readonly release: string;
   readonly store: TileStore;
+  readonly places: PlaceStore;
   readonly catalog: LiveCatalog;
   readonly renderer: Renderer;
   readonly queue: RenderQueue;
@@ -16,7 +23,9 @@ export interface Service {
 export function createService(store: TileStore, config: ServerConfig): Service {
   return {
     config,
+    release: VERSION,
     store,
+    places: placesOf(store),
     catalog: new LiveCatalog(store),
     renderer: new Renderer(store, (config.cacheMb * 2 ** 20) / config.workers),
     queue: new RenderQueue(config),

@@ -1,3 +1,4 @@
+// The layers of a store as a server holds them in memory.
 import { type Box, centreOf, shiftX, union } from '../geo/box.js';
 import { longitudeNear } from '../geo/crs.js';
 import { metresPerPixel, type Scale, type Scene } from '../geo/scene.js';

@@ -1,84 +1,33 @@
 import { openDatabase } from './open-store.js';
-import { PLACE_TABLES } from './places/sql-place-store.js';
-import { type Database, placeholderRows, type Sql, type SqlValue, type Table } from './sql/database.js';
+import { type Database, placeholderRows, type Sql, type SqlValue } from './sql/database.js';
 
-/** Parents before the tables that refer to them. */
-const TABLES: readonly Table[] = [
-  {
-    name: 'layer',
-    key: ['id'],
-    values: [
-      'name',
-      'name_key',
-      'title',
-      'abstract',
-      'attribution',
-      'resampling',
-      'theme',
-      'stretch_low',
-      'stretch_high',
-      'revision',
-    ],
-  },
-  { name: 'layer_srs', key: ['layer_id', 'code'], values: [] },
-  {
-    name: 'group_member',
-    key: ['group_id', 'position'],
-    values: ['layer_id', 'min_metres_per_pixel', 'max_metres_per_pixel'],
-  },
-  {
-    name: 'mosaic',
-    key: ['id'],
-    values: [
-      'layer_id',
-      'scene',
-      'base_scale',
-      'lossless',
-      'revision',
-      'min_x',
-      'min_y',
-      'max_x',
-      'max_y',
-      'west',
-      'south',
-      'east',
-      'north',
-    ],
-  },
-  {
-    name: 'source',
-    key: ['id'],
-    values: [
-      'mosaic_id',
-      'name',
-      'content_hash',
-      'options_hash',
-      'capture_date',
-      'metres_per_pixel',
-      'outline',
-    ],
-  },
-  { name: 'tile', key: ['mosaic_id', 'scale', 'x', 'y'], values: ['checksum', 'data'] },
-  ...PLACE_TABLES,
-];
+/** Each table's primary key. Parents come before the tables that refer to them. */
+const KEYS_BY_TABLE: Readonly<Record<string, readonly string[]>> = {
+  layer: ['id'],
+  layer_srs: ['layer_id', 'code'],
+  group_member: ['group_id', 'position'],
+  mosaic: ['id'],
+  source: ['id'],
+  tile: ['mosaic_id', 'scale', 'x', 'y'],
+  place: ['id'],
+};
+
+/** PostGIS computes these from the other columns, and SQLite lacks them. */
+const GENERATED_COLUMNS = ['footprint', 'location'];
 
 const ROWS_PER_PAGE = 128;
 
-async function copyTable(
-  from: Sql,
-  to: Sql,
-  { name, key, values }: Table,
-  onRows: (count: number) => void,
-): Promise<void> {
-  const columns = [...key, ...values];
+async function copyTable(from: Sql, to: Sql, name: string, onRows: (count: number) => void): Promise<void> {
+  const key = KEYS_BY_TABLE[name];
   let lastKey: SqlValue[] = [];
   for (;;) {
     const after = lastKey.length > 0 ? `WHERE (${key}) > ${placeholderRows(1, key.length)}` : '';
     const rows = await from.query<Record<string, SqlValue>>(
-      `SELECT ${columns} FROM ${name} ${after} ORDER BY ${key} LIMIT ${ROWS_PER_PAGE}`,
+      `SELECT * FROM ${name} ${after} ORDER BY ${key} LIMIT ${ROWS_PER_PAGE}`,
       lastKey,
     );
     if (rows.length === 0) return;
+    const columns = Object.keys(rows[0]).filter((column) => !GENERATED_COLUMNS.includes(column));
     await to.query(
       `INSERT INTO ${name} (${columns}) VALUES ${placeholderRows(rows.length, columns.length)}`,
       rows.flatMap((row) => columns.map((column) => row[column])),
@@ -94,16 +43,15 @@ async function copyAll(
   onRows: (table: string, count: number) => void,
 ): Promise<void> {
   await target.transaction('copy', async (to) => {
-    for (const { name } of TABLES) {
+    for (const name of Object.keys(KEYS_BY_TABLE)) {
       if ((await to.query(`SELECT 1 FROM ${name} LIMIT 1`)).length === 0) continue;
       throw new Error(
         `${target.name} is not empty, and was left as it is. Copy to a new file, database or ?schema=.`,
       );
     }
-    for (const table of TABLES) {
-      await copyTable(from, to, table, (count) => onRows(table.name, count));
-      if (table.key[0] === 'id' && target.dialect.resumeIds)
-        await to.query(target.dialect.resumeIds(table.name));
+    for (const [table, key] of Object.entries(KEYS_BY_TABLE)) {
+      await copyTable(from, to, table, (count) => onRows(table, count));
+      if (key[0] === 'id' && target.dialect.resumeIds) await to.query(target.dialect.resumeIds(table));
     }
     const [{ revision }] = await from.query<{ revision: number }>('SELECT revision FROM store');
     await to.query('UPDATE store SET revision = $1', [revision]);

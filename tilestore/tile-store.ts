@@ -2,7 +2,7 @@ import type { Box, Point } from '../geo/box.js';
 import type { Scale, Scene } from '../geo/scene.js';
 import type { TileAddress } from '../geo/tile-grid.js';
 import type { Catalog, Layer, LayerSettings, Mosaic, ResolutionRange } from './catalog.js';
-import type { PlaceStore } from './places/place-store.js';
+import type { Database, Sql } from './sql/database.js';
 
 export interface StoredTile {
   readonly address: TileAddress;
@@ -68,7 +68,8 @@ export interface LayerWriter extends TileReader {
 export interface TileStore extends TileReader {
   /** Its path, or its URL without the password. */
   readonly name: string;
-  readonly places: PlaceStore;
+  /** For the gazetteer, whose tables lie beside the imagery's. Writes go to `database`, and reads to any host. */
+  readonly sql: { readonly database: Database; readonly anyHost: Sql };
   /** Cheap. Every change to a layer raises it. */
   readRevision(): Promise<number>;
   readCatalog(): Promise<Catalog>;

@@ -1,8 +1,9 @@
+// Keeps the view in the page's URL.
 import { clamp } from 'ol/math.js';
 import { type Camera, METRES_PER_DEGREE, PROJECTIONS } from './ground/planes.js';
 import { type Choices, defaultChoices, type ShownLayer } from './settings.js';
 import { queryOf } from './wms/get-map.js';
-import type { Service } from './wms/service.js';
+import type { ListedService } from './wms/service.js';
 
 export interface Address {
   readonly camera: Camera | undefined;
@@ -40,7 +41,7 @@ function readCamera(text: string): Camera | undefined {
 }
 
 /** A part that is absent or makes no sense gives way to the default. */
-export function readAddress(hash: string, service: Service): Address {
+export function readAddress(hash: string, service: ListedService): Address {
   const parts = new URLSearchParams(hash.slice(1));
   const defaults = defaultChoices(service);
   const named = <Item extends { name: string }>(items: readonly Item[], name: string): Item | undefined =>

@@ -13,7 +13,7 @@ import { Search } from './panels/search.js';
 import { defaultChoices, Settings } from './settings.js';
 import { addShareDialog } from './share/dialog.js';
 import type { Viewer } from './viewer.js';
-import { loadService, type Service } from './wms/service.js';
+import { type ListedService, loadService } from './wms/service.js';
 
 /** Safari refuses more than 100 changes of address in 10 s, which a slider could make. */
 const ADDRESS_DELAY_MS = 120;
@@ -23,7 +23,7 @@ function followAddress({ service, settings, view }: Viewer): void {
   settings.change(choices);
   const { shownPatches } = settings;
   if (camera) view.goTo(camera);
-  else view.fill(service.patches.find((patch) => shownPatches.includes(patch)) ?? service.patches[0]);
+  else view.fill(service.areas.find((area) => shownPatches.includes(area)) ?? service.areas[0]);
   if (missing.length === 0) clearNotice('link');
   else
     showNotice('link', `The link names layers that are not here: ${missing.join(', ')}.`, {
@@ -49,7 +49,7 @@ function keepAddress(viewer: Viewer): () => string {
 }
 
 /** Someone who comes back to the window may have run an import meanwhile. */
-function watchRevision({ revision }: Service): void {
+function watchRevision({ revision }: ListedService): void {
   addEventListener('focus', async () => {
     const latest = await loadService().catch(() => undefined);
     if (latest && latest.revision !== revision)
@@ -58,7 +58,7 @@ function watchRevision({ revision }: Service): void {
 }
 
 /** For a service that has imagery. */
-export function openViewer(service: Service): void {
+export function openViewer(service: ListedService): void {
   const settings = new Settings(defaultChoices(service));
   const viewer = { service, settings, view: new MapView(byId('map'), service, settings) };
   followAddress(viewer);

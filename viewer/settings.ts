@@ -1,10 +1,11 @@
+// What the user has chosen: layers, grid and projection.
 import { buffer, containsExtent, type Extent, getWidth } from 'ol/extent.js';
-import { finestMetresPerPixel, type Patch, touches } from './ground/patches.js';
+import { finestMetresPerPixel, type ListedArea, touches } from './ground/areas.js';
 import type { ProjectionChoice } from './ground/planes.js';
-import type { Layer, Service } from './wms/service.js';
+import type { ListedLayer, ListedService } from './wms/service.js';
 
 export interface ShownLayer {
-  readonly layer: Layer;
+  readonly layer: ListedLayer;
   /** From 0 to 1. */
   readonly opacity: number;
 }
@@ -20,7 +21,7 @@ export interface Choices {
 
 /** Layers that one request can draw together. */
 export interface Run {
-  readonly layers: Layer[];
+  readonly layers: ListedLayer[];
   readonly opacity: number;
 }
 
@@ -28,22 +29,21 @@ export interface Run {
 const EDGE_TOLERANCE = 0.05;
 
 /** Finer imagery lies above coarser, and a layer that others would hide is off. Groups repeat others, so are off. */
-export function defaultChoices({ layers, patches: [opening] }: Service): Choices {
-  const opensFirst = (layer: Layer): number => Number(layer.name === opening.layerName);
+export function defaultChoices({ layers, areas: [opening] }: ListedService): Choices {
+  const opensFirst = (layer: ListedLayer): number => Number(layer.name === opening.layerName);
   const finestFirst = layers
     .filter(({ members }) => members.length === 0)
     .sort(
       (a, b) =>
-        finestMetresPerPixel(a.patches) - finestMetresPerPixel(b.patches) || opensFirst(b) - opensFirst(a),
+        finestMetresPerPixel(a.areas) - finestMetresPerPixel(b.areas) || opensFirst(b) - opensFirst(a),
     );
-  const shown: Layer[] = [];
+  const shown: ListedLayer[] = [];
   const covered: Extent[] = [];
   for (const layer of finestFirst) {
-    if (layer.patches.every(({ lonLatBox }) => covered.some((box) => containsExtent(box, lonLatBox))))
-      continue;
+    if (layer.areas.every(({ lonLatBox }) => covered.some((box) => containsExtent(box, lonLatBox)))) continue;
     shown.unshift(layer);
     covered.push(
-      ...layer.patches.map(({ lonLatBox }) => buffer(lonLatBox, getWidth(lonLatBox) * EDGE_TOLERANCE)),
+      ...layer.areas.map(({ lonLatBox }) => buffer(lonLatBox, getWidth(lonLatBox) * EDGE_TOLERANCE)),
     );
   }
   return { stack: shown.map((layer) => ({ layer, opacity: 1 })), grid: '', projection: 'utm' };
@@ -66,45 +66,45 @@ export class Settings {
   }
 
   /** Undefined if the layer is off. */
-  opacityOf(layer: Layer): number | undefined {
+  opacityOf(layer: ListedLayer): number | undefined {
     return this.current.stack.find((shown) => shown.layer === layer)?.opacity;
   }
 
   /** Those of the layers that are drawn over it. None if it is off. */
-  patchesAbove(layer: Layer): Patch[] {
+  areasAbove(layer: ListedLayer): ListedArea[] {
     const layers = this.current.stack.map((shown) => shown.layer);
     return layers.includes(layer)
-      ? layers.slice(layers.indexOf(layer) + 1).flatMap(({ patches }) => patches)
+      ? layers.slice(layers.indexOf(layer) + 1).flatMap(({ areas }) => areas)
       : [];
   }
 
   /** On top, so that switching a layer on always shows it. */
-  show(layer: Layer): void {
+  show(layer: ListedLayer): void {
     this.change({ stack: [...this.without(layer), { layer, opacity: this.opacityOf(layer) || 1 }] });
   }
 
-  hide(layer: Layer): void {
+  hide(layer: ListedLayer): void {
     this.change({ stack: this.without(layer) });
   }
 
-  setOpacity(layer: Layer, opacity: number): void {
+  setOpacity(layer: ListedLayer, opacity: number): void {
     this.change({
       stack: this.current.stack.map((shown) => (shown.layer === layer ? { layer, opacity } : shown)),
     });
   }
 
-  get shownPatches(): Patch[] {
-    return this.current.stack.flatMap(({ layer }) => layer.patches);
+  get shownPatches(): ListedArea[] {
+    return this.current.stack.flatMap(({ layer }) => layer.areas);
   }
 
   /** What there is to draw in the box, bottom first. Off the imagery it is the top layer, to carry the grid. */
   stackIn(lonLatBox: Extent): ShownLayer[] {
     const stack = this.current.stack.filter(({ opacity }) => opacity > 0);
-    const within = stack.filter(({ layer }) => layer.patches.some((patch) => touches(patch, lonLatBox)));
+    const within = stack.filter(({ layer }) => layer.areas.some((area) => touches(area, lonLatBox)));
     return within.length > 0 ? within : stack.slice(-1);
   }
 
-  private without(layer: Layer): ShownLayer[] {
+  private without(layer: ListedLayer): ShownLayer[] {
     return this.current.stack.filter((shown) => shown.layer !== layer);
   }
 }

@@ -1,7 +1,7 @@
 import { copyFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type RunningServer, timed } from '../processes.js';
-import { SCENE_BOX, SCENE_SRS, type Scene } from '../scene.js';
+import { type BenchScene, SCENE_BOX, SCENE_SRS } from '../scene.js';
 import { startFastCgi } from './lighttpd.js';
 
 async function layerOf(name: string, source: string): Promise<string> {
@@ -17,7 +17,7 @@ async function layerOf(name: string, source: string): Promise<string> {
 }
 
 /** On uncompressed, tiled GeoTIFFs with overviews, which is what it reads fastest. */
-export async function startMapServer({ folder, photo, topo }: Scene): Promise<RunningServer> {
+export async function startMapServer({ folder, photo, topo }: BenchScene): Promise<RunningServer> {
   const [mapFile, configFile] = [join(folder, 'scene.map'), join(folder, 'mapserver.conf')];
   const { minX, minY, maxX, maxY } = SCENE_BOX;
   await writeFile(

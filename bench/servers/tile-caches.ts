@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { freePort } from '../../server/process/free-port.js';
 import { launch, type RunningServer, timed } from '../processes.js';
-import { SCENE_BOX, SCENE_SRS, type Scene } from '../scene.js';
+import { type BenchScene, SCENE_BOX, SCENE_SRS } from '../scene.js';
 import { startFastCgi } from './lighttpd.js';
 import { PROCESSES } from './terrawms.js';
 
@@ -11,7 +11,7 @@ const RESOLUTIONS = [32, 16, 8, 4, 2, 1];
 const STORED_QUALITY = 85;
 const EXTENT = [SCENE_BOX.minX, SCENE_BOX.minY, SCENE_BOX.maxX, SCENE_BOX.maxY];
 
-export async function startMapCache({ folder }: Scene, source: RunningServer): Promise<RunningServer> {
+export async function startMapCache({ folder }: BenchScene, source: RunningServer): Promise<RunningServer> {
   const path = join(folder, 'mapcache.xml');
   await writeFile(
     path,
@@ -41,7 +41,7 @@ export async function startMapCache({ folder }: Scene, source: RunningServer): P
   return startFastCgi('MapCache', folder, '/usr/lib/cgi-bin/mapcache', { MAPCACHE_CONFIG_FILE: path });
 }
 
-export async function startMapProxy({ folder }: Scene, source: RunningServer): Promise<RunningServer> {
+export async function startMapProxy({ folder }: BenchScene, source: RunningServer): Promise<RunningServer> {
   const jpegOf = (quality: number): object => ({
     format: 'image/jpeg',
     encoding_options: { jpeg_quality: quality },

@@ -1,6 +1,6 @@
 import { Agent, get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { seededRandom } from '../../ingest/sample/noise.js';
+import { seededRandom } from '../../demo/noise.js';
 import { CLIENTS, fetchReply } from '../load.js';
 import { figure, table, verdict } from '../report.js';
 import { queryOf, randomRequests } from '../requests.js';

@@ -1,7 +1,7 @@
-import type { Scene } from '../scene.js';
+import type { BenchScene } from '../scene.js';
 
 export interface Bench {
-  readonly scene: Scene;
+  readonly scene: BenchScene;
   /** Counts and durations are multiplied by this. The published figures use 1. */
   readonly effort: number;
   /** A SQLite store with the scene in it, made on first use. */

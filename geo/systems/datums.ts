@@ -1,3 +1,4 @@
+// Looks up a datum by its name or code.
 import { WORLD } from '../box.js';
 import { type Datum, nameKey, type ProjParameters, type RegionalShift } from './description.js';
 import { DATUMS } from './epsg-tables.js';

@@ -1,3 +1,4 @@
+// Coordinate systems as plain data, and proj strings.
 import type { Box } from '../box.js';
 
 /** A proj string's parameters, without their plus signs. A flag has the value true. */

@@ -15,7 +15,7 @@ export interface OffsetGrid {
 const INVERSE_ROUNDS = 3;
 
 function offsetAt({ area, columns, rows, offsets }: OffsetGrid, [longitude, latitude]: Point): Point {
-  const place = (
+  const cellAndFraction = (
     value: number,
     min: number,
     max: number,
@@ -25,13 +25,13 @@ function offsetAt({ area, columns, rows, offsets }: OffsetGrid, [longitude, lati
     const node = Math.min(Math.floor(exact), count - 2);
     return [node, exact - node];
   };
-  const [column, east] = place(
+  const [column, east] = cellAndFraction(
     longitudeNear(longitude, (area.minX + area.maxX) / 2),
     area.minX,
     area.maxX,
     columns,
   );
-  const [row, north] = place(latitude, area.minY, area.maxY, rows);
+  const [row, north] = cellAndFraction(latitude, area.minY, area.maxY, rows);
   const alongRow = (at: number): number => offsets[at] * (1 - east) + offsets[at + 2] * east;
   const between = (at: number): number => alongRow(at) * (1 - north) + alongRow(at + 2 * columns) * north;
   const first = 2 * (row * columns + column);

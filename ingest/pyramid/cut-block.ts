@@ -12,9 +12,9 @@ import {
   tilesIn,
 } from '../../geo/tile-grid.js';
 import { type Bitmap, createBitmap, isEmpty, isOpaque, packedPixels } from '../../raster/bitmap.js';
-import { MAX_CELL_PIXELS, type Patch, WINDOW_MARGIN_PIXELS, warp } from '../../raster/warp.js';
-import type { SourceReader } from '../source/raster-source.js';
-import type { Placement } from './placement.js';
+import { MAX_CELL_PIXELS, type PositionedBitmap, WINDOW_MARGIN_PIXELS, warp } from '../../raster/warp.js';
+import type { PixelReader } from '../../sources/pixel-reader.js';
+import type { ScenePosition } from './placement.js';
 import { buildPyramid, type DrawnTile, type EncodedTile, encodeDrawn } from './pyramid.js';
 
 /** What a thread needs to know to cut any block of a source. */
@@ -22,7 +22,7 @@ export interface CutSettings {
   readonly width: number;
   readonly height: number;
   readonly pixelToCrs: Affine;
-  readonly placement: Placement;
+  readonly position: ScenePosition;
   readonly lossless: boolean;
 }
 
@@ -42,8 +42,8 @@ function imageBoxOf({ width, height }: CutSettings): Box {
 }
 
 /** From a tile's pixels to the source's. */
-function projectorOf({ placement, pixelToCrs }: CutSettings, crs: Crs, address: TileAddress): Projector {
-  const { scene, baseScale, box, isOnGrid, sourceLongitude } = placement;
+function projectorOf({ position, pixelToCrs }: CutSettings, crs: Crs, address: TileAddress): Projector {
+  const { scene, baseScale, box, isOnGrid, sourceLongitude } = position;
   const units = unitsPerPixel(scene, baseScale);
   const [left, top] = levelPixelOf(address);
   if (isOnGrid) return ([column, row]) => [left + column - box.minX / units, top + row + box.maxY / units];
@@ -66,7 +66,7 @@ function projectorOf({ placement, pixelToCrs }: CutSettings, crs: Crs, address: 
 
 function cellsOf(settings: CutSettings, crs: Crs, address: TileAddress): MeshCell[] {
   const project = projectorOf(settings, crs, address);
-  const cells = settings.placement.isOnGrid
+  const cells = settings.position.isOnGrid
     ? [affineCell(TILE_RECT, project)]
     : [...meshSteps(TILE_RECT, { project, box: grow(imageBoxOf(settings), 1), unitsPerPixel: 1 })].flat();
   return cells.flatMap((cell) => splitCell(cell, MAX_CELL_PIXELS));
@@ -78,7 +78,7 @@ function windowOf(settings: CutSettings, cells: readonly MeshCell[]): Box | unde
   return intersection({ minX, minY, maxX, maxY }, imageBoxOf(settings));
 }
 
-async function readPatches(reader: SourceReader, window: Box | undefined): Promise<Patch[]> {
+async function readWindow(reader: PixelReader, window: Box | undefined): Promise<PositionedBitmap[]> {
   if (!window) return [];
   const rect = {
     left: window.minX,
@@ -108,16 +108,16 @@ function takeFringe(tile: Bitmap, touched: Bitmap): Uint16Array | undefined {
 async function drawBaseTile(
   settings: CutSettings,
   cells: readonly MeshCell[],
-  patchesFor: (cell: MeshCell) => Promise<Patch[]>,
+  bitmapsFor: (cell: MeshCell) => Promise<PositionedBitmap[]>,
 ): Promise<DrawnTile | undefined> {
   const clip = imageBoxOf(settings);
-  const { isOnGrid } = settings.placement;
+  const { isOnGrid } = settings.position;
   const bitmap = createBitmap(TILE_PIXELS, TILE_PIXELS);
   let touched: Bitmap | undefined;
   for (const cell of cells) {
     // Bicubic, because every map is resampled once more, and two bilinear passes blur.
     const source = {
-      patches: await patchesFor(cell),
+      bitmaps: await bitmapsFor(cell),
       clip,
       resampling: isOnGrid ? 'nearest' : 'bicubic',
     } as const;
@@ -138,10 +138,10 @@ async function drawBaseTile(
 /** Cuts the tile at `block` and all the tiles under it. */
 export async function cutBlock(
   settings: CutSettings,
-  reader: SourceReader,
+  reader: PixelReader,
   block: TileAddress,
 ): Promise<CutBlock> {
-  const { scene, baseScale, box } = settings.placement;
+  const { scene, baseScale, box } = settings.position;
   const bases = tilesIn(scene, baseScale, intersection(tileBox(scene, block), box) ?? box);
   const cellsByTile = new Map(
     bases.map((address) => [tileKey(address), cellsOf(settings, reader.crs, address)]),
@@ -149,14 +149,14 @@ export async function cutBlock(
   const window = windowOf(settings, [...cellsByTile.values()].flat());
   if (!window) return { tiles: [], top: undefined };
   const isCompact = (window.maxX - window.minX) * (window.maxY - window.minY) <= MAX_WINDOW_PIXELS;
-  const whole = isCompact ? await readPatches(reader, window) : undefined;
-  const patchesFor = async (cell: MeshCell): Promise<Patch[]> =>
-    whole ?? readPatches(reader, windowOf(settings, [cell]));
+  const whole = isCompact ? await readWindow(reader, window) : undefined;
+  const bitmapsFor = async (cell: MeshCell): Promise<PositionedBitmap[]> =>
+    whole ?? readWindow(reader, windowOf(settings, [cell]));
 
   const tiles: EncodedTile[] = [];
   const drawnByTile = new Map<string, DrawnTile>();
   for (const address of bases) {
-    const drawn = await drawBaseTile(settings, cellsByTile.get(tileKey(address)) ?? [], patchesFor);
+    const drawn = await drawBaseTile(settings, cellsByTile.get(tileKey(address)) ?? [], bitmapsFor);
     if (!drawn) continue;
     drawnByTile.set(tileKey(address), drawn);
     tiles.push(await encodeDrawn(address, drawn, settings.lossless));

@@ -1,6 +1,7 @@
 import { topScaleFor } from '../../geo/scene.js';
 import { type TileAddress, tilesIn } from '../../geo/tile-grid.js';
-import { openReader, type SourceRecipe } from '../source/open-reader.js';
+import { PixelReader } from '../../sources/pixel-reader.js';
+import type { SourceImage } from '../../sources/source-image.js';
 import { type CutBlock, type CutSettings, cutBlock } from './cut-block.js';
 import type { CutterPool } from './cutter-pool.js';
 import { buildPyramid, type DrawnTile } from './pyramid.js';
@@ -17,22 +18,22 @@ interface Cutter {
   end(): Promise<void>;
 }
 
-export interface Workshop {
+export interface CutResources {
   readonly pool: CutterPool;
   readonly spool: Spool;
 }
 
 async function cutterFor(
-  recipe: SourceRecipe,
+  image: SourceImage,
   settings: CutSettings,
   pool: CutterPool,
   blockCount: number,
 ): Promise<Cutter> {
-  const { scene, baseScale, box } = settings.placement;
+  const { scene, baseScale, box } = settings.position;
   if (blockCount > 4 || tilesIn(scene, baseScale, box).length > FEW_TILES) {
-    return { cut: (block) => pool.cut({ recipe, settings, block }), end: () => pool.endSource() };
+    return { cut: (block) => pool.cut({ image, settings, block }), end: () => pool.endSource() };
   }
-  const reader = await openReader(recipe);
+  const reader = new PixelReader(image);
   let previous: Promise<unknown> = Promise.resolve();
   return {
     cut(block): Promise<CutBlock> {
@@ -40,22 +41,26 @@ async function cutterFor(
       previous = cutting;
       return cutting;
     },
-    end: () => previous.catch(() => undefined).then(() => reader.close()),
+    end: () =>
+      previous.then(
+        () => undefined,
+        () => undefined,
+      ),
   };
 }
 
 /** Appends to the spool the whole pyramid that the source would have by itself. */
 export async function cutSource(
-  recipe: SourceRecipe,
+  image: SourceImage,
   settings: CutSettings,
-  { pool, spool }: Workshop,
+  { pool, spool }: CutResources,
   onProgress: (fraction: number) => void,
 ): Promise<void> {
-  const { scene, baseScale, box } = settings.placement;
+  const { scene, baseScale, box } = settings.position;
   const topScale = topScaleFor(baseScale);
   const leafScale = Math.min(baseScale + LEVELS_PER_BLOCK, topScale);
   const blockCount = tilesIn(scene, leafScale, box).length;
-  const cutter = await cutterFor(recipe, settings, pool, blockCount);
+  const cutter = await cutterFor(image, settings, pool, blockCount);
   let blocksDone = 0;
   // After a failure, blocks that were under way must not write into the next file's part of the spool.
   let isCutting = true;

@@ -1,11 +1,11 @@
 import { parentPort } from 'node:worker_threads';
 import type { TileAddress } from '../../geo/tile-grid.js';
-import { openReader, type SourceRecipe } from '../source/open-reader.js';
-import type { SourceReader } from '../source/raster-source.js';
+import { PixelReader } from '../../sources/pixel-reader.js';
+import type { SourceImage } from '../../sources/source-image.js';
 import { type CutBlock, type CutSettings, cutBlock } from './cut-block.js';
 
 export interface BlockOrder {
-  readonly recipe: SourceRecipe;
+  readonly image: SourceImage;
   readonly settings: CutSettings;
   readonly block: TileAddress;
 }
@@ -14,15 +14,14 @@ export interface BlockOrder {
 export type CutterRequest = BlockOrder | 'close';
 export type CutterReply = { readonly result?: CutBlock; readonly error?: string };
 
-let reader: SourceReader | undefined;
+let reader: PixelReader | undefined;
 
 async function answer(request: CutterRequest): Promise<CutBlock | undefined> {
   if (request === 'close') {
-    const closing = reader?.close();
     reader = undefined;
-    return void (await closing);
+    return undefined;
   }
-  reader ??= await openReader(request.recipe);
+  reader ??= new PixelReader(request.image);
   return cutBlock(request.settings, reader, request.block);
 }
 

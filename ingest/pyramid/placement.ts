@@ -26,7 +26,7 @@ import {
 import { metresBetween } from '../../geo/sphere.js';
 import { centralMeridian, zoneOf, zoneOfCrs } from '../../geo/utm.js';
 
-export interface Georeference {
+export interface PositionedImage {
   readonly width: number;
   readonly height: number;
   readonly pixelToCrs: Affine;
@@ -34,7 +34,7 @@ export interface Georeference {
 }
 
 /** Where in the store a source goes. */
-export interface Placement {
+export interface ScenePosition {
   readonly scene: Scene;
   readonly baseScale: Scale;
   /** In the scene's units. */
@@ -59,21 +59,21 @@ const MAX_ASPECT = 4;
 const LARGE_BASE_PIXELS = 2e8;
 const MAX_GROWTH = 200;
 
-function pixelBoxOf({ width, height }: Georeference): Box {
+function pixelBoxOf({ width, height }: PositionedImage): Box {
   return { minX: 0, minY: 0, maxX: width, maxY: height };
 }
 
-function crsBoxOf(source: Georeference): Box {
+function crsBoxOf(source: PositionedImage): Box {
   return boxAround(outlineOf(pixelBoxOf(source), 1).map((pixel) => applyAffine(source.pixelToCrs, pixel)));
 }
 
-function lonLatOf({ crs, pixelToCrs }: Georeference, pixel: Point): Point {
+function lonLatOf({ crs, pixelToCrs }: PositionedImage, pixel: Point): Point {
   const [x, y] = applyAffine(pixelToCrs, pixel);
   // A world grid with pixel centres on the poles overhangs them.
   return crs.toLonLat([x, crs.isGeographic ? Math.min(Math.max(y, -90), 90) : y]);
 }
 
-function misplaced(source: Georeference, problem: string): Error {
+function wrongCoordinates(source: PositionedImage, problem: string): Error {
   const { minX, minY, maxX, maxY } = crsBoxOf(source);
   const [west, south, east, north] = [minX, minY, maxX, maxY].map((value) => Number(value.toPrecision(9)));
   return new Error(
@@ -82,17 +82,17 @@ function misplaced(source: Georeference, problem: string): Error {
   );
 }
 
-function checkUnits(source: Georeference): void {
+function checkUnits(source: PositionedImage): void {
   const box = crsBoxOf(source);
   const looksLikeDegrees = Math.max(-box.minX, box.maxX) <= 400 && Math.max(-box.minY, box.maxY) <= 100;
   if (source.crs.isGeographic && !looksLikeDegrees)
-    throw misplaced(source, 'are not degrees, as they must be');
+    throw wrongCoordinates(source, 'are not degrees, as they must be');
   if (zoneOfCrs(source.crs) && looksLikeDegrees)
-    throw misplaced(source, 'look like degrees, but must be metres');
+    throw wrongCoordinates(source, 'look like degrees, but must be metres');
 }
 
 /** The outline in lon/lat with no jumps, or the outline of a box where a pole or the earth's rim is in the picture. */
-function lonLatOutline(source: Georeference, centre: Point): Point[] {
+function lonLatOutline(source: PositionedImage, centre: Point): Point[] {
   const { crs, pixelToCrs } = source;
   const pixelBox = pixelBoxOf(source);
   const outline = outlineOf(pixelBox, OUTLINE_STEPS).map((pixel) => lonLatOf(source, pixel));
@@ -127,7 +127,7 @@ function sceneFor(crs: Crs, lonLatBox: Box): Scene {
 
 /** The two sides of a source pixel. */
 function pixelSides(
-  source: Georeference,
+  source: PositionedImage,
   scene: Scene,
   pixel: Point,
 ): { metres: number[]; sceneUnits: number[] } {
@@ -147,7 +147,7 @@ function pixelSides(
 }
 
 /** The box on the base level's grid, if the source is upright on it. */
-function boxOnGrid(source: Georeference, box: Box, units: number): Box | undefined {
+function boxOnGrid(source: PositionedImage, box: Box, units: number): Box | undefined {
   const [minX, maxY] = [box.minX, box.maxY].map((edge) => Math.round(edge / units) * units);
   const { width, height, pixelToCrs } = source;
   const isOnGrid = outlineOf(pixelBoxOf(source), 1).every(([column, row]) => {
@@ -157,13 +157,13 @@ function boxOnGrid(source: Georeference, box: Box, units: number): Box | undefin
   return isOnGrid ? { minX, minY: maxY - height * units, maxX: minX + width * units, maxY } : undefined;
 }
 
-export function placeSource(source: Georeference): Placement {
+export function findScenePosition(source: PositionedImage): ScenePosition {
   checkUnits(source);
   const pixelBox = pixelBoxOf(source);
   const centrePixel = [centreOf(pixelBox), ...latticeOf(pixelBox, 8)].find((pixel) =>
     isFinitePoint(lonLatOf(source, pixel)),
   );
-  if (!centrePixel) throw misplaced(source, 'are nowhere on the earth');
+  if (!centrePixel) throw wrongCoordinates(source, 'are nowhere on the earth');
   const centre = lonLatOf(source, centrePixel);
   const sourceOutline = lonLatOutline(source, centre);
   const scene = sceneFor(source.crs, boxAround(sourceOutline));
@@ -190,7 +190,7 @@ export function placeSource(source: Georeference): Placement {
           'Make it coarser with gdal_translate -outsize, or leave out the part around the pole with --clip.',
       );
     }
-    throw misplaced(source, 'spread its pixels too unevenly over the earth to be tiled');
+    throw wrongCoordinates(source, 'spread its pixels too unevenly over the earth to be tiled');
   }
   const gridBox = isPlaneOf(source.crs, scene) ? boxOnGrid(source, box, units) : undefined;
   return {

@@ -1,3 +1,4 @@
+// Finds quickly whether a box overlaps any of many others.
 import type { Box } from '../../geo/box.js';
 
 const BUCKET_PIXELS = 128;

@@ -1,3 +1,4 @@
+// The part of the earth that a map shows.
 import {
   type Box,
   boxAround,

@@ -1,3 +1,4 @@
+// The types that every kind of grid shares.
 import type { Point } from '../../geo/box.js';
 
 export interface GridOptions {

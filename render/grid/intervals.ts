@@ -1,3 +1,4 @@
+// Chooses how far apart grid lines and their labels are.
 import type { Point } from '../../geo/box.js';
 import type { View } from '../../geo/view.js';
 import type { GridOptions } from './grid.js';

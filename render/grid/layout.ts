@@ -1,3 +1,4 @@
+// Fits the lines and labels of several grids on one map.
 import { grow, intersection } from '../../geo/box.js';
 import type { View } from '../../geo/view.js';
 import { BoxIndex } from './box-index.js';

@@ -1,3 +1,4 @@
+// Clips and measures lines in pixels.
 import { type Box, boxAround, type Point, pointBetween } from '../../geo/box.js';
 import type { BoxIndex } from './box-index.js';
 import type { Path } from './grid.js';

@@ -1,3 +1,4 @@
+// Follows a curve across a map, as short straight pieces.
 import { type Box, isFinitePoint, type Point } from '../../geo/box.js';
 import type { View } from '../../geo/view.js';
 import type { Path } from './grid.js';

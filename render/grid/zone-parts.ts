@@ -1,3 +1,4 @@
+// Splits a map into the UTM zones that it shows.
 import { type Box, boxAround, intersection, type Point } from '../../geo/box.js';
 import { longitudeNear } from '../../geo/crs.js';
 import { centralMeridian, type UtmZone, utmCrs, zoneOf, zoneOfCrs } from '../../geo/utm.js';

@@ -1,3 +1,4 @@
+// Sends text documents, with compression and ETags.
 import { gzipSync } from 'node:zlib';
 import type { FastifyReply } from 'fastify';
 import type { Catalog } from '../../tilestore/catalog.js';

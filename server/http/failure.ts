@@ -1,3 +1,4 @@
+// Turns any error into a status and a message for the client.
 import type { FastifyReply } from 'fastify';
 import type { ExceptionCode, ExceptionReport } from '../../capabilities/exceptions.js';
 import { CorruptTileError, StaleCatalogError, StoreUnavailableError } from '../../tilestore/errors.js';

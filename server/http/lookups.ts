@@ -1,6 +1,8 @@
+// Finds the layer, style or format that a request names, or refuses it.
 import { DEFAULT_STYLE } from '../../capabilities/styles.js';
-import { findFormat, MAP_FORMATS, type MapFormat } from '../../render/formats.js';
+import { findFormat, MAP_FORMATS } from '../../render/formats.js';
 import { findGridStyle, GRID_STYLES, type GridStyle } from '../../render/grid/styles.js';
+import type { MapFormat } from '../../render/map-query.js';
 import { type Catalog, describeLayerNames, findLayer, type Layer } from '../../tilestore/catalog.js';
 import { ParameterError, quoted } from './failure.js';
 

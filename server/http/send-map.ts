@@ -1,16 +1,15 @@
 import type { FastifyReply } from 'fastify';
-import type { Picture } from '../../render/formats.js';
+import type { Picture } from '../../render/map-query.js';
 import { type MapQuery, visibleLayers } from '../../render/map-query.js';
 import type { Service } from '../service.js';
-import { VERSION } from '../version.js';
 import { answerIfUnchanged, etagOf } from './validators.js';
 
 /** Everything that the picture's bytes depend on. */
-function identityOf(query: MapQuery): string {
+function identityOf(query: MapQuery, release: string): string {
   const { view, format, grids } = query;
   return JSON.stringify({
     ...query,
-    release: VERSION,
+    release,
     view: { ...view, crs: view.crs.code },
     layers: visibleLayers(query).map(({ id, revision }) => [id, revision]),
     format: format.names[0],
@@ -32,7 +31,8 @@ export async function renderQueued(
 
 /** Answers with the map, or with 304 before anything is read or drawn. */
 export async function sendMap(service: Service, reply: FastifyReply, query: MapQuery): Promise<void> {
-  if (answerIfUnchanged(reply, etagOf(identityOf(query)), service.config.cacheControl)) return;
+  if (answerIfUnchanged(reply, etagOf(identityOf(query, service.release)), service.config.cacheControl))
+    return;
   const { mimeType, data } = await renderQueued(service, reply, query);
   reply.type(mimeType).send(data);
 }

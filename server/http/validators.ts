@@ -1,3 +1,4 @@
+// ETags, and the 304 answer.
 import { hash } from 'node:crypto';
 import type { FastifyReply } from 'fastify';
 

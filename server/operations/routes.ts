@@ -1,3 +1,4 @@
+// /health, /ready and /metrics.
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { Registry } from 'prom-client';
 import { StoreUnavailableError } from '../../tilestore/errors.js';

@@ -1,3 +1,4 @@
+// Lets the requests in flight finish before a worker stops.
 import type { Server } from 'node:http';
 import { Server as Listener } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';

@@ -1,3 +1,5 @@
+// What the primary process and its workers tell each other.
+
 /** The variable in which a worker gets its configuration, as JSON. */
 export const CONFIG_VARIABLE = 'TERRAWMS_WORKER_CONFIG';
 

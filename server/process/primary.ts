@@ -1,3 +1,4 @@
+// Starts, replaces and stops the worker processes.
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';

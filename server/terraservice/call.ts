@@ -1,3 +1,4 @@
+// What a TerraService operation is given to work with.
 import type { FastifyReply } from 'fastify';
 import type { Catalog } from '../../tilestore/catalog.js';
 import type { Service } from '../service.js';

@@ -1,3 +1,4 @@
+// Converts between lon/lat, tiles and pixels on TerraServer's ladder.
 import { isFinitePoint, type Point } from '../../geo/box.js';
 import { type Scale, type Scene, sceneCrs, unitsPerPixel } from '../../geo/scene.js';
 import { TILE_PIXELS, type TileAddress } from '../../geo/tile-grid.js';

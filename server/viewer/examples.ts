@@ -1,3 +1,4 @@
+// Fills the example pages with the store's own layers.
 import { escapeHtml } from '../../capabilities/html.js';
 import { ownSrsCodes } from '../../capabilities/layer-extents.js';
 import { centreOf, intersection } from '../../geo/box.js';
@@ -7,7 +8,7 @@ import { utmCrs, zoneOf } from '../../geo/utm.js';
 import { type Catalog, describeLayerNames, findLayer } from '../../tilestore/catalog.js';
 import { TextDocument } from '../http/documents.js';
 import { HttpError } from '../http/failure.js';
-import type { Patch } from './patches.js';
+import type { ImageryArea } from './imagery-areas.js';
 
 /** As in the examples' own URLs. */
 const PICTURE = { width: 800, height: 600 };
@@ -15,9 +16,9 @@ const PICTURE = { width: 800, height: 600 };
 const METRES_PER_PIXEL = { min: 0.25, max: 1024 };
 const MOST_TOGGLES = 8;
 
-/** What the examples' blanks stand for: a view in UTM of the first patch, and the layers that it shows. */
-function blanksFor(catalog: Catalog, patches: readonly Patch[]): Record<string, string | number> {
-  const first = patches.at(0);
+/** What the examples' blanks stand for: a view in UTM of the first area, and the layers that it shows. */
+function blanksFor(catalog: Catalog, areas: readonly ImageryArea[]): Record<string, string | number> {
+  const first = areas.at(0);
   const layer = first && findLayer(catalog, first.mosaic.layerName);
   if (!first || !layer) throw new HttpError(404, describeLayerNames(catalog));
   const { scene, baseScale } = first.mosaic;
@@ -31,7 +32,7 @@ function blanksFor(catalog: Catalog, patches: readonly Patch[]): Record<string, 
   const [width, height] = [PICTURE.width * step, PICTURE.height * step];
   const [easting, northing] = utmCrs(zone).fromLonLat(lonLat).map(Math.round);
   const [west, north] = [easting - width / 2, northing + height / 2];
-  const nearby = patches.filter(({ lonLatBox }) => intersection(lonLatBox, first.lonLatBox));
+  const nearby = areas.filter(({ lonLatBox }) => intersection(lonLatBox, first.lonLatBox));
   const names = [...new Set(nearby.map(({ mosaic }) => mosaic.layerName))].slice(0, MOST_TOGGLES);
   return {
     LAYER: encodeURIComponent(layer.name),
@@ -50,9 +51,9 @@ function blanksFor(catalog: Catalog, patches: readonly Patch[]): Record<string, 
 export function fillExample(
   template: TextDocument,
   catalog: Catalog,
-  patches: readonly Patch[],
+  areas: readonly ImageryArea[],
 ): TextDocument {
-  const blanks = blanksFor(catalog, patches);
+  const blanks = blanksFor(catalog, areas);
   // XML has no way to write most control characters.
   const filled = template.bytes
     .toString()

@@ -1,6 +1,6 @@
+// Reads the viewer's built files, and gives each its security policy.
 import { hash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { TextDocument } from '../http/documents.js';
@@ -24,7 +24,7 @@ export function builtPath(name: string): string {
 }
 
 export function fontPath(weight: number): string {
-  return createRequire(import.meta.url).resolve(`@fontsource/inter/files/inter-latin-${weight}-normal.woff2`);
+  return builtPath(`../fonts/inter-latin-${weight}-normal.woff2`);
 }
 
 function hashesOf(markup: string, tag: 'script' | 'style'): string[] {

@@ -4,7 +4,7 @@ import { sendDocument, TextDocument } from '../http/documents.js';
 import type { Service } from '../service.js';
 import { fillExample } from './examples.js';
 import { builtPath, fileAt, fontPath, type ViewerFile } from './files.js';
-import { type Patch, PatchFinder } from './patches.js';
+import { type ImageryArea, ImageryAreaFinder } from './imagery-areas.js';
 
 const ASSETS = ['main.js', 'main.css', 'icon.svg', 'licences.html'];
 const FONT_WEIGHTS = [400, 600];
@@ -18,8 +18,8 @@ function sendFile(reply: FastifyReply, { document, policy }: ViewerFile): Fastif
   return reply;
 }
 
-function patchesAsJson(patches: readonly Patch[]): TextDocument {
-  const entries = patches.map(({ mosaic, lonLatBox: { minX, minY, maxX, maxY } }) => ({
+function areasAsJson(areas: readonly ImageryArea[]): TextDocument {
+  const entries = areas.map(({ mosaic, lonLatBox: { minX, minY, maxX, maxY } }) => ({
     layerName: mosaic.layerName,
     lonLatBox: [minX, minY, maxX, maxY],
     zone: mosaic.scene,
@@ -40,10 +40,10 @@ export function addViewerRoutes(app: FastifyInstance, service: Service): void {
     app.get(url, (_request, reply) => sendFile(reply, read()));
   }
 
-  const finder = new PatchFinder(service.store);
+  const finder = new ImageryAreaFinder(service.store);
   app.get('/viewer/patches.json', async (_request, reply) => {
-    const patches = await service.catalog.use((catalog) => finder.find(catalog));
-    sendDocument(reply, patchesAsJson(patches), ALWAYS_REVALIDATE);
+    const areas = await service.catalog.use((catalog) => finder.find(catalog));
+    sendDocument(reply, areasAsJson(areas), ALWAYS_REVALIDATE);
     return reply;
   });
   for (const name of EXAMPLES) {

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import t from 'tap';
+import { userPlace } from '../../gazetteer/read/user-place.js';
+import { placesOf } from '../../gazetteer/sql/sql-place-store.js';
 import { utmCrs } from '../../geo/utm.js';
-import { userPlace } from '../../ingest/places/user-place.js';
 import { runCli } from '../support/cli.js';
 import { addLayer, newStore } from '../support/map-server.js';
 import { centroid, coloursOf, decode } from '../support/pictures.js';
@@ -17,7 +18,7 @@ const paint = (column, row) =>
 const location = scratchPath('store.db');
 const store = await newStore(t, location);
 await addLayer(store, 'DRG', { box: BOX, width: 600, height: 400, paint }, { srs: 'EPSG:26915' });
-await store.places.write((writer) =>
+await placesOf(store).write((writer) =>
   writer.add([
     userPlace({ name: 'Redton', state: 'Minnesota', lonLat: TOWN }),
     userPlace({ name: 'Redton', population: 1e6, lonLat: [5, 5] }),

@@ -1,10 +1,15 @@
 import t from 'tap';
 import { boxAround } from '../../geo/box.js';
 import { findCrs } from '../../geo/crs-registry.js';
-import { placeSource } from '../../ingest/pyramid/placement.js';
+import { findScenePosition } from '../../ingest/pyramid/placement.js';
 
 function place(code, [west, north], step, width = 1000, height = width) {
-  return placeSource({ crs: findCrs(code), width, height, pixelToCrs: [west, step, 0, north, 0, -step] });
+  return findScenePosition({
+    crs: findCrs(code),
+    width,
+    height,
+    pixelToCrs: [west, step, 0, north, 0, -step],
+  });
 }
 
 t.test('a UTM source keeps its zone, even where it overhangs', async (t) => {

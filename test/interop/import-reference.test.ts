@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import t from 'tap';
 import { importLayer } from '../../ingest/import-layer.js';
-import { findRasterFiles } from '../../ingest/source/input-files.js';
+import { findRasterFiles } from '../../sources/input-files.js';
 import { newStore, serveStore } from '../support/map-server.js';
 import { scratchFolder, scratchPath } from '../support/scratch.js';
 import { PYTHON, reference, run } from './support/environment.js';

@@ -37,7 +37,7 @@ function repositoryCopy() {
 function install(specifier) {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'package.json'), '{}');
-  npm(folder, 'install', specifier);
+  npm(folder, 'install', '--engine-strict', specifier);
   return folder;
 }
 
@@ -70,6 +70,7 @@ t.test('installed from npm pack, and without the optional JPEG binding', async (
     ),
   );
   t.notOk(existsSync(join(folder, 'node_modules/terrawms/dist/test')));
+  t.notOk(existsSync(join(folder, 'node_modules/@fontsource')));
   rmSync(join(folder, 'node_modules/@julusian'), { recursive: true });
   await checkInstalled(t, folder);
 });

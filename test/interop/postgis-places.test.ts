@@ -1,5 +1,6 @@
 import t from 'tap';
-import { userPlace } from '../../ingest/places/user-place.js';
+import { userPlace } from '../../gazetteer/read/user-place.js';
+import { placesOf } from '../../gazetteer/sql/sql-place-store.js';
 import { terrawms } from '../support/cli.js';
 import { newStore } from '../support/map-server.js';
 import { PLACES, testPlaceStore } from '../support/place-store-contract.js';
@@ -13,8 +14,8 @@ testPlaceStore(t, postgres.newStoreUrl);
 t.test('copy carries places to PostGIS and back', async (t) => {
   const locations = [scratchPath('first.db'), postgres.newStoreUrl(), scratchPath('last.db')];
   const first = await newStore(t, locations[0]);
-  await first.places.write((writer) => writer.add(PLACES));
-  const answersOf = ({ places }) =>
+  await placesOf(first).write((writer) => writer.add(PLACES));
+  const answersOf = (places) =>
     Promise.all([
       places.search('Pa', 20),
       places.findNearest([10, 50]),
@@ -28,10 +29,10 @@ t.test('copy carries places to PostGIS and back', async (t) => {
   }
   for (const location of locations.slice(1)) {
     const copy = await newStore(t, location);
-    t.strictSame(await answersOf(copy), await answersOf(first));
+    t.strictSame(await answersOf(placesOf(copy)), await answersOf(placesOf(first)));
     const more = [...PLACES, userPlace({ name: 'New', lonLat: [1, 1] })];
     t.equal(
-      await copy.places.write((writer) => writer.add(more)),
+      await placesOf(copy).write((writer) => writer.add(more)),
       1,
       'the copy takes new places, and knows the old',
     );

@@ -59,8 +59,8 @@ function sourceImage(noise, holes) {
   return image;
 }
 
-/** The image as two patches, so that positions fall across their joint. */
-function patchesOf({ data }) {
+/** The image as two bitmaps, so that positions fall across their joint. */
+function quartersOf({ data }) {
   const half = (index) => ({
     width: SIDE,
     height: SIDE / 2,
@@ -103,7 +103,7 @@ t.test(
       ({ width, height, origin, steps: [across, down], clipFrom, clipTo, reach, resampling, ...rest }) => {
         const image = sourceImage(rest.noise, rest.holes);
         const [minX, minY, maxX, maxY] = [...clipFrom, ...clipTo].map((edge) => edge + 1 / 2048);
-        const source = { patches: patchesOf(image), clip: { minX, minY, maxX, maxY }, reach, resampling };
+        const source = { bitmaps: quartersOf(image), clip: { minX, minY, maxX, maxY }, reach, resampling };
         const project = (column, row) =>
           origin.map((start, axis) => start + column * across[axis] + row * down[axis]);
         const target = rest.isResident ? borrowBitmap(30, 12) : createBitmap(30, 12);
@@ -141,7 +141,7 @@ t.test('a cell too large for the kernel is refused', async (t) => {
     [0, 9],
     [900, 9],
   ];
-  const source = { patches: [], clip: { minX: 0, minY: 0, maxX: 9, maxY: 9 }, resampling: 'bilinear' };
+  const source = { bitmaps: [], clip: { minX: 0, minY: 0, maxX: 9, maxY: 9 }, resampling: 'bilinear' };
   t.throws(
     () => warp(createBitmap(9, 9), { left: 0, top: 0, width: 9, height: 9, corners }, source),
     RangeError,

@@ -31,7 +31,7 @@ async function redsOf(cache, addresses, of = mosaic) {
   await cache.withTiles(
     of,
     addresses,
-    (patches) => (reds = [...patches.values()].map(({ bitmap }) => bitmap.data[0])),
+    (bitmaps) => (reds = [...bitmaps.values()].map(({ bitmap }) => bitmap.data[0])),
   );
   return reds;
 }

@@ -47,11 +47,11 @@ t.test('nothing else is served', async (t) => {
   }
 });
 
-t.test('files far apart in one zone are patches of their own, the largest first', async (t) => {
-  const patches = (await get('/viewer/patches.json')).json();
-  t.match(patches, { length: 2, 0: { layerName: 'apart', zone: -56, metresPerPixel: 1 } });
+t.test('files far apart in one zone are areas of their own, the largest first', async (t) => {
+  const areas = (await get('/viewer/patches.json')).json();
+  t.match(areas, { length: 2, 0: { layerName: 'apart', zone: -56, metresPerPixel: 1 } });
   [LARGE, SMALL].forEach((box, index) => {
-    const { lonLatBox } = patches[index];
+    const { lonLatBox } = areas[index];
     const found = [lonLatBox.slice(0, 2), lonLatBox.slice(2)].flatMap(utmCrs(-56).fromLonLat);
     t.ok(
       found.every((edge, side) => Math.abs(edge - box[side]) < 30),
@@ -77,7 +77,7 @@ t.test('the examples show the imagery, and a title stays text', async (t) => {
   t.ok(red < 10 && greenness > 150);
 });
 
-t.test('an import shows in the patches, and until then the examples say what to run', async (t) => {
+t.test('an import shows in the areas, and until then the examples say what to run', async (t) => {
   const empty = await newStore(t);
   const server = await serveStore(t, empty);
   t.same((await server.get('/viewer/patches.json')).json(), []);

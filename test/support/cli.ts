@@ -4,9 +4,6 @@ import { fileURLToPath } from 'node:url';
 
 export const CLI = fileURLToPath(new URL('../../cli/main.js', import.meta.url));
 
-/** tap puts its loaders back into the environment of every child, which would double the time to start. */
-const WITHOUT_TAP = process.platform === 'win32' ? [] : ['env', '-u', 'NODE_OPTIONS'];
-
 /** Without tap's variables, and without the developer's own TERRAWMS_* settings. */
 export function cleanEnvironment(extra = {}) {
   const kept = Object.entries(process.env).filter(([key]) => !/^(TERRAWMS_|NODE_OPTIONS|_?TAP)/.test(key));
@@ -15,7 +12,7 @@ export function cleanEnvironment(extra = {}) {
 
 /** Starts the real command. `finished` gives its exit code and what it printed. */
 export function startCli(args, { env, command = [process.execPath, CLI], ...options } = {}) {
-  const [program, ...rest] = [...WITHOUT_TAP, ...command, ...args.map(String)];
+  const [program, ...rest] = [...command, ...args.map(String)];
   const child = spawn(program, rest, {
     ...options,
     env: cleanEnvironment(env),

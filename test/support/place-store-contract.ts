@@ -1,7 +1,8 @@
 import fc from 'fast-check';
-import { userPlace } from '../../ingest/places/user-place.js';
-import { fullNameOf } from '../../tilestore/places/place-store.js';
-import { PLACE_TYPES } from '../../tilestore/places/place-types.js';
+import { fullNameOf } from '../../gazetteer/place-store.js';
+import { PLACE_TYPES } from '../../gazetteer/place-types.js';
+import { userPlace } from '../../gazetteer/read/user-place.js';
+import { placesOf } from '../../gazetteer/sql/sql-place-store.js';
 import { newStore } from './map-server.js';
 
 const place = (name, state, country, kind, population, lonLat) =>
@@ -77,7 +78,7 @@ const SCATTERED = [
 /** What both stores must do. `newLocation` gives an empty store's path or URL. */
 export function testPlaceStore(t, newLocation) {
   const filled = async (t, list) => {
-    const { places } = await newStore(t, newLocation());
+    const places = placesOf(await newStore(t, newLocation()));
     await places.write((writer) => writer.add(list));
     return places;
   };

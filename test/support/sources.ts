@@ -1,8 +1,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { METRES_PER_DEGREE } from '../../geo/crs.js';
-import { openReader } from '../../ingest/source/open-reader.js';
-import { openSource } from '../../ingest/source/open-source.js';
+import { describeImage } from '../../sources/describe-image.js';
+import { buildSourceCrs } from '../../sources/georeference/source-crs.js';
+import { closeRasterFile, openRasterFile } from '../../sources/open-raster-file.js';
+import { PixelReader } from '../../sources/pixel-reader.js';
 import { scratchFolder } from './scratch.js';
 import { encodeTiff, placedAt } from './tiff-writer.js';
 
@@ -32,13 +34,14 @@ export function writeGeoTiff(options, sidecars = {}) {
 /** Options for a TIFF that says nothing of where it lies. */
 export const UNPLACED = { geoKeys: undefined, tiepoints: undefined, scale: undefined };
 
-/** The source, with all its pixels: read in uneven windows, through a copy of the recipe as a thread gets. */
+/** The source, with all its pixels: read in uneven windows, through a copy of the image as a thread gets. */
 export async function readSource(path, options = {}, windowSize = 23) {
-  const source = await openSource(path, options);
-  const { width, height } = source;
-  const data = Buffer.alloc(width * height * 4);
+  const file = await openRasterFile(path);
   try {
-    const reader = await openReader(structuredClone(source.recipe));
+    const image = await describeImage(file, options);
+    const { width, height } = image;
+    const data = Buffer.alloc(width * height * 4);
+    const reader = new PixelReader(structuredClone(image));
     for (let top = 0; top < height; top += windowSize) {
       for (let left = 0; left < width; left += windowSize - 6) {
         const size = {
@@ -56,11 +59,11 @@ export async function readSource(path, options = {}, windowSize = 23) {
         }
       }
     }
-    await reader.close();
+    const at = (x, y) => [...data.subarray((y * width + x) * 4, (y * width + x + 1) * 4)];
+    return { ...image, crs: buildSourceCrs(image.sourceCrs), data, at };
   } finally {
-    await source.close();
+    closeRasterFile(file);
   }
-  return { ...source, data, at: (x, y) => [...data.subarray((y * width + x) * 4, (y * width + x + 1) * 4)] };
 }
 
 /** The greatest difference in any channel from the RGBA that `expected(x, y)` gives. */

@@ -2,7 +2,7 @@ import t from 'tap';
 import { importViewer } from './bundle.js';
 
 const { readCoordinates, formatLonLat, formatUtm } = await importViewer('ground/coordinates');
-const { boxAround, holds } = await importViewer('ground/patches');
+const { boxAround, holds } = await importViewer('ground/areas');
 const { planeFor } = await importViewer('ground/planes');
 
 const read = (text) =>
@@ -70,7 +70,7 @@ t.test('boxes take the short way across 180 degrees', async (t) => {
 });
 
 t.test('the local zone follows the imagery, and gives way where no zone fits', async (t) => {
-  const imagery = { patches: [{ zone: 15, lonLatBox: [-91, 40, -89, 41] }], ownCodes: ['EPSG:26915'] };
+  const imagery = { areas: [{ zone: 15, lonLatBox: [-91, 40, -89, 41] }], ownCodes: ['EPSG:26915'] };
   const codeAt = (lonLat, metresPerPixel = 1) => planeFor('utm', { lonLat, metresPerPixel }, imagery).code;
   t.equal(codeAt([-89.5, 40.5]), 'EPSG:26915', 'on imagery that overhangs its zone');
   t.equal(codeAt([-89.5, 42]), 'EPSG:32616');

@@ -5,7 +5,7 @@ const { defaultChoices, runsOf, Settings } = await importViewer('settings');
 const { readAddress, writeAddress } = await importViewer('address');
 
 function layerOf(name, lonLatBox, metresPerPixel, members = []) {
-  return { name, members, patches: [{ layerName: name, lonLatBox, metresPerPixel }] };
+  return { name, members, areas: [{ layerName: name, lonLatBox, metresPerPixel }] };
 }
 
 const layers = [
@@ -16,7 +16,7 @@ const layers = [
   layerOf('ns:Zürich', [8, 47, 9, 48], 0.5),
 ];
 const [, photo, topo, , zurich] = layers;
-const service = { layers, patches: photo.patches, styles: [{ name: 'default' }, { name: 'UtmGrid_Red' }] };
+const service = { layers, areas: photo.areas, styles: [{ name: 'default' }, { name: 'UtmGrid_Red' }] };
 const defaults = defaultChoices(service);
 const namesOf = (stack) => stack.map(({ layer }) => layer.name);
 

@@ -1,3 +1,5 @@
+// What the SQL needs from a database driver.
+
 export type SqlValue = string | number | Buffer | null;
 
 export interface Sql {
@@ -39,13 +41,6 @@ export interface Database extends Sql {
   /** Reads that all see the same moment. Nothing else may use the database meanwhile. */
   snapshot<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result>;
   close(): Promise<void>;
-}
-
-/** A table's stored columns, which are the same in both databases. Generated ones are left out. */
-export interface Table {
-  readonly name: string;
-  readonly key: readonly string[];
-  readonly values: readonly string[];
 }
 
 export type Access = 'read' | 'write';

@@ -1,3 +1,4 @@
+// Spreads reads over the primary and its replicas.
 import { ForeignReplicaError, StaleCatalogError, StoreUnavailableError } from '../errors.js';
 import type { Database, Sql, SqlValue } from './database.js';
 import { schemaState } from './migrations.js';

@@ -1,5 +1,4 @@
 import { StoreUnavailableError } from '../errors.js';
-import { sqlPlaceStore } from '../places/sql-place-store.js';
 import type { LayerSize, TileStore } from '../tile-store.js';
 import type { Database, Sql } from './database.js';
 import { readLayers } from './read-catalog.js';
@@ -28,7 +27,7 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
 
   return {
     name: database.name,
-    places: sqlPlaceStore(database, anyHost),
+    sql: { database, anyHost },
     readRevision: () => hosts.preferPrimary(revisionOn),
     readCatalog: () =>
       hosts.preferPrimary(async (host) => ({

@@ -1,9 +1,9 @@
 import type { Coordinate } from 'ol/coordinate.js';
-import { longitudeNear } from './patches.js';
+import { longitudeNear } from './areas.js';
 import { fromUtm, isWithinUtm, toUtm, type UtmZone, zoneName, zoneOf } from './utm.js';
 
 /** One way to read typed coordinates. */
-export interface Reading {
+export interface TypedPosition {
   readonly lonLat: Coordinate;
   readonly label: string;
 }
@@ -41,7 +41,7 @@ const PAIRS = [
   /^(?<first>\S+) (?<second>\S+)$/,
 ];
 
-function readUtm(text: string, localZone: UtmZone): Reading[] {
+function readUtm(text: string, localZone: UtmZone): TypedPosition[] {
   const match = UTM.exec(text);
   if (!match) return [];
   const [, digits, letter, easting, northing] = match;
@@ -67,7 +67,7 @@ function degreesOf(text: string, side: string | undefined): number {
   return sign === '-' || side === 'S' || side === 'W' ? -size : size;
 }
 
-function readLonLat(text: string): Reading[] {
+function readLonLat(text: string): TypedPosition[] {
   const parts = PAIRS.map((pair) => pair.exec(text)?.groups).find(Boolean);
   if (!parts) return [];
   const [first, second] = [
@@ -84,7 +84,7 @@ function readLonLat(text: string): Reading[] {
 }
 
 /** Every way to read the text, the usual one first. An easting and northing alone are in `localZone`. */
-export function readCoordinates(typed: string, localZone: UtmZone): Reading[] {
+export function readCoordinates(typed: string, localZone: UtmZone): TypedPosition[] {
   const text = typed
     .toUpperCase()
     .replace(/[−–]/g, '-')

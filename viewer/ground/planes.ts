@@ -1,9 +1,10 @@
+// The projections that the viewer can show.
 import type { Coordinate } from 'ol/coordinate.js';
 import { boundingExtent, type Extent } from 'ol/extent.js';
 import { clamp, toRadians } from 'ol/math.js';
 import { fromEPSG4326, HALF_SIZE, toEPSG4326 } from 'ol/proj/epsg3857.js';
 import Projection from 'ol/proj/Projection.js';
-import { holds, longitudeNear, type Patch } from './patches.js';
+import { holds, type ListedArea, longitudeNear } from './areas.js';
 import {
   centralMeridian,
   codeOfZone,
@@ -104,10 +105,10 @@ function utmPlane(zone: UtmZone, code: string): Plane {
   };
 }
 
-function localZone(lonLat: Coordinate, patches: readonly Patch[]): UtmZone {
+function localZone(lonLat: Coordinate, areas: readonly ListedArea[]): UtmZone {
   const isNear = (zone: UtmZone): boolean =>
     Math.abs(longitudeNear(lonLat[0] - centralMeridian(zone), 0)) <= ZONE_OVERHANG_DEGREES;
-  const under = patches.find((patch) => patch.zone !== 0 && isNear(patch.zone) && holds(patch, lonLat));
+  const under = areas.find((area) => area.zone !== 0 && isNear(area.zone) && holds(area, lonLat));
   return under?.zone ?? zoneOf(lonLat);
 }
 
@@ -115,13 +116,13 @@ function localZone(lonLat: Coordinate, patches: readonly Patch[]): UtmZone {
 export function planeFor(
   choice: ProjectionChoice,
   { lonLat, metresPerPixel }: Camera,
-  imagery: { readonly patches: readonly Patch[]; readonly ownCodes: readonly string[] },
+  imagery: { readonly areas: readonly ListedArea[]; readonly ownCodes: readonly string[] },
 ): Plane {
   // Just past Mercator's edge, so that a view dragged to that edge stays in it.
   if (choice === 'lonlat' || Math.abs(lonLat[1]) > MERCATOR_MAX_LATITUDE + 0.01) return LON_LAT;
   if (choice === 'mercator' || metresPerPixel > COARSEST_UTM_METRES_PER_PIXEL || !isWithinUtm(lonLat))
     return WEB_MERCATOR;
-  const zone = localZone(lonLat, imagery.patches);
+  const zone = localZone(lonLat, imagery.areas);
   return utmPlane(zone, codeOfZone(zone, imagery.ownCodes));
 }
 

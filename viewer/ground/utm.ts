@@ -1,6 +1,6 @@
 import type { Coordinate } from 'ol/coordinate.js';
 import proj4, { type Converter } from 'proj4';
-import { longitudeNear } from './patches.js';
+import { longitudeNear } from './areas.js';
 
 /** 1 to 60 north of the equator, -1 to -60 south of it. */
 export type UtmZone = number;

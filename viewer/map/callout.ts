@@ -1,9 +1,10 @@
+// The box that tells what lies at a clicked point.
 import type { Coordinate } from 'ol/coordinate.js';
 import Overlay from 'ol/Overlay.js';
 import type { Pixel } from 'ol/pixel.js';
 import { byId, element, onClick } from '../dom.js';
+import { holds, type ListedArea } from '../ground/areas.js';
 import { formatLonLat, formatMetres, formatUtm } from '../ground/coordinates.js';
-import { holds, type Patch } from '../ground/patches.js';
 import type { Viewer } from '../viewer.js';
 import { layerParameters, mapPath } from '../wms/get-map.js';
 import { messageOf, request } from '../wms/request.js';
@@ -30,7 +31,7 @@ function factList(facts: Readonly<Record<string, string | false | null>>): HTMLE
 async function queryPoint({ service, settings, view }: Viewer, lonLat: Coordinate): Promise<PixelInfo[]> {
   const layers = settings.current.stack
     .map(({ layer }) => layer)
-    .filter(({ patches }) => patches.some((patch) => holds(patch, lonLat)))
+    .filter(({ areas }) => areas.some((area) => holds(area, lonLat)))
     .slice(-service.maxLayers);
   if (layers.length === 0) return [];
   const [x, y] = view.pointOf(lonLat);
@@ -71,13 +72,13 @@ export class Callout {
   }
 
   /** A click, or Enter for the middle of the map, opens it. On a marker it zooms to the imagery instead. */
-  followClicks(markedPatchAt: (pixel: Pixel) => Patch | undefined): void {
+  followClicks(markedPatchAt: (pixel: Pixel) => ListedArea | undefined): void {
     const { view } = this.viewer;
     view.map.on('singleclick', async ({ pixel, coordinate }) => {
-      const patch = markedPatchAt(pixel);
+      const area = markedPatchAt(pixel);
       const lonLat = view.plane.toLonLat(coordinate);
       this.close();
-      if (patch) view.fill(patch);
+      if (area) view.fill(area);
       else if (Math.abs(lonLat[1]) <= 90) {
         await this.open(lonLat);
         this.panIntoView();

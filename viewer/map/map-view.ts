@@ -4,7 +4,7 @@ import { defaults as defaultInteractions } from 'ol/interaction/defaults.js';
 import OlMap from 'ol/Map.js';
 import { clamp } from 'ol/math.js';
 import View from 'ol/View.js';
-import { boxAround, finestMetresPerPixel, longitudeNear, type Patch } from '../ground/patches.js';
+import { boxAround, finestMetresPerPixel, type ListedArea, longitudeNear } from '../ground/areas.js';
 import {
   type Camera,
   COARSEST_METRES_PER_PIXEL,
@@ -16,7 +16,7 @@ import {
 } from '../ground/planes.js';
 import type { Settings } from '../settings.js';
 import type { Frame } from '../wms/get-map.js';
-import type { Service } from '../wms/service.js';
+import type { ListedService } from '../wms/service.js';
 
 /** How far the finest imagery can be enlarged. */
 const MOST_ENLARGEMENT = 16;
@@ -36,12 +36,12 @@ export class MapView {
 
   constructor(
     target: HTMLElement,
-    private readonly service: Service,
+    private readonly service: ListedService,
     private readonly settings: Settings,
   ) {
     const interactions = defaultInteractions({ altShiftDragRotate: false, pinchRotate: false });
     this.map = new OlMap({ target, controls: [], interactions });
-    this.finestMetresPerPixel = finestMetresPerPixel(service.patches) / MOST_ENLARGEMENT;
+    this.finestMetresPerPixel = finestMetresPerPixel(service.areas) / MOST_ENLARGEMENT;
     const keepPlaneSuited = (): void => {
       if (this.map.getView().isDef() && this.planeFor(this.camera).code !== this.plane.code)
         this.goTo(this.camera);
@@ -116,18 +116,18 @@ export class MapView {
     this.goTo({ lonLat, metresPerPixel: metresPerPixel / factor });
   }
 
-  /** Shows all of the patches. */
-  fit(patches: readonly Patch[]): void {
-    const box = boxAround(patches);
-    const isScattered = patches.every(
+  /** Shows all of the areas. */
+  fit(areas: readonly ListedArea[]): void {
+    const box = boxAround(areas);
+    const isScattered = areas.every(
       ({ lonLatBox }) => getWidth(lonLatBox) * SCATTERED.timesPatchWidth < getWidth(box),
     );
     const margin = isScattered ? SCATTERED.margin : FIT_MARGIN;
     this.goTo(this.cameraOn(box, (across, down) => Math.max(across, down) * margin));
   }
 
-  /** Fills the screen with the patch, unless that would blur it or crop most of it. */
-  fill({ lonLatBox, metresPerPixel }: Patch): void {
+  /** Fills the screen with the area, unless that would blur it or crop most of it. */
+  fill({ lonLatBox, metresPerPixel }: ListedArea): void {
     const filling = this.cameraOn(lonLatBox, (across, down) =>
       Math.max(Math.min(across, down) / FILL_MARGIN, Math.max(across, down) / 3),
     );

@@ -5,7 +5,7 @@ import VectorLayer from 'ol/layer/Vector.js';
 import type { Pixel } from 'ol/pixel.js';
 import VectorSource from 'ol/source/Vector.js';
 import { Circle, Fill, Stroke, Style, Text } from 'ol/style.js';
-import { longitudeNear, type Patch } from '../ground/patches.js';
+import { type ListedArea, longitudeNear } from '../ground/areas.js';
 import { convertBox } from '../ground/planes.js';
 import { centralMeridian } from '../ground/utm.js';
 import type { Viewer } from '../viewer.js';
@@ -35,20 +35,20 @@ function styleFor(title: string): Style {
   return new Style({ image: DOT, text });
 }
 
-/** Marks imagery that is too small to see, as there is no base map. Returns a way to find a marker's patch. */
-export function addMarkers({ settings, view }: Viewer): (pixel: Pixel) => Patch | undefined {
+/** Marks imagery that is too small to see, as there is no base map. Returns a way to find a marker's area. */
+export function addMarkers({ settings, view }: Viewer): (pixel: Pixel) => ListedArea | undefined {
   const source = new VectorSource();
-  const patchOf = (feature: FeatureLike): Patch => feature.get('patch');
-  const markerOf = (patch: Patch, title: string): Feature[] => {
+  const patchOf = (feature: FeatureLike): ListedArea => feature.get('area');
+  const markerOf = (area: ListedArea, title: string): Feature[] => {
     const { plane } = view;
-    const lonLat = getCenter(patch.lonLatBox);
+    const lonLat = getCenter(area.lonLatBox);
     if (
       plane.zone &&
       Math.abs(longitudeNear(lonLat[0] - centralMeridian(plane.zone), 0)) > ZONE_REACH_DEGREES
     )
       return [];
-    const side = Math.max(...getSize(convertBox(patch.lonLatBox, plane.fromLonLat)));
-    const marker = new Feature({ geometry: new Point(plane.fromLonLat(lonLat)), patch });
+    const side = Math.max(...getSize(convertBox(area.lonLatBox, plane.fromLonLat)));
+    const marker = new Feature({ geometry: new Point(plane.fromLonLat(lonLat)), area });
     const style = styleFor(title);
     marker.setStyle((_, resolution) => (side / resolution < SMALLEST_SEEN_PIXELS ? style : undefined));
     return [marker];
@@ -57,7 +57,7 @@ export function addMarkers({ settings, view }: Viewer): (pixel: Pixel) => Patch 
     source.clear();
     source.addFeatures(
       settings.current.stack.flatMap(({ layer }) =>
-        layer.patches.flatMap((patch) => markerOf(patch, layer.title)),
+        layer.areas.flatMap((area) => markerOf(area, layer.title)),
       ),
     );
   };

@@ -72,7 +72,7 @@ export function addNavigation({ service, settings, view }: Viewer): void {
   onClick('zoom-out', () => view.zoomBy(0.5));
   onClick('full-extent', () => {
     const { shownPatches } = settings;
-    view.fit(shownPatches.length > 0 ? shownPatches : service.patches);
+    view.fit(shownPatches.length > 0 ? shownPatches : service.areas);
   });
   addZoomSlider(view);
   addBoxZoom(view);

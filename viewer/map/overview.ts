@@ -11,7 +11,7 @@ import type BaseLayer from 'ol/layer/Base.js';
 import OlMap from 'ol/Map.js';
 import View from 'ol/View.js';
 import { byId } from '../dom.js';
-import { boxNear, touches } from '../ground/patches.js';
+import { boxNear, touches } from '../ground/areas.js';
 import { convertBox } from '../ground/planes.js';
 import type { Viewer } from '../viewer.js';
 
@@ -26,8 +26,8 @@ function surroundingsOf({ settings, view }: Viewer): Extent {
   const [lonLatReach, reach] = [[...lonLatBox], [...extent]];
   for (const box of [lonLatReach, reach]) scaleFromCenter(box, WIDEST_SPAN);
   return settings.shownPatches
-    .filter((patch) => touches(patch, lonLatBox))
-    .map((patch) => getIntersection(boxNear(patch.lonLatBox, getCenter(lonLatBox)[0]), lonLatReach))
+    .filter((area) => touches(area, lonLatBox))
+    .map((area) => getIntersection(boxNear(area.lonLatBox, getCenter(lonLatBox)[0]), lonLatReach))
     .map((box) => getIntersection(convertBox(box, plane.fromLonLat), reach))
     .reduce(extend, [...extent]);
 }

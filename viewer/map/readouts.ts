@@ -1,8 +1,9 @@
+// Shows the pointer's coordinates and the scale.
 import ScaleLine from 'ol/control/ScaleLine.js';
 import type { Coordinate } from 'ol/coordinate.js';
 import { byId } from '../dom.js';
+import { nearestTo, touches } from '../ground/areas.js';
 import { formatLonLat, formatUtm } from '../ground/coordinates.js';
-import { nearestTo, touches } from '../ground/patches.js';
 import { clearNotice, showNotice } from '../panels/notices.js';
 import type { Viewer } from '../viewer.js';
 
@@ -31,7 +32,7 @@ function addPosition({ view }: Viewer): void {
 function describeImagery({ settings, view }: Viewer): void {
   const { lonLatBox } = view;
   const { stack } = settings.current;
-  const inView = stack.filter(({ layer }) => layer.patches.some((patch) => touches(patch, lonLatBox)));
+  const inView = stack.filter(({ layer }) => layer.areas.some((area) => touches(area, lonLatBox)));
   const credits = new Set(inView.map(({ layer }) => layer.attribution).filter(Boolean));
   byId('credits').textContent = [...credits].join('; ');
   if (inView.length > 0) clearNotice('coverage');

@@ -1,3 +1,4 @@
+// An OpenLayers source that asks for several layers as one picture.
 import { type Extent, getHeight, getWidth, scaleFromCenter } from 'ol/extent.js';
 import type { ImageObject } from 'ol/Image.js';
 import ImageSource from 'ol/source/Image.js';
@@ -5,10 +6,10 @@ import { convertBox, type Plane } from '../ground/planes.js';
 import { runsOf, type Settings } from '../settings.js';
 import { JPEG_OR_PNG, mapPath } from '../wms/get-map.js';
 import { request } from '../wms/request.js';
-import type { Service } from '../wms/service.js';
+import type { ListedService } from '../wms/service.js';
 
 interface StackOptions {
-  readonly service: Service;
+  readonly service: ListedService;
   readonly settings: Settings;
   readonly plane: Plane;
   readonly hasGrid?: boolean;

@@ -1,3 +1,5 @@
+// Copies text to the clipboard.
+
 const CONFIRMATION_MS = 1600;
 
 /** Makes the button copy the text of `source`. */

@@ -1,20 +1,20 @@
 import { buffer, getCenter, getSize } from 'ol/extent.js';
 import { byId, element, icon } from '../dom.js';
+import { finestMetresPerPixel, holds, touches } from '../ground/areas.js';
 import { formatMetres } from '../ground/coordinates.js';
-import { finestMetresPerPixel, holds, touches } from '../ground/patches.js';
 import { convertBox, planeFor } from '../ground/planes.js';
 import type { Viewer } from '../viewer.js';
 import { JPEG_OR_PNG, mapPath } from '../wms/get-map.js';
-import type { Layer, Service } from '../wms/service.js';
+import type { ListedLayer, ListedService } from '../wms/service.js';
 
 /** Twice the size that it is shown at. */
 const THUMBNAIL_PIXELS = 96;
 /** A list this long gets a filter. */
 const MANY_LAYERS = 8;
 
-/** A square from the middle of the layer's main patch. */
-function thumbnailPath(layer: Layer, service: Service): string {
-  const [{ lonLatBox, zone }] = layer.patches;
+/** A square from the middle of the layer's main area. */
+function thumbnailPath(layer: ListedLayer, service: ListedService): string {
+  const [{ lonLatBox, zone }] = layer.areas;
   const plane = planeFor(
     zone ? 'utm' : 'lonlat',
     { lonLat: getCenter(lonLatBox), metresPerPixel: 1 },
@@ -33,11 +33,11 @@ function thumbnailPath(layer: Layer, service: Service): string {
   return mapPath(frame, [layer], '', { FORMAT: JPEG_OR_PNG, TRANSPARENT: 'TRUE' });
 }
 
-function detailsOf({ name, title, members, patches }: Layer): string {
+function detailsOf({ name, title, members, areas }: ListedLayer): string {
   const kind =
     members.length > 0
       ? `group of ${members.length}`
-      : `stored at ${formatMetres(finestMetresPerPixel(patches))}`;
+      : `stored at ${formatMetres(finestMetresPerPixel(areas))}`;
   return name === title ? kind : `${name} · ${kind}`;
 }
 
@@ -45,7 +45,7 @@ function iconButton(name: string, title: string, label: string): HTMLButtonEleme
   return element('button', { type: 'button', class: 'icon', title, 'aria-label': label }, icon(name));
 }
 
-function rowOf(layer: Layer, { service, settings, view }: Viewer): HTMLElement {
+function rowOf(layer: ListedLayer, { service, settings, view }: Viewer): HTMLElement {
   const { title } = layer;
   const toggle = element('input', { type: 'checkbox', 'aria-label': title });
   const zoom = iconButton('target', 'Zoom to this layer', `Zoom to ${title}`);
@@ -87,21 +87,19 @@ function rowOf(layer: Layer, { service, settings, view }: Viewer): HTMLElement {
     settings.show(layer);
   });
   zoom.addEventListener('click', () => {
-    const middle = getCenter(layer.patches[0].lonLatBox);
-    if (!settings.opacityOf(layer) || settings.patchesAbove(layer).some((patch) => holds(patch, middle)))
+    const middle = getCenter(layer.areas[0].lonLatBox);
+    if (!settings.opacityOf(layer) || settings.areasAbove(layer).some((area) => holds(area, middle)))
       settings.show(layer);
-    view.fit(layer.patches);
+    view.fit(layer.areas);
   });
   // Neighbouring sheets overlap a little, and that is no reason to reorder them.
-  const innerBoxes = layer.patches.map(({ lonLatBox }) =>
+  const innerBoxes = layer.areas.map(({ lonLatBox }) =>
     buffer(lonLatBox, -Math.min(...getSize(lonLatBox)) / 10),
   );
   settings.watch(() => {
     const opacity = settings.opacityOf(layer);
     toggle.checked = opacity !== undefined;
-    raise.disabled = !settings
-      .patchesAbove(layer)
-      .some((patch) => innerBoxes.some((box) => touches(patch, box)));
+    raise.disabled = !settings.areasAbove(layer).some((area) => innerBoxes.some((box) => touches(area, box)));
     opacityRow.hidden = opacity === undefined;
     slider.valueAsNumber = Math.round((opacity ?? 1) * 100);
     percentage.textContent = `${slider.value}%`;

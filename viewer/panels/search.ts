@@ -1,7 +1,7 @@
 import type { Coordinate } from 'ol/coordinate.js';
 import { byId, element, icon } from '../dom.js';
+import { finestMetresPerPixel, holds, type ListedArea } from '../ground/areas.js';
 import { readCoordinates } from '../ground/coordinates.js';
-import { finestMetresPerPixel, holds, type Patch } from '../ground/patches.js';
 import { zoneOf } from '../ground/utm.js';
 import type { Callout } from '../map/callout.js';
 import type { Viewer } from '../viewer.js';
@@ -68,15 +68,15 @@ export class Search {
     });
   }
 
-  private patchesAt(lonLat: Coordinate): Patch[] {
-    return this.viewer.service.patches.filter((patch) => holds(patch, lonLat));
+  private areasAt(lonLat: Coordinate): ListedArea[] {
+    return this.viewer.service.areas.filter((area) => holds(area, lonLat));
   }
 
   /** Where the text can be read in two ways, the one on imagery goes first. */
   private readCoordinates(text: string): Result[] {
     const { plane, camera } = this.viewer.view;
     const isOnImagery = ({ lonLat }: Result): number =>
-      Number(this.patchesAt(lonLat).some(({ zone }) => zone !== 0));
+      Number(this.areasAt(lonLat).some(({ zone }) => zone !== 0));
     return readCoordinates(text, plane.zone ?? zoneOf(camera.lonLat))
       .map((reading) => ({ ...reading, detail: 'Coordinates' }))
       .sort((a, b) => isOnImagery(b) - isOnImagery(a));
@@ -127,7 +127,7 @@ export class Search {
         { role: 'option', id: `search-result-${index}` },
         icon('pin'),
         element('span', {}, element('strong', {}, result.label), element('small', {}, result.detail)),
-        this.patchesAt(result.lonLat).length === 0 && element('em', {}, 'No imagery'),
+        this.areasAt(result.lonLat).length === 0 && element('em', {}, 'No imagery'),
       );
       option.addEventListener('click', () => this.choose(result));
       return option;
@@ -150,14 +150,14 @@ export class Search {
 
   private choose({ label, lonLat }: Result): void {
     const { service, settings, view } = this.viewer;
-    const patches = this.patchesAt(lonLat);
-    const shown = settings.shownPatches.filter((patch) => patches.includes(patch));
-    const hidden = shown.length === 0 && service.layers.find(({ name }) => name === patches[0]?.layerName);
+    const areas = this.areasAt(lonLat);
+    const shown = settings.shownPatches.filter((area) => areas.includes(area));
+    const hidden = shown.length === 0 && service.layers.find(({ name }) => name === areas[0]?.layerName);
     if (hidden) settings.show(hidden);
-    const finest = finestMetresPerPixel(shown.length > 0 ? shown : patches);
+    const finest = finestMetresPerPixel(shown.length > 0 ? shown : areas);
     view.goTo({
       lonLat,
-      metresPerPixel: patches.length > 0 ? Math.max(finest, Math.min(finest * 4, 1)) : BARE_METRES_PER_PIXEL,
+      metresPerPixel: areas.length > 0 ? Math.max(finest, Math.min(finest * 4, 1)) : BARE_METRES_PER_PIXEL,
     });
     this.input.value = label;
     // This closes the list, and a phone's keyboard.

@@ -2,7 +2,7 @@ import { byId } from '../dom.js';
 import { openViewer } from '../open-viewer.js';
 import { copyOnClick } from '../panels/copy.js';
 import { messageOf } from '../wms/request.js';
-import { loadService, type Service } from '../wms/service.js';
+import { type ListedService, loadService } from '../wms/service.js';
 
 const RETRY_MS = 2000;
 
@@ -12,7 +12,7 @@ function setState(state: 'empty' | 'failed' | 'ready'): void {
 }
 
 /** Says what is in the way, and asks again, until the server has imagery to show. */
-async function waitForImagery(): Promise<Service> {
+async function waitForImagery(): Promise<ListedService> {
   for (;;) {
     try {
       const service = await loadService();

@@ -3,7 +3,7 @@ import { VERSION as OPENLAYERS_VERSION } from 'ol/util.js';
 import { type Camera, COARSEST_METRES_PER_PIXEL, WEB_MERCATOR } from '../ground/planes.js';
 import type { Run } from '../settings.js';
 import { type Frame, JPEG_OR_PNG, layerParameters, mapPath, queryOf, roundedFor } from '../wms/get-map.js';
-import { CAPABILITIES_PATH, type Layer } from '../wms/service.js';
+import { CAPABILITIES_PATH, type ListedLayer } from '../wms/service.js';
 
 /** The view on screen, to be handed out. */
 export interface SharedMap {
@@ -12,7 +12,7 @@ export interface SharedMap {
   readonly camera: Camera;
   readonly grid: string;
   /** What a single request draws, bottom first. */
-  readonly layers: readonly Layer[];
+  readonly layers: readonly ListedLayer[];
   /** What it takes to draw the layers with their opacities. */
   readonly runs: readonly Run[];
   /** The part of the viewer's address that restores the view. */

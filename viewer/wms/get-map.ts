@@ -1,5 +1,5 @@
 import { type Extent, getWidth } from 'ol/extent.js';
-import type { Layer } from './service.js';
+import type { ListedLayer } from './service.js';
 
 /** The ground that a picture shows, and its size in pixels. */
 export interface Frame {
@@ -9,13 +9,13 @@ export interface Frame {
   readonly height: number;
 }
 
-export type Parameters = Readonly<Record<string, string | number>>;
+export type QueryValues = Readonly<Record<string, string | number>>;
 
 /** JPEG where the imagery fills the picture, and PNG where it needs transparency. */
 export const JPEG_OR_PNG = 'image/vnd.jpeg-png';
 
 /** Commas, colons and slashes are legal in a query, and easier to read as they are. */
-export function queryOf(parameters: Parameters): string {
+export function queryOf(parameters: QueryValues): string {
   return Object.entries(parameters)
     .map(([key, value]) => `${key}=${encodeURIComponent(value).replace(/%2C|%3A|%2F/g, decodeURIComponent)}`)
     .join('&');
@@ -28,7 +28,10 @@ export function roundedFor({ extent, width }: Frame, coordinates: readonly numbe
 }
 
 /** `layers` go bottom first. The server draws the grid above them all, whichever of them names it. */
-export function layerParameters(layers: readonly Layer[], grid: string): { LAYERS: string; STYLES: string } {
+export function layerParameters(
+  layers: readonly ListedLayer[],
+  grid: string,
+): { LAYERS: string; STYLES: string } {
   return {
     LAYERS: layers.map(({ name }) => name).join(),
     STYLES: grid && ','.repeat(layers.length - 1) + grid,
@@ -36,7 +39,12 @@ export function layerParameters(layers: readonly Layer[], grid: string): { LAYER
 }
 
 /** Relative to the viewer. In WMS 1.1.1, where x comes first in every system. */
-export function mapPath(frame: Frame, layers: readonly Layer[], grid: string, more: Parameters): string {
+export function mapPath(
+  frame: Frame,
+  layers: readonly ListedLayer[],
+  grid: string,
+  more: QueryValues,
+): string {
   return `wms?${queryOf({
     SERVICE: 'WMS',
     VERSION: '1.1.1',

@@ -1,7 +1,8 @@
-import type { Patch } from '../ground/patches.js';
+// Reads the capabilities.
+import type { ListedArea } from '../ground/areas.js';
 import { parseXml, request } from './request.js';
 
-export interface Layer {
+export interface ListedLayer {
   readonly name: string;
   readonly title: string;
   readonly abstract: string;
@@ -9,18 +10,18 @@ export interface Layer {
   /** The names of a group's layers. */
   readonly members: readonly string[];
   /** The best to look at first. */
-  readonly patches: readonly Patch[];
+  readonly areas: readonly ListedArea[];
 }
 
-export interface Service {
+export interface ListedService {
   readonly title: string;
   /** The address to hand out, with a slash at the end. The page's own requests are relative. */
   readonly publicUrl: string;
   readonly revision: string;
   /** In order of title. */
-  readonly layers: readonly Layer[];
+  readonly layers: readonly ListedLayer[];
   /** Of all layers, the best to look at first. */
-  readonly patches: readonly Patch[];
+  readonly areas: readonly ListedArea[];
   readonly styles: readonly { readonly name: string; readonly title: string }[];
   /** The systems that the layers are stored in or came in. */
   readonly ownCodes: readonly string[];
@@ -34,7 +35,7 @@ function textOf(parent: Element, path: string): string {
   return parent.querySelector(`:scope > ${path}`)?.textContent ?? '';
 }
 
-function layerOf(node: Element, patches: readonly Patch[]): Layer {
+function layerOf(node: Element, areas: readonly ListedArea[]): ListedLayer {
   const name = textOf(node, 'Name');
   const members = [...node.querySelectorAll('Layer')].map((member) => textOf(member, 'Name'));
   return {
@@ -48,14 +49,14 @@ function layerOf(node: Element, patches: readonly Patch[]): Layer {
         '; ',
       ),
     members,
-    patches: patches.filter(({ layerName }) => layerName === name || members.includes(layerName)),
+    areas: areas.filter(({ layerName }) => layerName === name || members.includes(layerName)),
   };
 }
 
-export async function loadService(): Promise<Service> {
-  const [root, patches] = await Promise.all([
+export async function loadService(): Promise<ListedService> {
+  const [root, areas] = await Promise.all([
     request(CAPABILITIES_PATH).then(async (response) => parseXml(await response.text()).documentElement),
-    request('viewer/patches.json').then((response): Promise<Patch[]> => response.json()),
+    request('viewer/patches.json').then((response): Promise<ListedArea[]> => response.json()),
   ]);
   const publicUrl = root.querySelector('Service > OnlineResource')?.getAttribute('xlink:href');
   if (!publicUrl) throw new Error('The answer to GetCapabilities is not a WMS document.');
@@ -69,10 +70,10 @@ export async function loadService(): Promise<Service> {
     publicUrl,
     revision: root.getAttribute('updateSequence') ?? '',
     layers: [...nodesByName.values()]
-      .map((node) => layerOf(node, patches))
-      .filter((layer) => layer.patches.length > 0)
+      .map((node) => layerOf(node, areas))
+      .filter((layer) => layer.areas.length > 0)
       .sort((a, b) => compare(a.title, b.title)),
-    patches,
+    areas,
     styles: [...root.querySelectorAll('Capability > Layer > Style')].map((style) => ({
       name: textOf(style, 'Name'),
       title: textOf(style, 'Title'),

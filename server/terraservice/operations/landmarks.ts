@@ -1,5 +1,5 @@
-import type { Place } from '../../../tilestore/places/place-store.js';
-import { PLACE_TYPES, type PlaceType } from '../../../tilestore/places/place-types.js';
+import type { Place } from '../../../gazetteer/place-store.js';
+import { PLACE_TYPES, type PlaceType } from '../../../gazetteer/place-types.js';
 import { HttpError, quoted } from '../../http/failure.js';
 import { type Operation, operation } from '../soap/web-service.js';
 import { arrayOf, enumeration, int, STRING, struct, type ValueOf } from '../soap/wire-type.js';
@@ -86,7 +86,7 @@ export const LANDMARK_OPERATIONS: readonly Operation[] = [
     parameters: SELECTION,
     result: int(),
     run: ({ rect, types }, { service }) =>
-      service.store.places.countInBox(boxOfCorners(rect.UpperLeft, rect.LowerRight), typesOf(types)),
+      service.places.countInBox(boxOfCorners(rect.UpperLeft, rect.LowerRight), typesOf(types)),
   }),
   operation({
     name: 'GetLandmarkPointsByRect',
@@ -94,7 +94,7 @@ export const LANDMARK_OPERATIONS: readonly Operation[] = [
     parameters: SELECTION,
     result: arrayOf(LANDMARK_POINT),
     run: ({ rect, types }, { service }) =>
-      service.store.places
+      service.places
         .findInBox(boxOfCorners(rect.UpperLeft, rect.LowerRight), typesOf(types), MAX_ITEMS)
         .then((places) => places.map(landmarkOf)),
   }),

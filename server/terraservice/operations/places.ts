@@ -1,8 +1,8 @@
+import { fullNameOf, type Place } from '../../../gazetteer/place-store.js';
+import { PLACE_TYPES, type PlaceType } from '../../../gazetteer/place-types.js';
+import { searchKey } from '../../../gazetteer/search-key.js';
 import type { Point } from '../../../geo/box.js';
 import { bearingDegrees, metresBetween } from '../../../geo/sphere.js';
-import { fullNameOf, type Place } from '../../../tilestore/places/place-store.js';
-import { PLACE_TYPES, type PlaceType } from '../../../tilestore/places/place-types.js';
-import { searchKey } from '../../../tilestore/places/search-key.js';
 import type { Call } from '../call.js';
 import { type Operation, operation } from '../soap/web-service.js';
 import { arrayOf, BOOLEAN, enumeration, int, STRING, struct, type ValueOf } from '../soap/wire-type.js';
@@ -49,7 +49,7 @@ const NOWHERE: PlaceFacts = {
 
 /** As in "7 km SW of Rockford, Iowa, United States". */
 export async function describeNearest({ service }: Call, lonLat: Point): Promise<string | undefined> {
-  const place = await service.store.places.findNearest(lonLat);
+  const place = await service.places.findNearest(lonLat);
   if (!place) return undefined;
   const kilometres = Math.round(metresBetween(place.lonLat, lonLat) / 1000);
   const direction = COMPASS[Math.round(bearingDegrees(place.lonLat, lonLat) / 45) % COMPASS.length];
@@ -74,7 +74,7 @@ async function findPlace(
   call: Call,
   { City = '', State = '', Country = '' }: ValueOf<typeof PLACE>,
 ): Promise<PlaceFacts> {
-  const [place] = await call.service.store.places.search([City, State, Country].join().replace(/,+$/, ''), 1);
+  const [place] = await call.service.places.search([City, State, Country].join().replace(/,+$/, ''), 1);
   const isNamed = place && (City === '' || `${searchKey(City)} `.startsWith(`${searchKey(place.name)} `));
   return isNamed ? factsOf(call, place) : NOWHERE;
 }
@@ -132,7 +132,7 @@ export function placeOperations(edition: Edition): Operation[] {
       parameters: { placeName: STRING, MaxItems: int(0), imagePresence: BOOLEAN },
       result: arrayOf(facts),
       async run({ placeName = '', MaxItems, imagePresence }, call): Promise<PlaceFacts[]> {
-        const places = await call.service.store.places.search(
+        const places = await call.service.places.search(
           placeName,
           imagePresence ? MAX_ITEMS : Math.min(MaxItems, MAX_ITEMS),
         );
@@ -146,7 +146,7 @@ export function placeOperations(edition: Edition): Operation[] {
       result: arrayOf(facts),
       async run({ upperleft, lowerright, ptype, MaxItems }, call): Promise<PlaceFacts[]> {
         const box = boxOfCorners(upperleft, lowerright);
-        const places = await call.service.store.places.findInBox(
+        const places = await call.service.places.findInBox(
           box,
           TYPES_BY_NUMBER[ptype],
           Math.min(MaxItems, MAX_ITEMS),
@@ -160,7 +160,7 @@ export function placeOperations(edition: Edition): Operation[] {
       parameters: rectangle,
       result: int(),
       run: ({ upperleft, lowerright, ptype }, { service }) =>
-        service.store.places.countInBox(boxOfCorners(upperleft, lowerright), TYPES_BY_NUMBER[ptype]),
+        service.places.countInBox(boxOfCorners(upperleft, lowerright), TYPES_BY_NUMBER[ptype]),
     }),
   ];
 }

@@ -1,3 +1,4 @@
+// Writes the WSDL and the help page of a web service.
 import { escapeHtml } from '../../../capabilities/html.js';
 import {
   element,

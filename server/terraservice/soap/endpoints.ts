@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { elementWith, xmlDocument } from '../../../capabilities/xml.js';
-import { decodeText } from '../../../ingest/text-file.js';
+import { decodeText } from '../../../sources/text-file.js';
 import { sendDocument, TextDocument } from '../../http/documents.js';
 import { HttpError, quoted } from '../../http/failure.js';
 import { Parameters } from '../../http/parameters.js';

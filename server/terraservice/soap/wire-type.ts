@@ -1,3 +1,4 @@
+// Each SOAP type: how it is read, written and declared.
 import { element, elementWith, type XmlContent, type XmlElement } from '../../../capabilities/xml.js';
 import { HttpError, quoted } from '../../http/failure.js';
 import { parseNumber } from '../../http/parameters.js';

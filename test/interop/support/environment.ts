@@ -6,7 +6,7 @@ import { join, resolve } from 'node:path';
 export function reference(...parts: string[]): string {
   const root = process.env.TERRAWMS_REFERENCE_DATA;
   if (!root || !existsSync(join(root, 'data'))) {
-    throw new Error('Set TERRAWMS_REFERENCE_DATA to the reference data folder (see docs/testing.md).');
+    throw new Error('Set TERRAWMS_REFERENCE_DATA to the reference data folder (see CONTRIBUTING.md).');
   }
   return resolve(root, ...parts);
 }

@@ -1,4 +1,4 @@
-// Writes test/fixtures/store-N for the current format N. See docs/testing.md.
+// Writes test/fixtures/store-N for the current format N. See CONTRIBUTING.md.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';

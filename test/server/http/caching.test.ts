@@ -116,3 +116,9 @@ t.test('any page may read any answer, errors too, unless the operator names the 
   });
   t.equal(allowed(await narrow.get(CAPABILITIES[0], { origin: 'https://other.test' })), undefined);
 });
+
+t.test("a picture's ETag changes with the release", async (t) => {
+  const upgraded = await serveStore(t, store);
+  upgraded.service.release = '99.0.0';
+  for (const url of PICTURES) t.not((await upgraded.get(url)).headers.etag, (await get(url)).headers.etag);
+});

@@ -1,4 +1,5 @@
 import t from 'tap';
+import { placesOf } from '../../../gazetteer/sql/sql-place-store.js';
 import { newStore, serveStore } from '../../support/map-server.js';
 import { PLACES } from '../../support/place-store-contract.js';
 
@@ -6,7 +7,7 @@ t.test('/places', async (t) => {
   const store = await newStore(t);
   const { get } = await serveStore(t, store);
   t.same((await get('/places?q=paris')).json(), { type: 'FeatureCollection', features: [] });
-  await store.places.write((writer) => writer.add(PLACES));
+  await placesOf(store).write((writer) => writer.add(PLACES));
 
   const response = await get('/places?q=%C5%81%C3%B3d%C5%BA,+Poland');
   t.equal(response.headers['content-type'], 'application/geo+json');

@@ -1,5 +1,6 @@
 import t from 'tap';
-import { userPlace } from '../../../ingest/places/user-place.js';
+import { userPlace } from '../../../gazetteer/read/user-place.js';
+import { placesOf } from '../../../gazetteer/sql/sql-place-store.js';
 import { addLayer, newStore, serveStore } from '../../support/map-server.js';
 import { waves } from '../../support/pictures.js';
 import { LANDMARKS, soapClient, V1 } from '../../support/soap.js';
@@ -7,7 +8,7 @@ import { LANDMARKS, soapClient, V1 } from '../../support/soap.js';
 const store = await newStore(t);
 const inIowa = (name, kind, lonLat, population) =>
   userPlace({ name, kind, lonLat, population, state: 'IA', country: 'US' });
-await store.places.write((writer) =>
+await placesOf(store).write((writer) =>
   writer.add([
     inIowa('Ames', 'City', [-93.61, 42.03], 58_965),
     inIowa('Amesbury <&> Co', 'City', [-95, 42], 100),

@@ -116,8 +116,7 @@ t.test('a fault of the server has its own status, is XML, and gives nothing away
     [new StoreUnavailableError('at /srv/secret'), 503],
   ]) {
     const failing = {
-      readRevision: () => store.readRevision(),
-      readCatalog: () => store.readCatalog(),
+      ...store,
       readTiles: () => Promise.reject(error),
     };
     const { statusCode, headers, body } = await ask(

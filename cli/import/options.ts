@@ -1,0 +1,58 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import type { FileOptions } from '../../ingest/fingerprint.js';
+import { decimalNumber, toNumber } from '../option-values.js';
+
+export interface ImportOptions extends FileOptions {
+  readonly layer?: string;
+  readonly title?: string;
+  readonly replace?: boolean;
+}
+
+function parseBands(text: string): number[] {
+  const bands = text.split(',').map(toNumber);
+  if (bands.length <= 4 && bands.every((band) => Number.isInteger(band) && band >= 1)) return bands;
+  throw new InvalidArgumentError('Give one to four band numbers, counted from 1, such as 1,2,3.');
+}
+
+function parseNodata(text: string): number[] | 'none' {
+  if (text.toLowerCase() === 'none') return 'none';
+  const values = text.split(',');
+  if (values.every((value) => /^nan$/i.test(value) || Number.isFinite(toNumber(value))))
+    return values.map(toNumber);
+  throw new InvalidArgumentError('Give one number, or one for each band such as 255,255,255, or "none".');
+}
+
+function parseDate(text: string): string {
+  if (/^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text)) return text;
+  throw new InvalidArgumentError('Give a day as YYYY-MM-DD, such as 2020-08-31.');
+}
+
+/** The options of `import`, which `serve` takes too. */
+export function addImportOptions(command: Command): Command {
+  return command
+    .optionsGroup('Import options:')
+    .option('--layer <name>', "the layer to add to (default: each file's or folder's name)")
+    .option('--title <text>', "the layer's title")
+    .option('--srs <code>', 'the coordinate system, such as EPSG:26915, in place of what the files say')
+    .option('--datum-grid <file>', 'an NTv2 or GeoTIFF grid that shifts the datum to WGS 84')
+    .option('--bands <list>', 'the bands to show: grey or red,green,blue, then any alpha', parseBands)
+    .option('--nodata <value>', 'the transparent value, one per band, or "none"', parseNodata)
+    .option(
+      '--nodata-tolerance <n>',
+      'how far from that value still counts, for JPEG collars',
+      decimalNumber(0, 1e9),
+    )
+    .option(
+      '--clip <box-or-file>',
+      "keep only west,south,east,north (in the sheet's datum) or a GeoJSON polygon",
+    )
+    .option('--hillshade', 'turn an elevation model into shaded relief')
+    .option('--lossless', 'store PNG tiles, not JPEG')
+    .option('--date <yyyy-mm-dd>', 'the capture date', parseDate)
+    .option('--replace', "swap the layer's imagery for these files in one step");
+}
+
+export function fileOptionsOf(options: ImportOptions): FileOptions {
+  const { srs, datumGrid, bands, nodata, nodataTolerance, clip, hillshade, lossless, date } = options;
+  return { srs, datumGrid, bands, nodata, nodataTolerance, clip, hillshade, lossless, date };
+}

@@ -1,0 +1,119 @@
+import { statSync } from 'node:fs';
+import { basename, parse, resolve } from 'node:path';
+import { metresPerPixel } from '../../geo/scene.js';
+import { zoneName } from '../../geo/utm.js';
+import { type FileOutcome, importLayer, type LayerImport } from '../../ingest/import-layer.js';
+import { findRasterFiles, withoutSidecars } from '../../sources/input-files.js';
+import { checkLayerName, layerKey } from '../../tilestore/catalog.js';
+import type { TileStore } from '../../tilestore/tile-store.js';
+import { counted, formatMetres, print, printError } from '../output.js';
+import { Progress } from '../progress.js';
+import { withStore } from '../store-option.js';
+import { fileOptionsOf, type ImportOptions } from './options.js';
+
+/** A path that cannot be looked at is reported when its turn comes. */
+function statOf(path: string): { size: number; isDirectory(): boolean } | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+function defaultLayerName(path: string): string {
+  const name = statOf(path)?.isDirectory() ? basename(resolve(path)) : parse(path).name;
+  const characters = [
+    ...name
+      .normalize('NFC')
+      .replace(/[^\p{L}\p{M}\p{N}_.:-]+/gu, '_')
+      .replace(/^[\p{M}.:-]+|(?<=.)_$/gu, ''),
+  ];
+  return characters.slice(0, 100).join('') || 'layer';
+}
+
+async function jobsOf(paths: readonly string[], options: ImportOptions): Promise<LayerImport[]> {
+  const jobs = new Map<string, LayerImport>();
+  for (const path of await withoutSidecars(paths)) {
+    const layerName = options.layer ?? defaultLayerName(path);
+    checkLayerName(layerName);
+    const files = await findRasterFiles(path);
+    if (files.length === 0)
+      throw new Error(`${path} holds no raster files, such as .tif, .jpg or .png. Nothing was imported.`);
+    jobs.set(layerKey(layerName), {
+      layerName,
+      paths: [...(jobs.get(layerKey(layerName))?.paths ?? []), ...files],
+      options: fileOptionsOf(options),
+      settings: { title: options.title },
+      replace: options.replace,
+    });
+  }
+  return [...jobs.values()];
+}
+
+function linesOf(outcome: Exclude<FileOutcome, { status: 'failed' }>): string[] {
+  if (outcome.status === 'already in') return ['skipped, already in the layer'];
+  const { notes, source } = outcome.file;
+  if (outcome.status === 'empty')
+    return [...notes, 'skipped, every pixel is transparent (see --nodata and --bands)'];
+  const { scene, baseScale } = source;
+  const plane = scene ? `UTM zone ${zoneName(scene)}` : 'lon/lat';
+  const tiled = formatMetres(metresPerPixel(scene, baseScale));
+  return [...notes, `${formatMetres(source.metresPerPixel)} pixels, tiled at ${tiled} in ${plane}`];
+}
+
+function report(outcome: FileOutcome): void {
+  if (outcome.status === 'failed') printError(`${outcome.path}: ${outcome.error.message}`);
+  else for (const line of linesOf(outcome)) print(`${outcome.path}: ${line}`);
+}
+
+/** Counts of files. A usable one is in the store, whether or not it was before. */
+export interface ImportTally {
+  failed: number;
+  usable: number;
+}
+
+/** Imports with a line for each file. */
+export async function runJobs(store: TileStore, jobs: readonly LayerImport[]): Promise<ImportTally> {
+  const bytesOf = (path: string): number => (statOf(path)?.size ?? 0) + 1;
+  let totalBytes = jobs.flatMap((job) => job.paths).reduce((sum, path) => sum + bytesOf(path), 0);
+  let doneBytes = 0;
+  const tally = { failed: 0, usable: 0 };
+  const progress = new Progress();
+  for (const job of jobs) {
+    const outcomes = await importLayer(store, job, {
+      onProgress: (path, fraction) =>
+        progress.update(Math.min((doneBytes + fraction * bytesOf(path)) / totalBytes, 1)),
+      onFile: (outcome) => {
+        // Skipped files take no time, and would make the estimate too hopeful.
+        if (outcome.status === 'imported') doneBytes += bytesOf(outcome.path);
+        else totalBytes -= bytesOf(outcome.path);
+        progress.clear();
+        report(outcome);
+      },
+    }).finally(() => progress.clear());
+    const [imported, failed] = ['imported', 'failed'].map(
+      (status) => outcomes.filter((o) => o.status === status).length,
+    );
+    const skipped = outcomes.length - imported - failed;
+    const parts = [
+      `${counted(imported, 'file')} imported`,
+      skipped && `${skipped} skipped`,
+      failed && `${failed} failed`,
+    ];
+    print(`Layer ${job.layerName}: ${parts.filter(Boolean).join(', ')}.`);
+    tally.failed += failed;
+    tally.usable += imported + skipped;
+  }
+  return tally;
+}
+
+export async function runImport(
+  location: string,
+  paths: readonly string[],
+  options: ImportOptions,
+): Promise<ImportTally> {
+  const jobs = await jobsOf(paths, options);
+  if (jobs.length > 1)
+    print(`Importing into ${jobs.length} layers, one for each name. To join them into one, give --layer.`);
+  return withStore(location, 'write', (store) => runJobs(store, jobs));
+}

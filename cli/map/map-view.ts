@@ -1,0 +1,89 @@
+import { type Box, centreOf, isFinitePoint, type Point, union } from '../../geo/box.js';
+import { type Crs, LON_LAT, WEB_MERCATOR } from '../../geo/crs.js';
+import { projectLonLatBox } from '../../geo/extent.js';
+import { isPlaneOf, sceneCrs } from '../../geo/scene.js';
+import { metresToBox } from '../../geo/sphere.js';
+import type { View } from '../../geo/view.js';
+import { finestMetresPerPixel, type Mosaic } from '../../tilestore/catalog.js';
+import { MAX_SIDE_PIXELS, type MapOptions } from './options.js';
+
+const DEFAULT_SIZE: Point = [800, 600];
+
+/** What the user chose. The rest follows from the imagery. */
+interface Framing extends Pick<MapOptions, 'size' | 'resolution'> {
+  readonly crs?: Crs;
+}
+
+/** The ground that one unit covers, eastward and northward. Other projections are near enough true to scale. */
+export function groundMetresPerUnit(crs: Crs, point: Point): Point {
+  const latitude = Math.min(Math.abs(crs.toLonLat(point)[1]) || 0, 89);
+  const shrunk = crs.metresPerUnit * Math.cos((latitude * Math.PI) / 180);
+  if (crs.isGeographic) return [shrunk, crs.metresPerUnit];
+  return crs.definition === WEB_MERCATOR.definition
+    ? [shrunk, shrunk]
+    : [crs.metresPerUnit, crs.metresPerUnit];
+}
+
+/** By default in the plane and at the resolution of the finest imagery there, pixel for pixel. */
+export function viewAround(lonLat: Point, mosaics: readonly Mosaic[], framing: Framing): View {
+  const metresTo = (mosaic: Mosaic): number => metresToBox(lonLat, mosaic.lonLatBox);
+  const nearest = mosaics.reduce((best, mosaic) => (metresTo(mosaic) <= metresTo(best) ? mosaic : best));
+  const own = sceneCrs(nearest.scene);
+  const crs = framing.crs ?? (isFinitePoint(own.fromLonLat(lonLat)) ? own : LON_LAT);
+  const centre = crs.fromLonLat(lonLat);
+  if (!isFinitePoint(centre)) throw new Error(`${crs.code} cannot show ${lonLat}. Give another --srs.`);
+  const [width, height] = framing.size ?? DEFAULT_SIZE;
+  const resolution = framing.resolution ?? finestMetresPerPixel([nearest]);
+  const [across, down] = groundMetresPerUnit(crs, centre).map((metres) => resolution / metres);
+  // On whole pixels, which moves the centre by half of one at most and keeps the imagery sharp.
+  const [left, bottom] = [
+    Math.round(centre[0] / across - width / 2),
+    Math.round(centre[1] / down - height / 2),
+  ];
+  const box = {
+    minX: left * across,
+    minY: bottom * down,
+    maxX: (left + width) * across,
+    maxY: (bottom + height) * down,
+  };
+  return { crs, box, width, height };
+}
+
+/** With no size given, its pixels are square on the ground. */
+export function viewOfBox(box: Box, { crs = LON_LAT, size, resolution }: Framing): View {
+  if (crs.isGeographic && (box.minY < -90 || box.maxY > 90)) {
+    throw new Error(
+      '--bbox is not in degrees. Give the --srs that it is in, or west,south,east,north in degrees.',
+    );
+  }
+  if (size && resolution) throw new Error('With --bbox, give --size or --resolution, not both.');
+  const [across, down] = groundMetresPerUnit(crs, centreOf(box));
+  const metres = [(box.maxX - box.minX) * across, (box.maxY - box.minY) * down];
+  const metresPerPixel = resolution ?? Math.max(...metres) / DEFAULT_SIZE[0];
+  const [width, height] = size ?? metres.map((side) => Math.max(Math.round(side / metresPerPixel), 1));
+  if (Math.max(width, height) > MAX_SIDE_PIXELS) {
+    throw new Error(
+      `The map would be ${width} x ${height} pixels, and a side may have ${MAX_SIDE_PIXELS}. Give a coarser --resolution.`,
+    );
+  }
+  return { crs, box, width, height };
+}
+
+/** All of the imagery, unstretched. */
+export function viewOfAll(mosaics: readonly Mosaic[], framing: Framing): View {
+  const { scene } = mosaics[0];
+  const crs = framing.crs ?? (mosaics.every((mosaic) => mosaic.scene === scene) ? sceneCrs(scene) : LON_LAT);
+  const boxes = mosaics.flatMap((mosaic) =>
+    isPlaneOf(crs, mosaic.scene) ? mosaic.box : (projectLonLatBox(mosaic.lonLatBox, crs)?.box ?? []),
+  );
+  if (boxes.length === 0) throw new Error(`${crs.code} cannot show this imagery. Give another --srs.`);
+  const box = boxes.reduce(union);
+  const { size, resolution } = framing;
+  if (!size) return viewOfBox(box, { crs, resolution });
+  const [across, down] = groundMetresPerUnit(crs, centreOf(box));
+  const fitting = Math.max(
+    ((box.maxX - box.minX) * across) / size[0],
+    ((box.maxY - box.minY) * down) / size[1],
+  );
+  return viewAround(crs.toLonLat(centreOf(box)), mosaics, { crs, size, resolution: resolution ?? fitting });
+}

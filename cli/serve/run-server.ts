@@ -1,0 +1,64 @@
+import { codesOfZone } from '../../geo/crs-registry.js';
+import { sceneCrs } from '../../geo/scene.js';
+import type { ServerConfig } from '../../server/config.js';
+import { hostAndPort } from '../../server/http/public-url.js';
+import { freePort } from '../../server/process/free-port.js';
+import { Workers } from '../../server/process/primary.js';
+import type { Catalog } from '../../tilestore/catalog.js';
+import { openServedStore } from '../../tilestore/open-store.js';
+import { counted, print } from '../output.js';
+
+const EXAMPLE_PIXELS = 800;
+
+/** The query of a GetMap that shows the first imagery there is. */
+function exampleQuery({ layers }: Catalog): string | undefined {
+  const layer = [...layers.values()].find(({ mosaics }) => mosaics.length > 0);
+  if (!layer) return undefined;
+  const [mosaic] = layer.mosaics;
+  const srs =
+    codesOfZone(mosaic.scene).find((code) => layer.srsCodes.includes(code)) ?? sceneCrs(mosaic.scene).code;
+  const { minX, minY, maxX, maxY } = mosaic.box;
+  const sides = [maxX - minX, maxY - minY];
+  const [width, height] = sides.map((side) => Math.ceil((EXAMPLE_PIXELS * side) / Math.max(...sides)));
+  const edges = [minX, minY, maxX, maxY].map((edge) => Number(edge.toPrecision(10)));
+  return (
+    `LAYERS=${encodeURIComponent(mosaic.layerName)}&STYLES=&SRS=${srs}&BBOX=${edges}` +
+    `&WIDTH=${width}&HEIGHT=${height}&FORMAT=image/jpeg`
+  );
+}
+
+function stopSignal(): Promise<NodeJS.Signals> {
+  // The handlers stay: npm passes on the Ctrl-C that the terminal has sent already.
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, resolve);
+  });
+}
+
+/** Serves until a signal comes, then lets the requests in flight finish. */
+export async function runServer(config: ServerConfig, mapQuery?: string): Promise<void> {
+  const store = await openServedStore(config.store, config.replica, print);
+  const catalog = await store.readCatalog().finally(() => store.close());
+  const stopped = stopSignal();
+  // Settled here, so that workers which replace dead ones come back on the same port.
+  const port = config.port || (await freePort());
+  const workers = new Workers({ ...config, port });
+  // A signal may reach a worker before it can ignore it, and that is no failure.
+  if (await Promise.race([workers.start(), stopped])) return workers.stop();
+
+  const isEverywhere = ['0.0.0.0', '::'].includes(config.host);
+  const localUrl = `http://${hostAndPort(isEverywhere ? 'localhost' : config.host, port)}`;
+  const baseUrl = config.publicUrl ?? localUrl;
+  const query = mapQuery ?? exampleQuery(catalog);
+  print(
+    [
+      `Serving ${counted(catalog.layers.size, 'layer')} from ${store.name} on ${localUrl}`,
+      `  Viewer        ${baseUrl}/`,
+      `  Capabilities  ${baseUrl}/wms?SERVICE=WMS&VERSION=1.1.1&REQUEST=GetCapabilities`,
+      query
+        ? `  A map         ${baseUrl}/wms?SERVICE=WMS&VERSION=1.1.1&REQUEST=GetMap&${query}`
+        : '  The store is empty, or not there yet. What "terrawms import FILE" adds shows without a restart.',
+    ].join('\n'),
+  );
+  await stopped;
+  await workers.stop();
+}

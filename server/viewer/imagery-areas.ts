@@ -1,0 +1,99 @@
+import { type Box, boxAround, centreOf, intersection, outlineOf, union } from '../../geo/box.js';
+import { longitudeNear } from '../../geo/crs.js';
+import { type Scene, scaleAtOrFinerThan, sceneCrs, topScaleFor, unitsPerPixel } from '../../geo/scene.js';
+import { childrenOf, TILE_PIXELS, type TileAddress, tileBox, tilesIn } from '../../geo/tile-grid.js';
+import type { Catalog, Mosaic } from '../../tilestore/catalog.js';
+import type { TileReader } from '../../tilestore/tile-store.js';
+
+/** A stretch of imagery with no wide gap in it. A layer's extent can be mostly empty; a area is not. */
+export interface ImageryArea {
+  readonly mosaic: Mosaic;
+  /** In the scene's units. */
+  readonly box: Box;
+  readonly lonLatBox: Box;
+  readonly pixels: number;
+}
+
+/** The search starts at a level where the mosaic is half this many tiles across, or up to this many. */
+const FIRST_TILES_ACROSS = 8;
+/** A group of this many tiles is outlined closely enough. */
+const ENOUGH_TILES = 9;
+/** Bounds the reads for one mosaic. Past it, the groups keep the outlines that they have. */
+const MOST_DESCENTS = 100;
+
+/** Tiles that touch, if only at a corner, are of one group. */
+function groupsOf(tiles: readonly TileAddress[]): TileAddress[][] {
+  let groups: TileAddress[][] = [];
+  for (const tile of tiles) {
+    const touched = groups.filter((group) =>
+      group.some(({ x, y }) => Math.abs(x - tile.x) <= 1 && Math.abs(y - tile.y) <= 1),
+    );
+    groups = [...groups.filter((group) => !touched.includes(group)), [...touched.flat(), tile]];
+  }
+  return groups;
+}
+
+function boxOfTiles(scene: Scene, tiles: readonly TileAddress[]): Box {
+  return tiles.map((tile) => tileBox(scene, tile)).reduce(union);
+}
+
+/** Follows the stored tiles down the pyramid, since no tile is stored where there is no imagery. */
+async function findBoxes(reader: TileReader, mosaic: Mosaic): Promise<Box[]> {
+  const { scene, baseScale, box } = mosaic;
+  const storedGroups = async (tiles: readonly TileAddress[]): Promise<TileAddress[][]> => {
+    const stored = await reader.readTiles(mosaic, tiles);
+    return groupsOf(tiles.filter((_, index) => stored[index]));
+  };
+  const side = Math.max(box.maxX - box.minX, box.maxY - box.minY);
+  const fitting = scaleAtOrFinerThan(scene, side / FIRST_TILES_ACROSS / TILE_PIXELS) + 1;
+  const scale = Math.min(Math.max(fitting, baseScale), topScaleFor(baseScale));
+  const groups = await storedGroups(tilesIn(scene, scale, box));
+  const boxes: Box[] = [];
+  for (const [index, group] of groups.entries()) {
+    const isRough = group.length < ENOUGH_TILES && group[0].scale > baseScale && index < MOST_DESCENTS;
+    const finer = isRough ? await storedGroups(group.flatMap(childrenOf)) : [];
+    if (finer.length > 0) groups.push(...finer);
+    else boxes.push(intersection(boxOfTiles(scene, group), box) ?? box);
+  }
+  return boxes.length > 0 ? boxes : [box];
+}
+
+function areaOf(mosaic: Mosaic, box: Box): ImageryArea {
+  const [middle] = centreOf(mosaic.lonLatBox);
+  const outline = outlineOf(box, 8)
+    .map(sceneCrs(mosaic.scene).toLonLat)
+    .map(([longitude, latitude]) => [longitudeNear(longitude, middle), latitude] as const);
+  const isWhole = JSON.stringify(box) === JSON.stringify(mosaic.box);
+  const pixelArea = unitsPerPixel(mosaic.scene, mosaic.baseScale) ** 2;
+  return {
+    mosaic,
+    box,
+    lonLatBox: (!isWhole && intersection(boxAround(outline), mosaic.lonLatBox)) || mosaic.lonLatBox,
+    pixels: ((box.maxX - box.minX) * (box.maxY - box.minY)) / pixelArea,
+  };
+}
+
+/** Searches each mosaic once for each of its revisions. */
+export class ImageryAreaFinder {
+  private boxesByMosaic = new Map<string, Promise<Box[]>>();
+
+  constructor(private readonly reader: TileReader) {}
+
+  /** The best to open on comes first: local imagery before that of the world, then the most pixels. */
+  async find(catalog: Catalog): Promise<ImageryArea[]> {
+    const keyOf = ({ id, revision }: Mosaic): string => `${id}@${revision}`;
+    const mosaics = [...catalog.layers.values()].flatMap((layer) => layer.mosaics);
+    const keys = new Set(mosaics.map(keyOf));
+    this.boxesByMosaic = new Map([...this.boxesByMosaic].filter(([key]) => keys.has(key)));
+    const areas: ImageryArea[] = [];
+    for (const mosaic of mosaics) {
+      const key = keyOf(mosaic);
+      const boxes = this.boxesByMosaic.get(key) ?? findBoxes(this.reader, mosaic);
+      this.boxesByMosaic.set(key, boxes);
+      boxes.catch(() => this.boxesByMosaic.delete(key));
+      areas.push(...(await boxes).map((box) => areaOf(mosaic, box)));
+    }
+    const isWide = ({ mosaic }: ImageryArea): number => Number(sceneCrs(mosaic.scene).isGeographic);
+    return areas.sort((a, b) => isWide(a) - isWide(b) || b.pixels - a.pixels);
+  }
+}

@@ -1,0 +1,110 @@
+import { packOpaque } from '../../../raster/bitmap.js';
+import type { BandRole } from '../../gdal-metadata.js';
+import { parseGdalMetadata, parseNodata } from '../../gdal-metadata.js';
+import { type FileContents, ForeignFormatError } from '../../raster-file.js';
+import type { SampleGrid } from '../../samples/sample-grid.js';
+import { unpackPicture } from '../unpack-picture.js';
+import { type Directory, readDirectories } from './directory.js';
+import { readGeoTags } from './geotiff-tags.js';
+import { gridOfDirectory, PHOTOMETRIC } from './tiff-grid.js';
+
+const SUBFILE = { overview: 1, mask: 4 } as const;
+const EXTRA_SAMPLE = { premultipliedAlpha: 1, alpha: 2 } as const;
+/** None, the three CCITT kinds, LZW, JPEG, PackBits and both codes of deflate. */
+const LIBVIPS_COMPRESSIONS = [1, 2, 3, 4, 5, 7, 32773, 8, 32946];
+
+function readPalette(directory: Directory): Uint32Array | undefined {
+  const map = directory.numbers('ColorMap');
+  if (!map || directory.number('PhotometricInterpretation') !== PHOTOMETRIC.palette) return undefined;
+  const count = Math.floor(map.length / 3);
+  // Entries are 16-bit, scaled by 256 or 257, but some writers store 8-bit values.
+  const shift = map.some((value) => value > 255) ? 8 : 0;
+  return new Uint32Array(count).map((_, index) =>
+    packOpaque([map[index] >> shift, map[count + index] >> shift, map[2 * count + index] >> shift]),
+  );
+}
+
+function readRoles(directory: Directory, bandCount: number): BandRole[] {
+  const photometric = directory.number('PhotometricInterpretation');
+  const isColour = photometric === PHOTOMETRIC.rgb || photometric === PHOTOMETRIC.yCbCr;
+  const colours: BandRole[] = isColour ? ['red', 'green', 'blue'] : ['grey'];
+  const extras = directory.numbers('ExtraSamples') ?? [];
+  return Array.from({ length: bandCount }, (_, band) => {
+    const extra = extras[band - (bandCount - extras.length)];
+    const isAlpha = extra === EXTRA_SAMPLE.alpha || extra === EXTRA_SAMPLE.premultipliedAlpha;
+    return colours[band] ?? (isAlpha ? 'alpha' : 'other');
+  });
+}
+
+function readSamples(directory: Directory, nodata: number | undefined): Omit<FileContents, 'mask'> {
+  const grid = gridOfDirectory(directory, nodata);
+  const palette = grid.kind === 'unsigned' && grid.bits <= 16 ? readPalette(directory) : undefined;
+  return {
+    grid,
+    roles: readRoles(directory, grid.bandCount),
+    palette,
+    isLineArt: palette !== undefined || grid.bits === 1,
+    isMinWhite: directory.number('PhotometricInterpretation') === PHOTOMETRIC.minIsWhite,
+    isPremultiplied: directory.numbers('ExtraSamples')?.includes(EXTRA_SAMPLE.premultipliedAlpha),
+    mayMistagAlpha: true,
+    nodata,
+  };
+}
+
+function bilevelPalette(directory: Directory): Uint32Array | undefined {
+  if ((directory.number('BitsPerSample') ?? 1) !== 1) return undefined;
+  const palette = Uint32Array.of(packOpaque([0, 0, 0]), packOpaque([255, 255, 255]));
+  return directory.number('PhotometricInterpretation') === PHOTOMETRIC.minIsWhite
+    ? palette.reverse()
+    : palette;
+}
+
+/** libvips gives colours, not samples, and takes any extra band for alpha. */
+function suitsLibvips(directory: Directory): boolean {
+  const bits = directory.number('BitsPerSample') ?? 1;
+  const photometric = directory.number('PhotometricInterpretation');
+  const hasPlainColours =
+    bits === 1 ||
+    photometric === PHOTOMETRIC.palette ||
+    (bits === 8 && photometric !== PHOTOMETRIC.minIsWhite);
+  return (
+    LIBVIPS_COMPRESSIONS.includes(directory.number('Compression') ?? 1) &&
+    hasPlainColours &&
+    (directory.number('SampleFormat') ?? 1) === 1 &&
+    (directory.number('SamplesPerPixel') ?? 1) <= (photometric === PHOTOMETRIC.cmyk ? 4 : 3) &&
+    directory.numbers('ExtraSamples') === undefined
+  );
+}
+
+function readInternalMask(
+  directories: readonly Directory[],
+  { width, height }: SampleGrid,
+): SampleGrid | undefined {
+  const directory = directories.find(
+    (candidate) =>
+      ((candidate.number('NewSubfileType') ?? 0) & (SUBFILE.mask | SUBFILE.overview)) === SUBFILE.mask &&
+      candidate.number('ImageWidth') === width &&
+      candidate.number('ImageLength') === height,
+  );
+  return directory && gridOfDirectory(directory);
+}
+
+/** Given the `path`, libvips unpacks the kinds of TIFF that cannot be read block by block. */
+export async function openTiff(descriptor: number, path?: string): Promise<FileContents> {
+  const directories = readDirectories(descriptor);
+  const [main] = directories;
+  const nodata = parseNodata(main.text('GdalNodata'));
+  const { items, roles } = await parseGdalMetadata(main.text('GdalMetadata'));
+  const tags = { ...readGeoTags(main), metadata: items, nodata };
+  try {
+    const samples = readSamples(main, nodata);
+    const mask = readInternalMask(directories, samples.grid);
+    return { ...samples, ...tags, mask, roles: samples.roles.map((role, band) => roles.get(band) ?? role) };
+  } catch (error) {
+    const hasMask = directories.some((directory) => (directory.number('NewSubfileType') ?? 0) & SUBFILE.mask);
+    if (!(error instanceof ForeignFormatError && path && !hasMask && suitsLibvips(main))) throw error;
+    const picture = await unpackPicture(path);
+    const appliedPalette = readPalette(main) ?? bilevelPalette(main);
+    return { ...picture, ...tags, appliedPalette, isLineArt: appliedPalette !== undefined };
+  }
+}

@@ -1,0 +1,175 @@
+import { basename, parse } from 'node:path';
+import { type Affine, applyAffine } from '../../geo/affine.js';
+import { boxAround, contains, isFinitePoint, latticeOf, type Point } from '../../geo/box.js';
+import type { Crs } from '../../geo/crs.js';
+import { codesOfZone, findCrs } from '../../geo/crs-registry.js';
+import { buildCrs, needsShift, unshiftedCrs } from '../../geo/systems/build-crs.js';
+import { describeCrs } from '../../geo/systems/describe-crs.js';
+import type { CrsDescription } from '../../geo/systems/description.js';
+import { zoneOfCrs } from '../../geo/utm.js';
+import { prefixErrors } from '../prefix-errors.js';
+import type { RasterFile } from '../raster-file.js';
+import { parseWorldFile } from '../sidecars/world-file.js';
+import type { SourceOptions } from '../source-options.js';
+import { readTextFile } from '../text-file.js';
+import { chooseDatumShift } from './choose-datum-shift.js';
+import { describeGeoKeys } from './geo-keys.js';
+import { buildSourceCrs, type SourceCrs } from './source-crs.js';
+
+/** Where an image lies. */
+export interface Georeference {
+  readonly pixelToCrs: Affine;
+  readonly crs: Crs;
+  readonly sourceCrs: SourceCrs;
+  readonly srsCode?: string;
+}
+
+const SRS_ADVICE = 'Name the right system with --srs.';
+/** Pixel centres may lie on the poles, and longitudes may run from 0 to 360. */
+const DEGREE_RANGE = { minX: -181, minY: -91, maxX: 361, maxY: 91 };
+/** About a centimetre: two spellings of one system differ by their rounding. */
+const SAME_POSITION_DEGREES = 1e-7;
+
+/** In GDAL's order: .aux.xml, the file's own tags, a world file. */
+async function findAffine(file: RasterFile): Promise<Affine> {
+  const { path, sidecars, aux } = file;
+  const { world } = sidecars;
+  const stated = aux?.pixelToCrs ?? file.pixelToCrs;
+  if (stated) {
+    const [, a, b, , c, d] = stated;
+    if (!stated.every(Number.isFinite) || !(Math.abs(a * d - b * c) > 0))
+      throw new Error('its GeoTIFF tags are corrupt: they give the pixels no size or position.');
+    return stated;
+  }
+  if (world)
+    return prefixErrors(`the world file ${basename(world)}`, async () =>
+      parseWorldFile(await readTextFile(world)),
+    );
+  if (file.hasControlPoints)
+    throw new Error(
+      'it is placed by control points alone. Rectify it first, as with: gdalwarp -r bilinear -dstalpha in.tif out.tif',
+    );
+  throw new Error(`it does not say where it lies. Put its world file beside it, as ${parse(path).name}.wld.`);
+}
+
+/** Throws here, where the culprit is known, if proj4 cannot compute the system. */
+function computable<T extends CrsDescription | undefined>(description: T): T {
+  if (description) unshiftedCrs(description);
+  return description;
+}
+
+async function findStatedCrs({ geoKeys, sidecars, aux }: RasterFile): Promise<CrsDescription | undefined> {
+  const { auxXml = '', prj } = sidecars;
+  const { crsText } = aux ?? {};
+  if (crsText)
+    return prefixErrors(
+      `the coordinate system in ${basename(auxXml)}`,
+      () => computable(describeCrs(crsText)),
+      SRS_ADVICE,
+    );
+  const tagged = prefixErrors(
+    'the coordinate system in its GeoTIFF tags',
+    () => computable(geoKeys && describeGeoKeys(geoKeys)),
+    SRS_ADVICE,
+  );
+  if (!prj) return tagged;
+  return (
+    (await tagged.catch(() => undefined)) ??
+    prefixErrors(basename(prj), async () => computable(describeCrs(await readTextFile(prj))), SRS_ADVICE)
+  );
+}
+
+function describeExtent(points: readonly Point[]): string {
+  const { minX, minY, maxX, maxY } = boxAround(points);
+  return [minX, minY, maxX, maxY].map((value) => Number(value.toPrecision(8))).join(', ');
+}
+
+async function findDescription(
+  file: RasterFile,
+  srs: string | undefined,
+  points: readonly Point[],
+  notes: string[],
+): Promise<CrsDescription> {
+  if (srs !== undefined) {
+    const asked = await prefixErrors(`--srs ${JSON.stringify(srs.slice(0, 60))}`, () =>
+      computable(describeCrs(srs)),
+    );
+    const stated = await findStatedCrs(file).catch(() => undefined);
+    if (stated && !agreeAt(buildCrs(stated), buildCrs(asked), points))
+      notes.push(`Took --srs in place of the file's own coordinate system, ${stated.name}.`);
+    return asked;
+  }
+  const stated = await findStatedCrs(file);
+  if (stated) return stated;
+  const example = points.every((point) => contains(DEGREE_RANGE, point))
+    ? 'look like degrees, so try --srs EPSG:4326'
+    : 'are in a system that you can name with --srs, such as --srs EPSG:26915';
+  throw new Error(`it states no coordinate system. Its coordinates (${describeExtent(points)}) ${example}.`);
+}
+
+function agreeAt(a: Crs, b: Crs, points: readonly Point[]): boolean {
+  return points.every((point) => {
+    const [first, second] = [a.toLonLat(point), b.toLonLat(point)];
+    return isFinitePoint(first)
+      ? Math.hypot(first[0] - second[0], first[1] - second[1]) < SAME_POSITION_DEGREES
+      : !isFinitePoint(second);
+  });
+}
+
+const UTM_CODE_PREFIXES: Readonly<Record<string, string | undefined>> = {
+  NAD83: 'EPSG:269',
+  ETRS89: 'EPSG:258',
+};
+
+/** The code of a system that is the same as the file's, out of those that its definition hints at. */
+function findCode(description: CrsDescription, points: readonly Point[]): string | undefined {
+  const crs = buildCrs(description);
+  const plane = unshiftedCrs(description);
+  const zone = needsShift(description) ? undefined : zoneOfCrs(plane);
+  const prefix = UTM_CODE_PREFIXES[description.datum.name];
+  const utmCode = zone && prefix && codesOfZone(zone).find((code) => code.startsWith(prefix));
+  return [description.name, `EPSG:${description.citedCode}`, utmCode || '', plane.code]
+    .map(findCrs)
+    .find((candidate) => candidate && agreeAt(candidate, crs, points))?.code;
+}
+
+export async function findGeoreference(
+  file: RasterFile,
+  options: SourceOptions,
+  notes: string[],
+): Promise<Georeference> {
+  const { width, height } = file.grid;
+  const affine = await findAffine(file);
+  const pixels = latticeOf({ minX: 0, minY: 0, maxX: width, maxY: height }, 8);
+  const description = await findDescription(
+    file,
+    options.srs,
+    pixels.map((pixel) => applyAffine(affine, pixel)),
+    notes,
+  );
+
+  const { degreesPerUnit: unit = 1 } = description;
+  const pixelToCrs = affine.map((term) => term * unit) as unknown as Affine;
+  const points = pixels.map((pixel) => applyAffine(pixelToCrs, pixel));
+  const plane = unshiftedCrs(description);
+  const onEarth = points
+    .map((point) => plane.toLonLat(point))
+    .filter((lonLat) => isFinitePoint(lonLat) && Math.abs(lonLat[0]) <= 720);
+  if (onEarth.length === 0)
+    throw new Error(
+      `its coordinates (${describeExtent(points)}) lie nowhere on earth in ${description.name}. ${SRS_ADVICE}`,
+    );
+
+  const shifted = await chooseDatumShift(
+    description,
+    onEarth[Math.floor(onEarth.length / 2)],
+    options.datumGrid,
+    notes,
+  );
+  const srsCode = findCode(shifted.description, points);
+  const sourceCrs = {
+    ...shifted,
+    description: { ...shifted.description, name: srsCode ?? shifted.description.name },
+  };
+  return { pixelToCrs, crs: buildSourceCrs(sourceCrs), sourceCrs, srsCode };
+}

@@ -1,0 +1,135 @@
+// Stage 1 of reading a source: from a path to a RasterFile.
+import { closeSync, fstatSync, openSync, statSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
+import { readBytes } from './file-bytes.js';
+import { translateWithGdal } from './formats/gdal-translate.js';
+import { isTiff } from './formats/tiff/directory.js';
+import { openTiff } from './formats/tiff/open-tiff.js';
+import { hasJpegMask, isPicture, readPngPalette, unpackPicture } from './formats/unpack-picture.js';
+import { prefixErrors } from './prefix-errors.js';
+import { type FileContents, ForeignFormatError, type RasterFile } from './raster-file.js';
+import { needsSpill } from './samples/block-store.js';
+import type { SampleGrid } from './samples/sample-grid.js';
+import { parseAuxXml } from './sidecars/aux-xml.js';
+import { findSidecars } from './sidecars/find-sidecars.js';
+import { openTemporaryFile } from './temporary-file.js';
+import { readTextFile } from './text-file.js';
+
+const SIGNATURE_BYTES = 12;
+
+const OPEN_FAILURES: Readonly<Record<string, string | undefined>> = {
+  ENOENT: 'there is no such file.',
+  ENOTDIR: 'there is no such file.',
+  EACCES: 'you do not have permission to read it.',
+};
+
+function openRegularFile(path: string): number {
+  try {
+    // Checked first, since opening a pipe would wait for its writer.
+    if (statSync(path).isFile()) return openSync(path, 'r');
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new Error(OPEN_FAILURES[code] ?? message);
+  }
+  throw new Error('it is neither a regular file nor a folder that can be listed.');
+}
+
+/** Opens a file by its content, since extensions lie. */
+async function openNatively(path: string, descriptors: Set<number>): Promise<FileContents> {
+  const descriptor = openRegularFile(path);
+  descriptors.add(descriptor);
+  const { size } = fstatSync(descriptor);
+  if (size === 0) throw new Error('the file is empty.');
+  const head = readBytes(descriptor, 0, Math.min(size, SIGNATURE_BYTES));
+  if (isTiff(head)) return openTiff(descriptor, resolve(path));
+  if (/\.(zip|tgz|gz|tar|7z)$/i.test(path))
+    throw new Error('it is an archive. Unpack it, and import the folder.');
+  if (/\.db$/i.test(path)) throw new Error('it looks like a store. Name a store with --store.');
+  if (!isPicture(head)) throw new ForeignFormatError('not a TIFF, JPEG or PNG');
+  if (size > SIGNATURE_BYTES && hasJpegMask(descriptor, size))
+    throw new ForeignFormatError('a JPEG with a mask');
+  const picture = await unpackPicture(resolve(path));
+  return picture.isLineArt && head.includes('PNG')
+    ? { ...picture, appliedPalette: readPngPalette(descriptor) }
+    : picture;
+}
+
+async function withSpill(grid: SampleGrid, descriptors: Set<number>): Promise<SampleGrid> {
+  if (!needsSpill(grid)) return grid;
+  const descriptor = await openTemporaryFile('strips');
+  descriptors.add(descriptor);
+  return {
+    ...grid,
+    spill: { descriptor, states: new Uint8Array(new SharedArrayBuffer(grid.offsets.length)) },
+  };
+}
+
+async function openContents(path: string, descriptors: Set<number>, notes: string[]): Promise<FileContents> {
+  const contents = await openNatively(path, descriptors).catch(async (error: unknown) => {
+    if (!(error instanceof ForeignFormatError)) throw error;
+    const descriptor = await translateWithGdal(path, error.message);
+    descriptors.add(descriptor);
+    notes.push('Read through gdal_translate.');
+    return openTiff(descriptor);
+  });
+  descriptors.add(contents.grid.descriptor);
+  return {
+    ...contents,
+    grid: await withSpill(contents.grid, descriptors),
+    mask: contents.mask && (await withSpill(contents.mask, descriptors)),
+  };
+}
+
+async function openMask(
+  path: string,
+  { width, height }: SampleGrid,
+  descriptors: Set<number>,
+): Promise<SampleGrid> {
+  const { grid } = await openContents(path, descriptors, []);
+  if (grid.width !== width || grid.height !== height)
+    throw new Error(`it is ${grid.width} x ${grid.height} pixels, and the image ${width} x ${height}`);
+  return grid;
+}
+
+export function closeRasterFile({ descriptors }: Pick<RasterFile, 'descriptors'>): void {
+  for (const descriptor of descriptors) closeSync(descriptor);
+}
+
+/** Opens a raster of any format, with its sidecars. What it throws is a clause to follow the file's name. */
+export async function openRasterFile(path: string): Promise<RasterFile> {
+  const descriptors = new Set<number>();
+  const notes: string[] = [];
+  try {
+    const contents = await openContents(path, descriptors, notes);
+    const sidecars = await findSidecars(path);
+    const { auxXml, mask: maskPath } = sidecars;
+    const advice = 'Mend or remove it.';
+    const aux = auxXml
+      ? await prefixErrors(basename(auxXml), async () => parseAuxXml(await readTextFile(auxXml)), advice)
+      : undefined;
+    const mask =
+      contents.mask ??
+      (maskPath
+        ? await prefixErrors(
+            `the mask ${basename(maskPath)}`,
+            () => openMask(maskPath, contents.grid, descriptors),
+            advice,
+          )
+        : undefined);
+    const roles = contents.roles.map((role, band) => aux?.roles.get(band) ?? role);
+    return {
+      ...contents,
+      mask,
+      roles,
+      nodata: aux?.nodata ?? contents.nodata,
+      path,
+      sidecars,
+      aux,
+      notes,
+      descriptors,
+    };
+  } catch (error) {
+    closeRasterFile({ descriptors });
+    throw error;
+  }
+}
