@@ -9,6 +9,7 @@ import { addMapCommand } from './map/command.js';
 import { printable, printError } from './output.js';
 import { addPlacesCommand } from './places/command.js';
 import { addServeCommand } from './serve/command.js';
+import { addSourcesCommand } from './sources/command.js';
 import { storeOption } from './store-option.js';
 
 // Commands load what they need when they run, so that each starts quickly and `serve` stays small.
@@ -23,6 +24,7 @@ for (const addCommand of [
   addServeCommand,
   addImportCommand,
   addLayersCommand,
+  addSourcesCommand,
   addPlacesCommand,
   addMapCommand,
   addCopyCommand,

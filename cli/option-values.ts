@@ -1,4 +1,4 @@
-// Parses the numbers that options take.
+// Parses the numbers and dates that options take.
 import { InvalidArgumentError } from 'commander';
 
 /** NaN for the empty text, which `Number` takes for zero. */
@@ -20,4 +20,9 @@ export function decimalNumber(min: number, max: number): (text: string) => numbe
     if (number >= min && number <= max) return number;
     throw new InvalidArgumentError(`Give a number from ${min} to ${max}.`);
   };
+}
+
+export function parseDate(text: string): string {
+  if (/^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text)) return text;
+  throw new InvalidArgumentError('Give a day as YYYY-MM-DD, such as 2020-08-31.');
 }

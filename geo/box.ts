@@ -68,6 +68,14 @@ export function grow(box: Box, marginX: number, marginY: number = marginX): Box 
   };
 }
 
+export function scaleBox({ minX, minY, maxX, maxY }: Box, factor: number): Box {
+  return { minX: minX * factor, minY: minY * factor, maxX: maxX * factor, maxY: maxY * factor };
+}
+
+export function edgesOf({ minX, minY, maxX, maxY }: Box): number[] {
+  return [minX, minY, maxX, maxY];
+}
+
 export function shiftX(box: Box, offset: number): Box {
   return { minX: box.minX + offset, minY: box.minY, maxX: box.maxX + offset, maxY: box.maxY };
 }
@@ -100,4 +108,15 @@ export function ringContains(ring: readonly Point[], [x, y]: Point): boolean {
     if (fromY > y !== toY > y && x < fromX + ((toX - fromX) * (y - fromY)) / (toY - fromY)) inside = !inside;
   });
   return inside;
+}
+
+/** Of a ring that does not cross itself. */
+export function areaOf(ring: readonly Point[]): number {
+  const [[originX, originY]] = ring;
+  let twice = 0;
+  ring.forEach(([toX, toY], index) => {
+    const [fromX, fromY] = ring[(index + ring.length - 1) % ring.length];
+    twice += (fromX - originX) * (toY - originY) - (toX - originX) * (fromY - originY);
+  });
+  return Math.abs(twice) / 2;
 }

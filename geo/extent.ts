@@ -1,5 +1,14 @@
 // The box that a lon/lat box has in another coordinate system.
-import { type Box, boxAround, isFinitePoint, latticeOf, outlineOf, type Point } from './box.js';
+import {
+  type Box,
+  boxAround,
+  centreOf,
+  grow,
+  isFinitePoint,
+  latticeOf,
+  outlineOf,
+  type Point,
+} from './box.js';
 import { type Crs, LON_LAT, longitudeNear, MERCATOR_MAX_LATITUDE, WEB_MERCATOR } from './crs.js';
 
 /** Even, so that the middle of each side is a point. A 6 degree zone's side then sags by about 50 m between points. */
@@ -35,4 +44,23 @@ export function projectLonLatBox(lonLatBox: Box, crs: Crs): ProjectedExtent | un
   return points.length > 0
     ? { box: boxAround(points), isWhole: points.length === lattice.length }
     : undefined;
+}
+
+/** More than the sag of an edge between the points that are taken, as a share of the box. */
+const SAG_SHARE = 0.02;
+/** A box that spans more may hold a pole. */
+const WIDE_DEGREES = 90;
+
+/**
+ * A lon/lat box around a box of any system, in the turn of the globe of `outer`. That is a lon/lat box known to hold
+ * whatever matters, and is the answer where the points do not tell.
+ */
+export function lonLatBoxOf(box: Box, crs: Crs, outer: Box): Box {
+  if (crs.definition === LON_LAT.definition) return box;
+  const points = outlineOf(box, 2).map(crs.toLonLat);
+  if (!points.every(isFinitePoint)) return outer;
+  const [home] = centreOf(outer);
+  const around = boxAround(crs.worldWidth ? points : points.map(([x, y]) => [longitudeNear(x, home), y]));
+  const [width, height] = [around.maxX - around.minX, around.maxY - around.minY];
+  return width > WIDE_DEGREES ? outer : grow(around, width * SAG_SHARE, height * SAG_SHARE);
 }

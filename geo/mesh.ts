@@ -1,5 +1,6 @@
 // Covers a picture with cells within which a projection may be interpolated.
-import { type Box, boxAround, grow, isFinitePoint, type Point } from './box.js';
+import { applyAffine, invertAffine } from './affine.js';
+import { type Box, boxAround, grow, isFinitePoint, outlineOf, type Point } from './box.js';
 
 /** A rectangle of whole target pixels. */
 export interface TargetRect {
@@ -177,6 +178,41 @@ export function* meshSteps(rect: TargetRect, source: MeshSource): Generator<Mesh
   }
 }
 
+/** The part of a cell that a rectangle covers, by interpolation alone. */
+export function partOfCell(cell: MeshCell, rect: TargetRect): MeshCell {
+  return affineCell(rect, ([column, row]) =>
+    interpolate(cell.corners, [(column - cell.left) / cell.width, (row - cell.top) / cell.height]),
+  );
+}
+
+/** The part of a cell whose positions can fall in a box of the source plane, or a little more. */
+export function cropCell(cell: MeshCell, box: Box): MeshCell | undefined {
+  const span = boxAround(cell.corners);
+  if (!touches(span, box)) return undefined;
+  if (span.minX >= box.minX && span.minY >= box.minY && span.maxX <= box.maxX && span.maxY <= box.maxY)
+    return cell;
+  const [[acrossX, acrossY], [downX, downY]] = stepsOf(cell);
+  const [centreX, centreY] = interpolate(cell.corners, [0.5, 0.5]);
+  // Interpolation strays from the affine through the centre by a quarter of the cell's twist at most.
+  const [nw, ne, sw, se] = cell.corners;
+  const [strayX, strayY] = [0, 1].map((axis) => Math.abs(nw[axis] - ne[axis] - sw[axis] + se[axis]) / 4);
+  const toTarget = invertAffine([centreX, acrossX, downX, centreY, acrossY, downY]);
+  const reached = boxAround(
+    outlineOf(grow(box, strayX, strayY), 1).map((point) => applyAffine(toTarget, point)),
+  );
+  if (!Number.isFinite(reached.minX + reached.minY + reached.maxX + reached.maxY)) return cell;
+  const [halfWidth, halfHeight] = [cell.width / 2, cell.height / 2];
+  const [left, top] = [
+    Math.max(Math.floor(reached.minX + halfWidth), 0),
+    Math.max(Math.floor(reached.minY + halfHeight), 0),
+  ];
+  const width = Math.min(Math.ceil(reached.maxX + halfWidth), cell.width) - left;
+  const height = Math.min(Math.ceil(reached.maxY + halfHeight), cell.height) - top;
+  return width > 0 && height > 0
+    ? partOfCell(cell, { left: cell.left + left, top: cell.top + top, width, height })
+    : undefined;
+}
+
 /** Splits a cell, by interpolation alone, until no part spans more than `limit` in the target or the source. */
 export function splitCell(cell: MeshCell, limit: number): MeshCell[] {
   const span = boxAround(cell.corners);
@@ -185,9 +221,7 @@ export function splitCell(cell: MeshCell, limit: number): MeshCell[] {
     return [{ ...cell, corners: CORNERS.map(() => interpolate(cell.corners, [0.5, 0.5])) }];
   }
   const [across, down] = stepsOf(cell).map(([x, y]) => Math.max(Math.abs(x), Math.abs(y), 1));
-  const project: Projector = ([column, row]) =>
-    interpolate(cell.corners, [(column - cell.left) / cell.width, (row - cell.top) / cell.height]);
   return halvesOf(cell, across * cell.width > down * cell.height).flatMap((half) =>
-    splitCell(affineCell(half, project), limit),
+    splitCell(partOfCell(cell, half), limit),
   );
 }

@@ -44,6 +44,6 @@ export function baseScaleFor(scene: Scene, sceneUnitsPerSourcePixel: number): Sc
   return Math.min(Math.max(scale, FINEST_SCALE), COARSEST_SCALE);
 }
 
-export function topScaleFor(baseScale: Scale): Scale {
-  return Math.max(baseScale, PYRAMID_TOP_SCALE);
+export function topScaleFor(firstScale: Scale): Scale {
+  return Math.max(firstScale, PYRAMID_TOP_SCALE);
 }

@@ -3,7 +3,10 @@ import { type Scale, type Scene, unitsPerPixel } from './scene.js';
 
 export const TILE_PIXELS = 200;
 
-/** Tile (x, y) has its lower-left corner at (x, y) times the tile's size: y grows northward. */
+/**
+ * Tile (x, y) has its lower-left corner at (x, y) times the tile's size: y grows upward. In a scene the origin is
+ * that of its coordinates. In an image it is the top-left corner, so the first row is -1, and scale 0 is full size.
+ */
 export interface TileAddress {
   readonly scale: Scale;
   readonly x: number;
@@ -24,16 +27,26 @@ export function tileBox(scene: Scene, { scale, x, y }: TileAddress): Box {
   return { minX: x * tileUnits, minY: y * tileUnits, maxX: (x + 1) * tileUnits, maxY: (y + 1) * tileUnits };
 }
 
-/** The tiles that share area with the box, in reading order. One that only touches it is left out. */
-export function tilesIn(scene: Scene, scale: Scale, box: Box): TileAddress[] {
-  const tileUnits = TILE_PIXELS * unitsPerPixel(scene, scale);
+/** The tiles that share area with a box in their level's pixels, in reading order. */
+export function tilesOver(scale: Scale, { minX, minY, maxX, maxY }: Box): TileAddress[] {
   const tiles: TileAddress[] = [];
-  for (let y = Math.ceil(box.maxY / tileUnits) - 1; y >= Math.floor(box.minY / tileUnits); y--) {
-    for (let x = Math.floor(box.minX / tileUnits); x < Math.ceil(box.maxX / tileUnits); x++) {
-      tiles.push({ scale, x, y });
+  for (let row = Math.floor(minY / TILE_PIXELS); row < Math.ceil(maxY / TILE_PIXELS); row++) {
+    for (let x = Math.floor(minX / TILE_PIXELS); x < Math.ceil(maxX / TILE_PIXELS); x++) {
+      tiles.push({ scale, x, y: -row - 1 });
     }
   }
   return tiles;
+}
+
+/** The tiles that share area with a box in the scene's units. One that only touches it is left out. */
+export function tilesIn(scene: Scene, scale: Scale, { minX, minY, maxX, maxY }: Box): TileAddress[] {
+  const units = unitsPerPixel(scene, scale);
+  return tilesOver(scale, {
+    minX: minX / units,
+    minY: -maxY / units,
+    maxX: maxX / units,
+    maxY: -minY / units,
+  });
 }
 
 export function parentOf({ scale, x, y }: TileAddress): TileAddress {
@@ -47,7 +60,27 @@ export function childrenOf({ scale, x, y }: TileAddress): TileAddress[] {
   );
 }
 
-/** A level's pixels count right and down from the scene's origin. This is the tile's top-left one. */
+/** A level's pixels count right and down from the origin. This is the tile's top-left one. */
 export function levelPixelOf({ x, y }: TileAddress): Point {
-  return [x * TILE_PIXELS, -(y + 1) * TILE_PIXELS];
+  return [x * TILE_PIXELS, (-y - 1) * TILE_PIXELS];
+}
+
+export interface ImageSize {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** The scale at which one tile holds the whole image. */
+export function topScaleOfImage({ width, height }: ImageSize): Scale {
+  return Math.max(0, Math.ceil(Math.log2(Math.max(width, height) / TILE_PIXELS)));
+}
+
+/** A tile at an image's right or bottom edge is cut to the image. One beyond it has a side of zero or less. */
+export function tileSizeIn({ width, height }: ImageSize, address: TileAddress): ImageSize {
+  const [left, top] = levelPixelOf(address);
+  const factor = 2 ** address.scale;
+  return {
+    width: Math.min(TILE_PIXELS, Math.ceil(width / factor) - left),
+    height: Math.min(TILE_PIXELS, Math.ceil(height / factor) - top),
+  };
 }

@@ -1,15 +1,27 @@
+// Hashes that tell whether a layer has a file already. Stores keep them, so their recipes are fixed.
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { inputFilesOf } from '../sources/input-files.js';
+import { parseAuxXml, statesNothing } from '../sources/sidecars/aux-xml.js';
+import { findSidecars } from '../sources/sidecars/find-sidecars.js';
+import type { SourceImage } from '../sources/source-image.js';
 import type { SourceOptions } from '../sources/source-options.js';
-import type { Fingerprint } from '../tilestore/tile-store.js';
+import { readTextFile } from '../sources/text-file.js';
 
 /** The options that change what a file becomes. */
 export interface FileOptions extends Omit<SourceOptions, 'stretch'> {
   readonly lossless?: boolean;
   /** YYYY-MM-DD. It overrides the file's own. */
   readonly date?: string;
+}
+
+export interface Fingerprint {
+  /** Of the bytes of the file and its sidecars. The first is the one to store; a second is what format 2 stored. */
+  readonly contentHashes: readonly string[];
+  readonly optionsHash: string;
+  /** Of all the inputs but the sidecars that are text. */
+  readonly pixelDigests: readonly Buffer[];
 }
 
 const CHUNK_BYTES = 1 << 20;
@@ -33,16 +45,30 @@ async function hashFile(path: string): Promise<Buffer> {
   return hash.digest();
 }
 
-/** Stores keep these, so the recipe is fixed: an option that is not given leaves the hash as it was. */
+function hashOf(parts: readonly (Buffer | string)[]): string {
+  return parts.reduce((hash, part) => hash.update(part), createHash('sha256')).digest('hex');
+}
+
+/** Such as the statistics that gdalinfo and QGIS leave. A malformed one is reported when the file is opened. */
+async function isIrrelevant(auxXml: string): Promise<boolean> {
+  return readTextFile(auxXml)
+    .then(parseAuxXml)
+    .then(statesNothing, () => false);
+}
+
+/** An option that is not given leaves the hashes as they were before it existed. */
 export async function fingerprintOf(path: string, options: FileOptions): Promise<Fingerprint> {
-  const content = createHash('sha256');
+  const digests: [path: string, digest: Buffer][] = [];
   for (const input of await inputFilesOf(path, options)) {
     const digest = await hashFile(input).catch((error: NodeJS.ErrnoException) => {
       const cause = READ_FAILURES[error.code ?? ''] ?? `it cannot be read (${error.code}).`;
       throw new Error(input === path ? cause : `${input}: ${cause}`);
     });
-    content.update(digest);
+    digests.push([input, digest]);
   }
+  const digestsWithout = (...paths: (string | undefined)[]): Buffer[] =>
+    digests.filter(([input]) => !paths.includes(input)).map(([, digest]) => digest);
+  const { world, prj, auxXml } = await findSidecars(path);
   // The contents of a clip file or a datum grid count, not the folder that they are in.
   const { clip, datumGrid } = options;
   const given = Object.entries({
@@ -53,7 +79,19 @@ export async function fingerprintOf(path: string, options: FileOptions): Promise
     .filter(([, value]) => value !== undefined && value !== false)
     .sort(([a], [b]) => (a < b ? -1 : 1));
   return {
-    contentHash: content.digest('hex'),
-    optionsHash: createHash('sha256').update(JSON.stringify(given)).digest('hex'),
+    contentHashes: [
+      ...(auxXml && (await isIrrelevant(auxXml)) ? [hashOf(digestsWithout(auxXml))] : []),
+      hashOf(digestsWithout()),
+    ],
+    optionsHash: hashOf([JSON.stringify(given)]),
+    pixelDigests: digestsWithout(world, prj, auxXml),
   };
+}
+
+/** Sidecars count here only by what the importer took from them. */
+export function imageHashOf(
+  { pixelDigests }: Fingerprint,
+  { pixelToCrs, sourceCrs, look }: SourceImage,
+): string {
+  return hashOf([...pixelDigests, JSON.stringify([pixelToCrs, sourceCrs.description, look])]);
 }

@@ -1,167 +1,203 @@
 import { basename } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { Stretch } from '../sources/source-options.js';
-import { checkLayerName, findLayer, type Layer, type LayerSettings } from '../tilestore/catalog.js';
+import { checkLayerName } from '../tilestore/catalog.js';
 import { StoreUnavailableError } from '../tilestore/errors.js';
-import type { LayerWriter, TileStore } from '../tilestore/tile-store.js';
-import { type FileOptions, fingerprintOf } from './fingerprint.js';
-import { clashes, type FileOrder, type PreparedFile, prepareFile } from './prepare-file.js';
+import type { LayerWriter, Source, StagedTiles, TileStore } from '../tilestore/tile-store.js';
+import { AddToLayer } from './add-to-layer.js';
+import {
+  type Destination,
+  finderOf,
+  type IncomingFile,
+  refuseGroup,
+  type SourceFinder,
+} from './destination.js';
+import { type Fingerprint, fingerprintOf } from './fingerprint.js';
+import { hiddenShareOf } from './hidden-share.js';
+import type { FileOutcome, ImportObserver, LayerImport } from './import-job.js';
+import { type OpenSource, openSource } from './open-source.js';
+import { cutSource } from './pyramid/cut-source.js';
 import { CutterPool } from './pyramid/cutter-pool.js';
-import { Spool } from './pyramid/spool.js';
+import { ReplaceLayer } from './replace-layer.js';
 
-export interface LayerImport {
-  readonly layerName: string;
-  /** Later ones lie on top. */
-  readonly paths: readonly string[];
-  readonly options: FileOptions;
-  readonly settings?: Partial<LayerSettings>;
-  /** Swap the layer's imagery for these files in one step, and only if all of them can be read. */
-  readonly replace?: boolean;
+const MOSTLY_HIDDEN = 0.5;
+
+/** One file of the command. */
+interface Task {
+  readonly path: string;
+  readonly index: number;
+  readonly fingerprint: Fingerprint;
+  /** Settles when the files before it are in. */
+  readonly turn: Promise<unknown>;
 }
 
-export type FileOutcome = { readonly path: string } & (
-  | { readonly status: 'imported' | 'empty'; readonly file: PreparedFile }
-  | { readonly status: 'already in' }
-  | { readonly status: 'failed'; readonly error: Error }
-);
-
-export interface ImportObserver {
-  onProgress?(path: string, fraction: number): void;
-  onFile?(outcome: FileOutcome): void;
-}
-
-const REPEAT_NOTE =
-  'The layer already has a file of this name or content, and that copy stays. If this one corrects it, ' +
-  "import all of the layer's files with --replace.";
-
-function refuseGroup(layer: Layer | undefined): void {
-  if (!layer?.members.length) return;
-  throw new Error(
-    `${layer.name} is a group, which holds no imagery of its own. Name another layer with --layer.`,
-  );
+interface KeptFile {
+  readonly source: Source;
+  readonly file: IncomingFile;
 }
 
 class Importer {
   private readonly pool = new CutterPool();
   private readonly outcomes: FileOutcome[] = [];
+  private readonly destination: Destination;
   private stretch: Stretch | undefined;
 
   constructor(
     private readonly store: TileStore,
     private readonly job: LayerImport,
     private readonly observer: ImportObserver,
-  ) {}
+  ) {
+    this.destination = job.replace ? new ReplaceLayer(store, job) : new AddToLayer(store, job);
+  }
 
   async run(): Promise<FileOutcome[]> {
     checkLayerName(this.job.layerName);
-    const layer = findLayer(await this.store.readCatalog(), this.job.layerName);
-    refuseGroup(layer);
-    try {
-      await (this.job.replace ? this.replaceLayer() : this.addFiles(layer));
-    } finally {
-      await this.pool.close();
-    }
+    refuseGroup(await this.store.readLayer({ name: this.job.layerName }));
+    this.stretch = await this.destination.begin();
+    await this.store.sweep();
+    await this.importFiles().finally(() => this.pool.close());
+    await this.destination.end(this.outcomes.some(({ status }) => status === 'failed'));
+    await this.store.sweep();
+    await this.reportHidden();
     return this.outcomes;
   }
 
-  private async addFiles(layer: Layer | undefined): Promise<void> {
-    this.stretch = layer?.stretch;
-    for (const path of this.job.paths) await this.attempt(path, () => this.addFile(path));
-    const settings = Object.entries(this.job.settings ?? {}) as [keyof LayerSettings, unknown][];
-    // With every file skipped, no transaction has applied the settings.
-    const isUnapplied = layer && settings.some(([key, value]) => value !== undefined && value !== layer[key]);
-    if (isUnapplied && this.outcomes.every(({ status }) => status === 'already in'))
-      await this.write(async () => {});
-  }
-
-  private async addFile(path: string): Promise<FileOutcome> {
-    const { layerName, options } = this.job;
-    const fingerprint = await fingerprintOf(path, options);
-    if (await this.store.hasSource(layerName, fingerprint)) return { path, status: 'already in' };
-    const isRepeat = await this.store.hasSourceLike(layerName, { ...fingerprint, name: basename(path) });
-    const spool = new Spool();
+  /** Files are published in order, but each is opened and cut while the one before it is finished. */
+  private async importFiles(): Promise<void> {
+    let last: Promise<void> = Promise.resolve();
     try {
-      for (;;) {
-        const file = await this.prepare({ path, fingerprint }, spool);
-        if (file.isEmpty) return { path, status: 'empty', file };
-        // Another importer may have added this file, or set the layer's stretch, in the meantime.
-        const outcome = await this.write(async (writer): Promise<FileOutcome | undefined> => {
-          if (await writer.hasSource(fingerprint)) return { path, status: 'already in' };
-          this.stretch = writer.before?.stretch;
-          if (clashes(file, this.stretch)) return undefined;
-          await file.addTo(writer);
-          this.stretch ??= file.stretch;
-          return {
-            path,
-            status: 'imported',
-            file: isRepeat ? { ...file, notes: [...file.notes, REPEAT_NOTE] } : file,
-          };
-        });
-        if (outcome) return outcome;
+      for (const [index, path] of this.job.paths.entries()) {
+        const turn = last;
+        last = this.report(path, turn, this.importFile(path, index, turn));
+        last.catch(() => undefined);
+        await turn;
       }
     } finally {
-      spool.close();
+      await last;
     }
-  }
-
-  private async replaceLayer(): Promise<void> {
-    const spool = new Spool();
-    const files = new Map<string, PreparedFile>();
-    try {
-      for (const path of this.job.paths) {
-        await this.attempt(path, async () => {
-          const fingerprint = await fingerprintOf(path, this.job.options);
-          if (files.has(fingerprint.contentHash)) return { path, status: 'already in' };
-          const file = await this.prepare({ path, fingerprint }, spool);
-          if (file.isEmpty) return { path, status: 'empty', file };
-          this.stretch ??= file.stretch;
-          files.set(fingerprint.contentHash, file);
-          return { path, status: 'imported', file };
-        });
-      }
-      if (files.size === 0 || this.outcomes.some(({ status }) => status === 'failed')) {
-        throw new Error(
-          `Layer ${this.job.layerName} was left as it was: --replace needs every file to be readable, and one ` +
-            'at least to have imagery. Mend or leave out the files named above.',
-        );
-      }
-      await this.write(async (writer) => {
-        await writer.clear();
-        for (const file of files.values()) await file.addTo(writer);
-      });
-    } finally {
-      spool.close();
-    }
-  }
-
-  private prepare(file: Pick<FileOrder, 'path' | 'fingerprint'>, spool: Spool): Promise<PreparedFile> {
-    const order = { ...file, options: this.job.options, stretch: this.stretch };
-    return prepareFile(order, { pool: this.pool, spool }, (fraction) =>
-      this.observer.onProgress?.(file.path, fraction),
-    );
-  }
-
-  private write<Result>(work: (writer: LayerWriter) => Promise<Result>): Promise<Result> {
-    return this.store.writeLayer(this.job.layerName, async (writer) => {
-      refuseGroup(writer.before);
-      await writer.update(this.job.settings ?? {});
-      return work(writer);
-    });
   }
 
   /** A bad file fails alone. A store that fails would fail them all, so that ends the import. */
-  private async attempt(path: string, work: () => Promise<FileOutcome>): Promise<void> {
-    this.observer.onProgress?.(path, 0);
-    const outcome = await work().catch((error: unknown): FileOutcome => {
-      if (error instanceof StoreUnavailableError)
-        throw new Error(`${path} was not imported. ${error.message}`);
-      return { path, status: 'failed', error: error instanceof Error ? error : new Error(String(error)) };
-    });
+  private async report(path: string, turn: Promise<unknown>, importing: Promise<FileOutcome>): Promise<void> {
+    const outcome = await importing.catch(
+      (error: unknown): FileOutcome => ({
+        path,
+        status: 'failed',
+        error: error instanceof Error ? error : new Error(String(error)),
+      }),
+    );
+    await turn;
+    if (outcome.status === 'failed' && outcome.error instanceof StoreUnavailableError)
+      throw new Error(`${path} was not imported. ${outcome.error.message}`);
     this.outcomes.push(outcome);
     this.observer.onFile?.(outcome);
   }
+
+  private async importFile(path: string, index: number, turn: Promise<unknown>): Promise<FileOutcome> {
+    const task = { path, index, turn, fingerprint: await fingerprintOf(path, this.job.options) };
+    const finder = finderOf(this.store, this.destination.target);
+    for (;;) {
+      // The file's bytes are compared first, since opening it can mean unpacking it.
+      const identical = await this.findKept(finder, task);
+      if (identical) return this.keep(task, identical);
+      const opened = await openSource(path, task.fingerprint, this.job.options, this.stretch);
+      try {
+        const alike = await this.findKept(finder, task, opened);
+        if (alike) return await this.keep(task, alike);
+        // Which file gives a new layer its stretch is known only when those before it are in.
+        if (opened.image.stretch && !this.stretch) await turn;
+        const outcome = this.suitsStretch(opened) && (await this.cutAndPublish(task, opened));
+        if (outcome) return outcome;
+      } finally {
+        opened.close();
+      }
+    }
+  }
+
+  private suitsStretch({ image }: OpenSource): boolean {
+    return !image.stretch || !this.stretch || isDeepStrictEqual(image.stretch, this.stretch);
+  }
+
+  private async findKept(
+    finder: SourceFinder,
+    task: Task,
+    opened?: OpenSource,
+  ): Promise<KeptFile | undefined> {
+    const { path, index, fingerprint } = task;
+    const alike: Source[] = [];
+    for (const hash of fingerprint.contentHashes)
+      alike.push(...(await finder.findSourcesBy('contentHash', hash)));
+    if (opened?.source.imageHash)
+      alike.push(...(await finder.findSourcesBy('imageHash', opened.source.imageHash)));
+    const twins = alike.filter(({ optionsHash }) => optionsHash === fingerprint.optionsHash);
+    const file = { index, name: basename(path), twins };
+    const source = await this.destination.findKept(finder, file);
+    return source && { source, file };
+  }
+
+  private async keep({ path, turn, fingerprint }: Task, { source, file }: KeptFile): Promise<FileOutcome> {
+    await turn;
+    const { contentHashes } = fingerprint;
+    if (!contentHashes.includes(source.contentHash) && source.name === file.name) {
+      // A sidecar has changed in a way that does not matter. Next time the bytes will match again.
+      await this.store.writeLayer(this.destination.target, (writer) =>
+        writer.updateSource(source, { contentHash: contentHashes[0] }),
+      );
+    }
+    return { path, status: (await this.destination.keep(source, file)) ? 'resumed' : 'already in' };
+  }
+
+  /** Undefined if the file must be looked at again, because the layer changed while it was being cut. */
+  private async cutAndPublish(task: Task, opened: OpenSource): Promise<FileOutcome | undefined> {
+    const { path, turn } = task;
+    const { image, source } = opened;
+    const staged = this.store.stagePyramid();
+    let outcome: FileOutcome | undefined;
+    try {
+      const onProgress = (fraction: number): void => this.observer.onProgress?.(path, fraction);
+      await cutSource({ image, lossless: source.lossless, pool: this.pool, staged, onProgress });
+      const tiles = await staged.finish();
+      if (!tiles) return { path, status: 'empty', notes: image.notes };
+      await turn;
+      outcome = await this.store.writeLayer(this.destination.target, (writer) =>
+        this.publish(writer, task, opened, tiles),
+      );
+      if (outcome) this.stretch ??= image.stretch;
+      return outcome;
+    } finally {
+      // If the store has failed, a later command sweeps the tiles of this process.
+      if (!outcome) await staged.discard().catch(() => undefined);
+    }
+  }
+
+  private async publish(
+    writer: LayerWriter,
+    task: Task,
+    opened: OpenSource,
+    tiles: StagedTiles,
+  ): Promise<FileOutcome | undefined> {
+    refuseGroup(writer.before);
+    // Another importer may have added this file, or set the layer's stretch, in the meantime.
+    this.stretch = writer.before?.stretch;
+    if (!this.suitsStretch(opened) || (await this.findKept(writer, task, opened))) return undefined;
+    const { stretch, notes: guesses } = opened.image;
+    if (stretch) await writer.update({ stretch });
+    const { source, notes } = await this.destination.add(writer, opened.source, tiles, task.index);
+    return { path: task.path, status: 'imported', source, notes: [...guesses, ...notes] };
+  }
+
+  private async reportHidden(): Promise<void> {
+    const { mosaics = [] } = (await this.store.readLayer({ name: this.job.layerName })) ?? {};
+    for (const outcome of this.outcomes) {
+      if (outcome.status !== 'imported') continue;
+      // The file is in. If another command has changed the layer since, there is just nothing to say.
+      const share = await hiddenShareOf(this.store, outcome.source, mosaics).catch(() => 0);
+      if (share >= MOSTLY_HIDDEN) this.observer.onHidden?.(outcome.path, share);
+    }
+  }
 }
 
-/** Imports files into one layer, each in a transaction of its own unless they replace it. */
+/** Imports files into one layer. Each shows all at once, or with --replace all of them do. */
 export function importLayer(
   store: TileStore,
   job: LayerImport,

@@ -53,9 +53,15 @@ export function isOpaque(bitmap: Bitmap): boolean {
 }
 
 export function isEmpty(bitmap: Bitmap): boolean {
+  return hasAtMost(bitmap, 0);
+}
+
+/** True when no more than `limit` of its pixels have data. */
+export function hasAtMost(bitmap: Bitmap, limit: number): boolean {
   const pixels = packedPixels(bitmap);
-  for (let index = 0; index < pixels.length; index++) if (pixels[index] !== 0) return false;
-  return true;
+  let count = 0;
+  for (let index = 0; index < pixels.length && count <= limit; index++) if (pixels[index] !== 0) count++;
+  return count <= limit;
 }
 
 /** Turns straight RGBA, as files hold it, into a bitmap's form, in place. */

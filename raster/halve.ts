@@ -15,20 +15,23 @@ function meanOfPresent(a: number, b: number, c: number, d: number): number {
   return mean;
 }
 
-/** Writes `source`, at half its size, into a quadrant (0 to 3 in reading order) of a `target` as large as it. */
-export function halveInto(target: Bitmap, quadrant: number, source: Bitmap): void {
+/** Writes `source` at half its size, rounded up, into `target` with its top-left pixel at `left` and `top`. */
+export function halveInto(target: Bitmap, left: number, top: number, source: Bitmap): void {
   const { width, height } = source;
   const from = new Int32Array(source.data.buffer, source.data.byteOffset, width * height);
   const to = packedPixels(target);
-  const origin = ((quadrant >> 1) * height * width + (quadrant & 1) * width) / 2;
-  for (let row = 0; row < height / 2; row++) {
-    for (let column = 0, at = 2 * row * width; column < width / 2; column++, at += 2) {
+  for (let row = 0; row < height; row += 2) {
+    // A last row or column with no partner stands in for it.
+    const south = row + 1 < height ? width : 0;
+    let into = (top + row / 2) * target.width + left;
+    for (let column = 0, at = row * width; column < width; column += 2, at += 2, into++) {
+      const east = column + 1 < width ? 1 : 0;
       const a = from[at];
-      const b = from[at + 1];
-      const c = from[at + width];
-      const d = from[at + width + 1];
+      const b = from[at + east];
+      const c = from[at + south];
+      const d = from[at + south + east];
       if (a === 0 || b === 0 || c === 0 || d === 0) {
-        to[origin + row * width + column] = meanOfPresent(a, b, c, d);
+        to[into] = meanOfPresent(a, b, c, d);
         continue;
       }
       const even = (a & EVEN_BYTES) + (b & EVEN_BYTES) + (c & EVEN_BYTES) + (d & EVEN_BYTES) + ROUNDING;
@@ -38,7 +41,7 @@ export function halveInto(target: Bitmap, quadrant: number, source: Bitmap): voi
         ((c >> 8) & EVEN_BYTES) +
         ((d >> 8) & EVEN_BYTES) +
         ROUNDING;
-      to[origin + row * width + column] = ((even >> 2) & EVEN_BYTES) | (((odd >> 2) & EVEN_BYTES) << 8);
+      to[into] = ((even >> 2) & EVEN_BYTES) | (((odd >> 2) & EVEN_BYTES) << 8);
     }
   }
 }

@@ -2,10 +2,12 @@ import { createRequire } from 'node:module';
 import type * as Turbo from '@julusian/jpeg-turbo';
 import { type Bitmap, BLOCKING_LIMIT_PIXELS } from './bitmap.js';
 import { borrowBitmap, isResident, kernel } from './kernel.js';
+import { type JpegOptions, loadTurboJpeg, type TurboJpeg } from './turbojpeg.js';
 
 export interface JpegCodec {
+  readonly name: string;
   /** Alpha is ignored. */
-  encode(bitmap: Bitmap, quality: number): Promise<Buffer>;
+  encode(bitmap: Bitmap, options: JpegOptions): Promise<Buffer>;
   /** Throws unless the picture has the target's size. */
   decodeInto(target: Bitmap, jpeg: Buffer): Promise<void>;
 }
@@ -15,11 +17,12 @@ function checkSize(target: Bitmap, { width, height }: { width: number; height: n
     throw new Error(`it is ${width} x ${height} pixels`);
 }
 
-/** libjpeg-turbo, straight into and out of our buffers: several times faster than a sharp pipeline. */
-function turboCodec(turbo: typeof Turbo): JpegCodec {
+/** libjpeg-turbo through its binding: several times faster than a sharp pipeline. */
+function bindingCodec(turbo: typeof Turbo): JpegCodec {
   let output = Buffer.alloc(0);
   return {
-    async encode({ width, height, data }, quality): Promise<Buffer> {
+    name: 'the jpeg-turbo binding',
+    async encode({ width, height, data }, { quality }): Promise<Buffer> {
       const options = { width, height, quality, format: turbo.FORMAT_RGBX, subsampling: turbo.SAMP_420 };
       if (width * height > BLOCKING_LIMIT_PIXELS) {
         return turbo.compress(data, Buffer.allocUnsafeSlow(turbo.bufferSize(options)), options);
@@ -46,12 +49,25 @@ function turboCodec(turbo: typeof Turbo): JpegCodec {
   };
 }
 
-export const sharpJpegCodec: JpegCodec = {
-  async encode({ width, height, data }, quality): Promise<Buffer> {
+/** With the accurate DCT. A large picture goes to the binding, which encodes it off this thread. */
+function directCodec(turbo: TurboJpeg, binding: JpegCodec): JpegCodec {
+  return {
+    name: 'libturbojpeg',
+    encode: async (bitmap, options) =>
+      bitmap.width * bitmap.height > BLOCKING_LIMIT_PIXELS
+        ? binding.encode(bitmap, options)
+        : Buffer.from(turbo.encode(bitmap, options)),
+    decodeInto: async (target, jpeg) => checkSize(target, turbo.decodeInto(target, jpeg)),
+  };
+}
+
+const sharpCodec: JpegCodec = {
+  name: 'sharp',
+  async encode({ width, height, data }, { quality, optimiseCoding = false }): Promise<Buffer> {
     const { sharp } = await import('./sharp.js');
     return sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false })
       .removeAlpha()
-      .jpeg({ quality, optimiseCoding: false })
+      .jpeg({ quality, optimiseCoding })
       .toBuffer();
   },
   async decodeInto(target, jpeg): Promise<void> {
@@ -62,13 +78,18 @@ export const sharpJpegCodec: JpegCodec = {
   },
 };
 
-function bestCodec(): JpegCodec {
+function loadCodecs(): JpegCodec[] {
+  const codecs = [sharpCodec];
   try {
-    return turboCodec(createRequire(import.meta.url)('@julusian/jpeg-turbo'));
+    const binding = bindingCodec(createRequire(import.meta.url)('@julusian/jpeg-turbo'));
+    codecs.unshift(binding);
+    codecs.unshift(directCodec(loadTurboJpeg(), binding));
   } catch {
-    // The binding is optional: it has no binary for some platforms.
-    return sharpJpegCodec;
+    // Both packages are optional, and neither has binaries for every platform.
   }
+  return codecs;
 }
 
-export const jpegCodec: JpegCodec = bestCodec();
+/** Those that work on this machine, the best first. */
+export const JPEG_CODECS: readonly JpegCodec[] = loadCodecs();
+export const jpegCodec: JpegCodec = JPEG_CODECS[0];

@@ -6,7 +6,14 @@ import { type Bitmap, type PixelRect, packedPixels } from './bitmap.js';
 interface Kernel {
   fill(target: number, stride: number, width: number, height: number, pixel: number): void;
   copy(from: number, fromStride: number, to: number, toStride: number, width: number, height: number): void;
-  filterRows(pixels: number, rows: number, width: number, height: number, channels: number): void;
+  filterRows(
+    pixels: number,
+    rows: number,
+    width: number,
+    height: number,
+    channels: number,
+    filter: number,
+  ): void;
   unfilterRows(rows: number, pixels: number, width: number, height: number, channels: number): number;
   liftChroma(pixels: number, count: number): void;
   warp(

@@ -1,33 +1,29 @@
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { constants, crc32, createDeflate, deflateSync, inflateSync, type ZlibOptions } from 'node:zlib';
+import { constants, createDeflate, deflateSync, type ZlibOptions } from 'node:zlib';
 import { type Bitmap, BLOCKING_LIMIT_PIXELS, premultiply, straightPixels, stripsOf } from './bitmap.js';
 import { kernel, reserveBytes } from './kernel.js';
+import { COLOUR_TYPE, colourTypeOf, inflateRows, pngFile } from './png-file.js';
 
-const SIGNATURE = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]);
-const COLOUR_TYPE_RGB = 2;
-const COLOUR_TYPE_RGBA = 6;
-/** Past the signature, the header chunk and the data chunk's length and type. */
-const DATA_OFFSET = 41;
+interface PngMethod {
+  readonly filter: number;
+  readonly deflate: ZlibOptions;
+}
 
 /** After the Up filter, runs are all the repetition a photo has: this is both faster and smaller than a search. */
-const DEFLATE: ZlibOptions = { strategy: constants.Z_RLE, memLevel: 9, chunkSize: 1 << 18 };
-
-function chunk(type: string, data: Buffer): Buffer[] {
-  const head = Buffer.alloc(8);
-  head.writeUInt32BE(data.length);
-  head.write(type, 4, 'latin1');
-  const tail = Buffer.alloc(4);
-  tail.writeUInt32BE(data.length > 0 ? crc32(data, crc32(type)) : crc32(type));
-  return [head, data, tail];
-}
+const FOR_PHOTOS: PngMethod = {
+  filter: 2,
+  deflate: { strategy: constants.Z_RLE, memLevel: 9, chunkSize: 1 << 18 },
+};
+/** Whole colours recur in line art, and a filter would hide that. A reduced topo sheet takes 40% less this way. */
+export const FOR_LINE_ART: PngMethod = { filter: 0, deflate: { level: 3 } };
 
 /** Room for a strip and the row above it, and for its rows once filtered. Untouched pages cost nothing. */
 const workPixels = reserveBytes(2 * 4 * BLOCKING_LIMIT_PIXELS);
 const workRows = reserveBytes(5 * BLOCKING_LIMIT_PIXELS);
 
-/** Each strip's rows as differences from the row above. Each lasts only until another strip is filtered. */
-function* filteredStrips(bitmap: Bitmap, channels: number): Generator<Buffer> {
+/** Each strip's rows, filtered. Each lasts only until another strip is filtered. */
+function* filteredStrips(bitmap: Bitmap, channels: number, filter: number): Generator<Buffer> {
   const rowBytes = bitmap.width * 4;
   let above: Buffer = Buffer.alloc(rowBytes);
   for (const strip of stripsOf(bitmap)) {
@@ -40,6 +36,7 @@ function* filteredStrips(bitmap: Bitmap, channels: number): Generator<Buffer> {
       strip.width,
       strip.height,
       channels,
+      filter,
     );
     above = pixels.subarray(-rowBytes);
     yield workRows.subarray(0, strip.height * (1 + strip.width * channels));
@@ -51,48 +48,26 @@ function* copiesOf(buffers: Iterable<Buffer>): Generator<Buffer> {
 }
 
 /** 8-bit RGB or RGBA as asked, whatever the pixels are: GDAL counts the bands of the first map it gets. */
-export async function encodePng(bitmap: Bitmap, hasAlpha: boolean): Promise<Buffer> {
-  const header = Buffer.from([
-    0,
-    0,
-    0,
-    0,
-    0,
-    0,
-    0,
-    0,
-    8,
-    hasAlpha ? COLOUR_TYPE_RGBA : COLOUR_TYPE_RGB,
-    0,
-    0,
-    0,
-  ]);
-  header.writeUInt32BE(bitmap.width, 0);
-  header.writeUInt32BE(bitmap.height, 4);
-  const strips = filteredStrips(bitmap, hasAlpha ? 4 : 3);
+export async function encodePng(
+  bitmap: Bitmap,
+  hasAlpha: boolean,
+  method: PngMethod = FOR_PHOTOS,
+): Promise<Buffer> {
+  const strips = filteredStrips(bitmap, hasAlpha ? 4 : 3, method.filter);
   const deflated =
     stripsOf(bitmap).length === 1
-      ? deflateSync(strips.next().value, DEFLATE)
-      : await buffer(Readable.from(copiesOf(strips), { objectMode: false }).pipe(createDeflate(DEFLATE)));
-  return Buffer.concat([
-    SIGNATURE,
-    ...chunk('IHDR', header),
-    ...chunk('IDAT', deflated),
-    ...chunk('IEND', Buffer.alloc(0)),
-  ]);
-}
-
-export function isPng(data: Buffer): boolean {
-  return SIGNATURE.equals(data.subarray(0, SIGNATURE.length));
+      ? deflateSync(strips.next().value, method.deflate)
+      : await buffer(
+          Readable.from(copiesOf(strips), { objectMode: false }).pipe(createDeflate(method.deflate)),
+        );
+  return pngFile(bitmap, hasAlpha ? COLOUR_TYPE.rgba : COLOUR_TYPE.rgb, { IDAT: deflated });
 }
 
 /** Reads what `encodePng` wrote, and throws for any other PNG or size. */
-export function decodeOwnPngInto({ width, height, data }: Bitmap, png: Buffer): void {
-  const channels = png[25] === COLOUR_TYPE_RGBA ? 4 : 3;
-  const length = height * (1 + width * channels);
-  const deflated = png.subarray(DATA_OFFSET, DATA_OFFSET + png.readUInt32BE(DATA_OFFSET - 8));
-  const filtered = inflateSync(deflated, { chunkSize: Math.max(length + 1, 64), maxOutputLength: length });
-  if (png.readUInt32BE(16) !== width || filtered.length !== length) throw new Error('it has another size');
+export function decodeOwnPngInto(target: Bitmap, png: Buffer): void {
+  const { width, height, data } = target;
+  const channels = colourTypeOf(png) === COLOUR_TYPE.rgba ? 4 : 3;
+  const filtered = inflateRows(png, target, channels);
   const rowBytes = width * 4;
   filtered.copy(workRows);
   workPixels.fill(0, 0, rowBytes);

@@ -1,21 +1,39 @@
-import type { Bitmap } from './bitmap.js';
-import { type JpegCodec, jpegCodec } from './jpeg.js';
-import { decodeOwnPngInto, encodePng, isPng } from './png.js';
+// The four encodings of a stored tile. Each is known by its first bytes.
+import { type Bitmap, hasAtMost, isOpaque, packedPixels } from './bitmap.js';
+import { decodeExactPaletteInto, encodeExactPalette } from './exact-palette.js';
+import { jpegCodec } from './jpeg.js';
+import { decodeMaskedJpegInto, encodeMaskedJpeg, isMaskedJpeg } from './masked-jpeg.js';
+import { decodeOwnPngInto, encodePng, FOR_LINE_ART } from './png.js';
+import { COLOUR_TYPE, colourTypeOf, isPng } from './png-file.js';
 
-const STORED_JPEG_QUALITY = 85;
+const STORED_JPEG = { quality: 85, optimiseCoding: true };
+/** Up to about this many pixels of a photo take less room as they are than JPEG's tables do. */
+const FEW_PIXELS = 400;
 
-/** A tile as it is stored. JPEG has no alpha, so it serves only for opaque photos. */
-export function encodeTile(tile: Bitmap, traits: { opaque: boolean; lossless: boolean }): Promise<Buffer> {
-  return traits.opaque && !traits.lossless
-    ? jpegCodec.encode(tile, STORED_JPEG_QUALITY)
-    : encodePng(tile, !traits.opaque);
+/** Under half of a sample of its pixels differ. */
+function hasRecurringColours(tile: Bitmap): boolean {
+  const sample = packedPixels(tile).filter((_, index) => index % 17 === 0);
+  return new Set(sample).size < sample.length / 2;
 }
 
-export async function decodeTileInto(
-  target: Bitmap,
-  stored: Buffer,
-  codec: JpegCodec = jpegCodec,
-): Promise<void> {
-  if (isPng(stored)) decodeOwnPngInto(target, stored);
-  else await codec.decodeInto(target, stored);
+async function encodeLossless(tile: Bitmap): Promise<Buffer> {
+  const palette = encodeExactPalette(tile);
+  if (palette) return palette;
+  const hasAlpha = !isOpaque(tile);
+  const asPhoto = await encodePng(tile, hasAlpha);
+  const asLineArt = hasRecurringColours(tile) ? await encodePng(tile, hasAlpha, FOR_LINE_ART) : asPhoto;
+  return asLineArt.length < asPhoto.length ? asLineArt : asPhoto;
+}
+
+export function encodeTile(tile: Bitmap, lossless: boolean): Promise<Buffer> {
+  if (lossless || hasAtMost(tile, FEW_PIXELS)) return encodeLossless(tile);
+  return isOpaque(tile) ? jpegCodec.encode(tile, STORED_JPEG) : encodeMaskedJpeg(tile, STORED_JPEG);
+}
+
+/** Throws unless the tile has the target's size. */
+export async function decodeTileInto(target: Bitmap, stored: Buffer): Promise<void> {
+  if (isMaskedJpeg(stored)) await decodeMaskedJpegInto(target, stored);
+  else if (!isPng(stored)) await jpegCodec.decodeInto(target, stored);
+  else if (colourTypeOf(stored) === COLOUR_TYPE.palette) decodeExactPaletteInto(target, stored);
+  else decodeOwnPngInto(target, stored);
 }

@@ -29,13 +29,13 @@ export const PNG: MapFormat = formatOf(
     aliases: ['image/png24', 'image/png32', 'image/png; mode=24bit', 'image/png; mode=32bit'],
     extensions: ['png'],
   },
-  encodePng,
+  (canvas, hasAlpha) => encodePng(canvas, hasAlpha),
 );
 
 export const JPEG: MapFormat = formatOf(
   'image/jpeg',
   { aliases: ['image/jpg'], extensions: ['jpg', 'jpeg'], canBeTransparent: false },
-  (canvas) => jpegCodec.encode(canvas, LOSSY_QUALITY),
+  (canvas) => jpegCodec.encode(canvas, { quality: LOSSY_QUALITY }),
 );
 
 export const WEBP: MapFormat = formatOf('image/webp', { extensions: ['webp'] }, (canvas, hasAlpha) =>

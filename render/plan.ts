@@ -1,170 +1,115 @@
-// Works out which tiles a map needs, and how to warp each, before anything is read.
-import {
-  type Box,
-  boxAround,
-  centreOf,
-  grow,
-  intersection,
-  outlineOf,
-  type Point,
-  shiftX,
-} from '../geo/box.js';
-import { type Crs, longitudeNear } from '../geo/crs.js';
-import { type ProjectedExtent, projectLonLatBox } from '../geo/extent.js';
-import {
-  affineCell,
-  MESH_TOLERANCE_PIXELS,
-  type MeshCell,
-  meshSteps,
-  type Projector,
-  splitCell,
-  stepsOf,
-} from '../geo/mesh.js';
-import {
-  GEOGRAPHIC_SCENE,
-  isPlaneOf,
-  scaleAtOrFinerThan,
-  sceneCrs,
-  topScaleFor,
-  unitsPerPixel,
-} from '../geo/scene.js';
-import { type TileAddress, tilesIn } from '../geo/tile-grid.js';
-import { crsToPixel, pixelToCrs, type View } from '../geo/view.js';
-import { MAX_CELL_PIXELS, WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
-import type { Mosaic } from '../tilestore/catalog.js';
+// Works out which tiles a map needs, and how to warp each, before any tile is read.
+import { boxAround, centreOf, union } from '../geo/box.js';
+import type { MeshCell, TargetRect } from '../geo/mesh.js';
+import type { View } from '../geo/view.js';
+import { byRank, isFormat2, type Mosaic } from '../tilestore/catalog.js';
+import { byPosition, type SourcePyramid } from '../tilestore/pyramid.js';
+import type { Source } from '../tilestore/tile-store.js';
+import type { SourceCache } from './source-cache.js';
+import { isSamePlane, type MeshTarget, meshOf, meshOfMosaic, type Pause, regionsOf } from './view-mesh.js';
+import { isFinerThan, type WarpStep, warpStepsOf } from './warp-steps.js';
 
-/** One warp from one level of a mosaic. Source positions are in that level's pixels. */
-export interface WarpStep {
-  readonly cell: MeshCell;
-  readonly tiles: readonly TileAddress[];
-  readonly clip: Box;
-  readonly reach: number;
+export interface SourcePlan {
+  readonly source: SourcePyramid;
+  readonly steps: readonly WarpStep[];
 }
 
-/** A view up to this much finer than a level takes that level, and a quarter of the tiles, for 0.03 dB. */
-const LEVEL_TOLERANCE = 2 ** (1 / 4);
-/** A world that runs on past 180 degrees repeats, as far as 540 degrees either way. */
-const WORLD_COPIES = [-2, -1, 0, 1, 2];
-const WORLDS_EITHER_WAY = 1.5;
-const CACHED_EXTENTS_PER_MOSAIC = 8;
+/** Files this near each other are in one turn of the globe, and can share a mesh. */
+const SHARED_TURN_DEGREES = 30;
 
-const extentsByMosaic = new WeakMap<Mosaic, Map<string, ProjectedExtent | undefined>>();
+function homeLongitudeOf({ crs, lonLatBox }: SourcePyramid): number {
+  if (!crs.worldWidth) return 0;
+  const [longitude] = centreOf(lonLatBox);
+  const isWide = lonLatBox.maxX - lonLatBox.minX > SHARED_TURN_DEGREES;
+  return isWide ? longitude : Math.round(longitude / SHARED_TURN_DEGREES) * SHARED_TURN_DEGREES;
+}
 
-function extentIn(crs: Crs, mosaic: Mosaic): ProjectedExtent | undefined {
-  if (isPlaneOf(crs, mosaic.scene)) return { box: mosaic.box, isWhole: true };
-  const extents = extentsByMosaic.get(mosaic) ?? new Map<string, ProjectedExtent | undefined>();
-  extentsByMosaic.set(mosaic, extents);
-  if (!extents.has(crs.definition)) {
-    if (extents.size >= CACHED_EXTENTS_PER_MOSAIC) extents.clear();
-    extents.set(crs.definition, projectLonLatBox(mosaic.lonLatBox, crs));
+/** Sources in one system share a mesh. So a map of many costs no more projecting than a map of one. */
+export async function planSources(
+  view: View,
+  sources: readonly SourcePyramid[],
+  area: { readonly rects: readonly TargetRect[]; readonly offsetX: number },
+  pause: Pause,
+): Promise<SourcePlan[]> {
+  const groups: (Pick<MeshTarget, 'crs' | 'homeLongitude'> & { members: SourcePyramid[] })[] = [];
+  for (const source of sources) {
+    const [{ crs }, homeLongitude] = [source, homeLongitudeOf(source)];
+    const group = groups.find((other) => other.crs === crs && other.homeLongitude === homeLongitude);
+    if (group) group.members.push(source);
+    else groups.push({ crs, homeLongitude, members: [source] });
   }
-  return extents.get(crs.definition);
-}
-
-function pixelBoxOf(view: View, box: Box): Box {
-  return boxAround([crsToPixel(view, [box.minX, box.minY]), crsToPixel(view, [box.maxX, box.maxY])]);
-}
-
-/** From the view's pixels to the mosaic's scene, for the copy of the world that is `offsetX` from home. */
-function projectorOf(view: View, mosaic: Mosaic, offsetX: number): Projector {
-  const { crs } = view;
-  const scene = sceneCrs(mosaic.scene);
-  const isNative = isPlaneOf(crs, mosaic.scene);
-  const [homeLongitude] = centreOf(mosaic.lonLatBox);
-  return (pixel) => {
-    const [x, y] = pixelToCrs(view, pixel);
-    if (isNative) return [x - offsetX, y];
-    const [longitude, latitude] = crs.toLonLat([x - offsetX, y]);
-    return scene.fromLonLat([crs.worldWidth ? longitude : longitudeNear(longitude, homeLongitude), latitude]);
-  };
-}
-
-/** The cells, with corners in the scene's units, that draw one copy of the mosaic. */
-function meshOf(view: View, mosaic: Mosaic, extent: ProjectedExtent, offsetX: number): Iterable<MeshCell[]> {
-  const { crs, width, height } = view;
-  let region: Box | undefined = { minX: 0, minY: 0, maxX: width, maxY: height };
-  if (crs.worldWidth) {
-    const limit = WORLDS_EITHER_WAY * crs.worldWidth;
-    region = intersection(region, pixelBoxOf(view, { ...view.box, minX: -limit, maxX: limit }));
+  const plans: SourcePlan[] = [];
+  for (const { crs, homeLongitude, members } of groups) {
+    const box = members.map(({ crsBox }) => crsBox).reduce(union);
+    const [, a, b] = members[0].crsToPixel;
+    const cells = await meshOf(
+      view,
+      { crs, homeLongitude, box, unitsPerPixel: 1 / Math.hypot(a, b) },
+      area,
+      pause,
+    );
+    const isExact = isSamePlane(view.crs, crs);
+    for (const source of members)
+      plans.push({ source, steps: cells.flatMap((cell) => warpStepsOf(source, cell, isExact)) });
   }
-  // Projected, a wide lon/lat box can bulge far beyond the points that its extent was taken from.
-  if (region && extent.isWhole && (crs.worldWidth || mosaic.scene !== GEOGRAPHIC_SCENE)) {
-    const box = pixelBoxOf(view, shiftX(extent.box, offsetX));
-    const [boxWidth, boxHeight] = [box.maxX - box.minX, box.maxY - box.minY];
-    if (boxWidth < 1 && boxHeight < 1)
-      return intersection(region, box) ? [dotAt(view, centreOf(box), mosaic)] : [];
-    // The margin allows for edges that sag between those points.
-    region = intersection(region, grow(box, 1 + boxWidth / 100, 1 + boxHeight / 100));
+  return plans;
+}
+
+export function stepsInOrder(plans: readonly SourcePlan[]): WarpStep[] {
+  return plans.toSorted((a, b) => byPosition(a.source, b.source)).flatMap(({ steps }) => steps);
+}
+
+/** Runs of mosaics of one rank, bottom first. */
+export function ranksOf(mosaics: readonly Mosaic[]): Mosaic[][] {
+  const ranks: Mosaic[][] = [];
+  for (const [index, mosaic] of mosaics.entries()) {
+    if (index > 0 && byRank(mosaics[index - 1], mosaic) === 0) ranks[ranks.length - 1].push(mosaic);
+    else ranks.push([mosaic]);
   }
-  if (!region) return [];
-  const [left, top] = [Math.round(region.minX), Math.round(region.minY)];
-  const rect = { left, top, width: Math.round(region.maxX) - left, height: Math.round(region.maxY) - top };
-  if (rect.width < 1 || rect.height < 1) return [];
-  const project = projectorOf(view, mosaic, offsetX);
-  if (isPlaneOf(crs, mosaic.scene)) return [[affineCell(rect, project)]];
-  return meshSteps(rect, {
-    project,
-    box: mosaic.box,
-    unitsPerPixel: unitsPerPixel(mosaic.scene, mosaic.baseScale),
-  });
+  return ranks;
 }
 
-/** A mosaic smaller than a pixel still gets one, so that a map of the world shows where imagery is. */
-function dotAt(view: View, [column, row]: Point, mosaic: Mosaic): MeshCell[] {
-  const [sw, se, ne, nw] = outlineOf(mosaic.box, 1);
-  const [left, top] = [Math.floor(column), Math.floor(row)];
-  const isInView = left >= 0 && top >= 0 && left < view.width && top < view.height;
-  return isInView ? [{ left, top, width: 1, height: 1, corners: [nw, ne, sw, se] }] : [];
-}
-
-function warpStepsOf(sceneCell: MeshCell, mosaic: Mosaic, isNative: boolean): WarpStep[] {
-  const { scene, baseScale, box } = mosaic;
-  const [across, down] = stepsOf(sceneCell).map(([x, y]) => Math.sqrt(x * x + y * y));
-  // By the pixel's area, but never so fine that a long, thin pixel skips over many of the source's.
-  const step = Math.max(Math.sqrt(across * down), Math.max(across, down) / 2);
-  if (!Number.isFinite(step)) return [];
-  const wantedScale = scaleAtOrFinerThan(scene, step * LEVEL_TOLERANCE);
-  const scale = Math.min(Math.max(wantedScale, baseScale), topScaleFor(baseScale));
-  const units = unitsPerPixel(scene, scale);
-  const clip = {
-    minX: box.minX / units,
-    minY: -box.maxY / units,
-    maxX: box.maxX / units,
-    maxY: -box.minY / units,
-  };
-  // Two mosaics that abut must overlap by their rounding, or by their meshes' error, to leave no gap.
-  const reach = Math.min(1, (step / units) * (isNative ? 1e-3 : MESH_TOLERANCE_PIXELS));
-  const levelCell = {
-    ...sceneCell,
-    corners: sceneCell.corners.map(([x, y]): Point => [x / units, -y / units]),
-  };
-  return splitCell(levelCell, MAX_CELL_PIXELS).flatMap((cell) => {
-    const read = intersection(grow(boxAround(cell.corners), WINDOW_MARGIN_PIXELS), clip);
-    if (!read) return [];
-    const sceneBox = {
-      minX: read.minX * units,
-      minY: -read.maxY * units,
-      maxX: read.maxX * units,
-      maxY: -read.minY * units,
-    };
-    return [{ cell, tiles: tilesIn(scene, scale, sceneBox), clip, reach }];
-  });
-}
-
-/** What to draw of a mosaic, and from which tiles, in small steps. None of it reads the store. */
-export function* planWarpSteps(view: View, mosaic: Mosaic): Generator<WarpStep[]> {
-  const extent = extentIn(view.crs, mosaic);
-  if (!extent) return;
-  const { worldWidth } = view.crs;
-  const isNative = isPlaneOf(view.crs, mosaic.scene);
-  for (const offsetX of worldWidth ? WORLD_COPIES.map((copy) => copy * worldWidth) : [0]) {
-    for (const cells of meshOf(view, mosaic, extent, offsetX))
-      yield cells.flatMap((cell) => warpStepsOf(cell, mosaic, isNative));
+/**
+ * Sources where the map is finer than their mosaic's overviews, and the overviews elsewhere. Overviews go last:
+ * wherever one has a pixel, that pixel already shows all of the rank's sources in their order.
+ */
+export async function planRank(
+  view: View,
+  mosaics: readonly Mosaic[],
+  sourceCache: SourceCache,
+  pause: Pause,
+): Promise<WarpStep[]> {
+  let sourcePlans: SourcePlan[] = [];
+  const overviewSteps: WarpStep[] = [];
+  for (const mosaic of mosaics) {
+    for (const region of regionsOf(view, mosaic)) {
+      const cells = await meshOfMosaic(view, mosaic, region, pause);
+      const fine: MeshCell[] = [];
+      for (const cell of cells) {
+        if (!isFormat2(mosaic) && !region.isDot && isFinerThan(mosaic, cell)) fine.push(cell);
+        else overviewSteps.push(...warpStepsOf(mosaic, cell, isSamePlane(view.crs, mosaic.crs)));
+      }
+      if (fine.length === 0) continue;
+      const sources = await sourceCache.find(mosaic, boxAround(fine.flatMap(({ corners }) => corners)));
+      const rects = fine.length === cells.length ? [region.rect] : fine;
+      sourcePlans = sourcePlans.concat(
+        await planSources(view, sources, { rects, offsetX: region.offsetX }, pause),
+      );
+    }
   }
+  return stepsInOrder(sourcePlans).concat(overviewSteps);
 }
 
-/** False where no part of the mosaic's box falls in the view. */
-export function mayShowIn(view: View, mosaic: Mosaic): boolean {
-  for (const steps of planWarpSteps(view, mosaic)) if (steps.length > 0) return true;
-  return false;
+/** One file by itself. For a file of format 2, its whole mosaic stands in. */
+export async function planFile(
+  view: View,
+  { mosaic, pyramid }: Source,
+  sourceCache: SourceCache,
+  pause: Pause,
+): Promise<WarpStep[]> {
+  if (!pyramid) return planRank(view, [mosaic], sourceCache, pause);
+  const plans: SourcePlan[] = [];
+  for (const { rect, offsetX } of regionsOf(view, mosaic))
+    plans.push(...(await planSources(view, [pyramid], { rects: [rect], offsetX }, pause)));
+  return stepsInOrder(plans);
 }

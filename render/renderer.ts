@@ -1,7 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Point } from '../geo/box.js';
-import { type TileAddress, tileKey } from '../geo/tile-grid.js';
-import { pixelToCrs, type View } from '../geo/view.js';
+import { centreOf, isFinitePoint } from '../geo/box.js';
+import type { View } from '../geo/view.js';
 import {
   type Bitmap,
   BLOCKING_LIMIT_PIXELS,
@@ -12,60 +11,32 @@ import {
   stripsOf,
 } from '../raster/bitmap.js';
 import { borrowBitmap, fillBitmap } from '../raster/kernel.js';
-import { type Resampling, warp } from '../raster/warp.js';
+import type { Resampling } from '../raster/warp.js';
 import type { Layer } from '../tilestore/catalog.js';
-import type { TileReader } from '../tilestore/tile-store.js';
+import type { Source, TileStore } from '../tilestore/tile-store.js';
+import { drawSteps } from './draw-steps.js';
 import { drawGrids } from './grid/draw-grids.js';
 import { drawLegend } from './grid/legend.js';
 import type { Picture } from './map-query.js';
 import { gridOptionsOf, isTransparent, type MapQuery, visibleLayers } from './map-query.js';
 import { drawMessage } from './message.js';
-import { planWarpSteps, type WarpStep } from './plan.js';
+import { planFile, planRank, ranksOf } from './plan.js';
+import { SourceCache } from './source-cache.js';
 import { TileCache } from './tile-cache.js';
+import type { Pause } from './view-mesh.js';
 
 const WHITE: Rgb = [255, 255, 255];
-/** Bounds both the memory that one map holds and the time for which it keeps the thread. */
-const TILES_PER_BATCH = 48;
-
-/** About 10 ms of projecting. */
-const PLAN_STEPS_PER_BATCH = 200;
-
-interface Batch {
-  readonly steps: WarpStep[];
-  readonly tiles: Map<string, TileAddress>;
-  pixels: number;
-  planSteps: number;
-}
-
-function emptyBatch(): Batch {
-  return { steps: [], tiles: new Map(), pixels: 0, planSteps: 0 };
-}
-
-/** Most maps are one batch, and so one round trip to the store. */
-function* batchesOf(plan: Iterable<readonly WarpStep[]>): Generator<Batch> {
-  let batch = emptyBatch();
-  for (const steps of plan) {
-    for (const step of steps) {
-      if (batch.tiles.size >= TILES_PER_BATCH || batch.pixels >= BLOCKING_LIMIT_PIXELS) {
-        yield batch;
-        batch = emptyBatch();
-      }
-      batch.steps.push(step);
-      batch.pixels += step.cell.width * step.cell.height;
-      for (const tile of step.tiles) batch.tiles.set(tileKey(tile), tile);
-    }
-    if (++batch.planSteps < PLAN_STEPS_PER_BATCH) continue;
-    yield batch;
-    batch = emptyBatch();
-  }
-  if (batch.steps.length > 0) yield batch;
-}
 
 /** The one path from a query to a picture. */
 export class Renderer {
   readonly cache: TileCache;
+  private readonly sourceCache: SourceCache;
 
-  constructor(store: TileReader, cacheBytes: number) {
+  constructor(
+    private readonly store: TileStore,
+    cacheBytes: number,
+  ) {
+    this.sourceCache = new SourceCache(store);
     this.cache = new TileCache(store, cacheBytes);
   }
 
@@ -92,40 +63,39 @@ export class Renderer {
     }
   }
 
-  /** The straight RGBA that a layer gives one pixel of a view, or undefined where it has no imagery. */
-  async colourAt(
-    view: View,
-    layer: Layer,
-    [column, row]: Point,
-    resampling?: Resampling,
-  ): Promise<number[] | undefined> {
-    const [minX, maxY] = pixelToCrs(view, [column, row]);
-    const [maxX, minY] = pixelToCrs(view, [column + 1, row + 1]);
+  /** The straight RGBA that a layer gives a view of one pixel, or undefined where it has no imagery. */
+  async colourAt(pixel: View, layer: Layer, resampling?: Resampling): Promise<number[] | undefined> {
     const canvas = createBitmap(1, 1);
-    const pixelView = { crs: view.crs, box: { minX, minY, maxX, maxY }, width: 1, height: 1 };
-    await this.drawLayers(canvas, { view: pixelView, layers: [layer], resampling }, nextTurn);
+    await this.drawLayers(canvas, { view: pixel, layers: [layer], resampling }, nextTurn);
     return canvas.data[3] > 0 ? [...straightPixels(canvas)] : undefined;
+  }
+
+  /** The topmost of a layer's files that has imagery in a view of one pixel. */
+  async sourceAt(pixel: View, layer: Layer): Promise<Source | undefined> {
+    const lonLat = pixel.crs.toLonLat(centreOf(pixel.box));
+    for (const source of isFinitePoint(lonLat) ? await this.store.findSourcesAt(layer, lonLat) : []) {
+      const steps = await planFile(pixel, source, this.sourceCache, nextTurn);
+      const canvas = createBitmap(1, 1);
+      await drawSteps(canvas, steps, { cache: this.cache, resampling: 'nearest', pause: nextTurn });
+      if (canvas.data[3] > 0) return source;
+    }
+    return undefined;
   }
 
   private async drawLayers(
     canvas: Bitmap,
     query: Pick<MapQuery, 'view' | 'layers' | 'resampling' | 'symbolScale'>,
-    pause: () => Promise<void>,
+    pause: Pause,
   ): Promise<void> {
-    let isFirstBatch = true;
+    let hasDrawn = false;
     for (const layer of visibleLayers(query)) {
       const resampling = query.resampling ?? layer.resampling;
-      for (const mosaic of layer.mosaics) {
-        for (const { steps, tiles } of batchesOf(planWarpSteps(query.view, mosaic))) {
-          if (!isFirstBatch) await pause();
-          isFirstBatch = false;
-          await this.cache.withTiles(mosaic, [...tiles.values()], (bitmapByKey) => {
-            for (const { cell, tiles, clip, reach } of steps) {
-              const bitmaps = tiles.flatMap((tile) => bitmapByKey.get(tileKey(tile)) ?? []);
-              if (bitmaps.length > 0) warp(canvas, cell, { bitmaps, clip, reach, resampling });
-            }
-          });
-        }
+      for (const mosaics of ranksOf(layer.mosaics)) {
+        const steps = await planRank(query.view, mosaics, this.sourceCache, pause);
+        if (steps.length === 0) continue;
+        if (hasDrawn) await pause();
+        await drawSteps(canvas, steps, { cache: this.cache, resampling, pause });
+        hasDrawn = true;
       }
     }
   }

@@ -1,18 +1,28 @@
-import { levelPixelOf, TILE_PIXELS, type TileAddress, tileKey } from '../geo/tile-grid.js';
+import { levelPixelOf, TILE_PIXELS, type TileAddress, tileKey, tileSizeIn } from '../geo/tile-grid.js';
 import { borrowBitmap, type PooledBitmap } from '../raster/kernel.js';
 import { decodeTileInto } from '../raster/tile-codec.js';
 import type { PositionedBitmap } from '../raster/warp.js';
-import type { Mosaic } from '../tilestore/catalog.js';
 import { CorruptTileError } from '../tilestore/errors.js';
-import type { TileReader } from '../tilestore/tile-store.js';
+import type { Pyramid, PyramidTile } from '../tilestore/pyramid.js';
+import type { ImageryReader } from '../tilestore/tile-store.js';
 
+const WHOLE_TILE = { width: TILE_PIXELS, height: TILE_PIXELS };
+/** A tile that is cut takes as much, since one pool of one size cannot fragment. */
 const TILE_BYTES = TILE_PIXELS * TILE_PIXELS * 4;
 /** A generous charge for an entry's objects, so that remembering absent tiles is bounded too. */
 const ENTRY_BYTES = 1024;
 
-interface Entry {
+export interface KeyedTile extends PyramidTile {
   readonly key: string;
-  readonly address: TileAddress;
+}
+
+/** A source's revision never changes, so its tiles stay cached through other imports. */
+export function keyedTile(pyramid: Pyramid, address: TileAddress): KeyedTile {
+  return { pyramid, address, key: `${pyramid.id}@${pyramid.revision}/${tileKey(address)}` };
+}
+
+interface Entry {
+  readonly tile: KeyedTile;
   /** Undefined until loaded, and where there is no imagery. */
   positioned?: PositionedBitmap & { readonly bitmap: PooledBitmap };
   /** Set while it loads. Whoever else wants the tile meanwhile waits for the same load. */
@@ -29,46 +39,46 @@ export class TileCache {
   readonly counts = { hits: 0, misses: 0 };
 
   constructor(
-    private readonly store: TileReader,
+    private readonly store: Pick<ImageryReader, 'readTiles'>,
     private readonly capacityBytes: number,
   ) {}
 
-  /** Lends the tiles that exist, by `tileKey`, for the length of the call. */
+  /** Lends the tiles that exist, by key, for the length of the call. */
   async withTiles(
-    mosaic: Mosaic,
-    addresses: readonly TileAddress[],
+    tiles: readonly KeyedTile[],
     use: (bitmaps: ReadonlyMap<string, PositionedBitmap>) => void,
   ): Promise<void> {
     const missing: Entry[] = [];
-    const held = addresses.map((address) => this.hold(mosaic, address, missing));
+    const held = tiles.map((tile) => this.hold(tile, missing));
     this.counts.misses += missing.length;
     this.counts.hits += held.length - missing.length;
     if (missing.length > 0) {
-      const loading = this.load(mosaic, missing);
+      const loading = this.load(missing);
       for (const entry of missing) entry.loading = loading;
     }
     // All must settle first, or a load that is still running would write into pixels that we let go of.
     const outcomes = await Promise.allSettled(new Set(held.map((entry) => entry.loading)));
     try {
       for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
-      use(
-        new Map(
-          held.flatMap(({ address, positioned }) => (positioned ? [[tileKey(address), positioned]] : [])),
-        ),
-      );
+      use(new Map(held.flatMap(({ tile, positioned }) => (positioned ? [[tile.key, positioned]] : []))));
     } finally {
       for (const entry of held) this.letGo(entry);
       this.trim();
     }
   }
 
-  private hold(mosaic: Mosaic, address: TileAddress, missing: Entry[]): Entry {
-    const key = `${mosaic.id}@${mosaic.revision}/${tileKey(address)}`;
+  /** Hands back the memory of every tile that is not in use. */
+  clear(): void {
+    for (const entry of this.entries.values()) if (entry.holders === 1) this.drop(entry);
+  }
+
+  private hold(tile: KeyedTile, missing: Entry[]): Entry {
+    const { key } = tile;
     let entry = this.entries.get(key);
     if (entry) {
       this.entries.delete(key);
     } else {
-      entry = { key, address, holders: 1 };
+      entry = { tile, holders: 1 };
       this.bytes += ENTRY_BYTES;
       missing.push(entry);
     }
@@ -77,20 +87,19 @@ export class TileCache {
     return entry;
   }
 
-  private async load(mosaic: Mosaic, entries: readonly Entry[]): Promise<void> {
+  private async load(entries: readonly Entry[]): Promise<void> {
     try {
-      const stored = await this.store.readTiles(
-        mosaic,
-        entries.map((entry) => entry.address),
-      );
+      const stored = await this.store.readTiles(entries.map((entry) => entry.tile));
       for (const [index, entry] of entries.entries()) {
         const data = stored[index];
         if (!data) continue;
-        const [left, top] = levelPixelOf(entry.address);
-        entry.positioned = { bitmap: borrowBitmap(TILE_PIXELS, TILE_PIXELS), left, top };
+        const { pyramid, address } = entry.tile;
+        const [left, top] = levelPixelOf(address);
+        const { width, height } = pyramid.imageSize ? tileSizeIn(pyramid.imageSize, address) : WHOLE_TILE;
+        entry.positioned = { bitmap: borrowBitmap(width, height, TILE_PIXELS ** 2), left, top };
         this.bytes += TILE_BYTES;
         await decodeTileInto(entry.positioned.bitmap, data).catch((error: Error) => {
-          throw new CorruptTileError(mosaic, entry.address, error.message);
+          throw new CorruptTileError(entry.tile, error.message);
         });
       }
       for (const entry of entries) entry.loading = undefined;
@@ -109,7 +118,7 @@ export class TileCache {
   }
 
   private drop(entry: Entry): void {
-    this.entries.delete(entry.key);
+    this.entries.delete(entry.tile.key);
     this.letGo(entry);
   }
 

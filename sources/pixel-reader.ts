@@ -1,6 +1,6 @@
 // Stage 3 of reading a source: from a SourceImage to its pixels.
 import type { Crs } from '../geo/crs.js';
-import type { Bitmap, PixelRect } from '../raster/bitmap.js';
+import { type Bitmap, isEmpty, type PixelRect } from '../raster/bitmap.js';
 import { clipMask } from './clip/clip-mask.js';
 import { shadeRelief } from './colour/hillshade.js';
 import { applyMask, bandsToRead, paint } from './colour/paint.js';
@@ -22,15 +22,32 @@ export class PixelReader {
 
   /** The window lies within the image. Time and memory are in proportion to the window alone. */
   async read(imageWindow: PixelRect): Promise<Bitmap> {
-    const { look, clip } = this.image;
-    const { left = 0, top = 0 } = clip?.bounds ?? {};
-    const window = { ...imageWindow, left: imageWindow.left + left, top: imageWindow.top + top };
-    const bitmap =
-      'relief' in look
-        ? await shadeRelief(this.samples, window, look.relief, this.crs)
-        : paint(await this.samples.read(window, bandsToRead(look.colouring)), look.colouring);
+    const { clip } = this.image;
+    const window = this.inFile(imageWindow);
+    const bitmap = await this.readUnmasked(window);
     if (this.maskSamples) applyMask(bitmap, await this.maskSamples.read(window, [0]));
     if (clip) applyMask(bitmap, { values: clipMask(clip.polygons, window), stride: 1 });
     return bitmap;
+  }
+
+  /** True where a sparse file leaves the whole window out, and that means no imagery. */
+  async isBlank(imageWindow: PixelRect): Promise<boolean> {
+    const window = this.inFile(imageWindow);
+    if (this.maskSamples?.isOmitted(window)) return true;
+    return (
+      this.samples.isOmitted(window) && isEmpty(await this.readUnmasked({ ...window, width: 1, height: 1 }))
+    );
+  }
+
+  private inFile(imageWindow: PixelRect): PixelRect {
+    const { left = 0, top = 0 } = this.image.clip?.bounds ?? {};
+    return { ...imageWindow, left: imageWindow.left + left, top: imageWindow.top + top };
+  }
+
+  private async readUnmasked(window: PixelRect): Promise<Bitmap> {
+    const { look } = this.image;
+    return 'relief' in look
+      ? shadeRelief(this.samples, window, look.relief, this.crs)
+      : paint(await this.samples.read(window, bandsToRead(look.colouring)), look.colouring);
   }
 }

@@ -2,19 +2,35 @@
 import { type Box, centreOf, shiftX, union } from '../geo/box.js';
 import { longitudeNear } from '../geo/crs.js';
 import { metresPerPixel, type Scale, type Scene } from '../geo/scene.js';
+import type { Pyramid } from './pyramid.js';
 
-/** The pyramid of one layer, scene and base scale. */
-export interface Mosaic {
-  readonly id: number;
+/** Sources of one layer that are alike in all of these fields. Its own pyramid is their merged overviews. */
+export interface Mosaic extends Pyramid {
   readonly layerName: string;
+  /** Its first day, as YYYY-MM-DD. Empty for undated sources, and in a layer with no time. */
+  readonly period: string;
   readonly scene: Scene;
+  /** The step of the ladder at or finer than its sources' pixels. Maps finer than `firstScale` draw the sources. */
   readonly baseScale: Scale;
   readonly lossless: boolean;
-  /** The store's revision when its tiles last changed. */
-  readonly revision: number;
-  /** Around all of its sources, in the scene's units. */
-  readonly box: Box;
-  readonly lonLatBox: Box;
+}
+
+/** In format 2 a mosaic held all the pixels, and its sources none. Such a mosaic is drawn, but never changed. */
+export function isFormat2({ baseScale, firstScale }: Mosaic): boolean {
+  return firstScale === baseScale;
+}
+
+/**
+ * The stacking order, bottom first: by period, then from coarse to fine. Zero for mosaics of one rank, whose
+ * sources stack by their positions, whichever of the mosaics they are in. Each mosaic of format 2 is a rank of its own.
+ */
+export function byRank(a: Mosaic, b: Mosaic): number {
+  return (
+    Number(a.period > b.period) - Number(a.period < b.period) ||
+    metresPerPixel(b.scene, b.baseScale) - metresPerPixel(a.scene, a.baseScale) ||
+    Number(isFormat2(b)) - Number(isFormat2(a)) ||
+    (isFormat2(a) ? a.scene - b.scene : 0)
+  );
 }
 
 /** What `terrawms layers set` can change. */
@@ -45,7 +61,7 @@ export interface Layer extends LayerSettings {
   readonly stretch: { readonly low: number; readonly high: number } | undefined;
   /** The systems that its files came in. */
   readonly srsCodes: readonly string[];
-  /** In drawing order: the finest last. A group has none. */
+  /** Bottom first. A group has none, and nor has a layer whose files were all removed. */
   readonly mosaics: readonly Mosaic[];
   /** Bottom first. Only a group has any, and none of them is a group. */
   readonly members: readonly GroupMember[];

@@ -1,38 +1,65 @@
+import type { Affine } from '../geo/affine.js';
 import type { Box, Point } from '../geo/box.js';
 import type { Scale, Scene } from '../geo/scene.js';
-import type { TileAddress } from '../geo/tile-grid.js';
+import type { CrsDescription } from '../geo/systems/description.js';
+import type { ImageSize, TileAddress } from '../geo/tile-grid.js';
 import type { Catalog, Layer, LayerSettings, Mosaic, ResolutionRange } from './catalog.js';
+import type { Pyramid, PyramidTile, SourcePyramid } from './pyramid.js';
 import type { Database, Sql } from './sql/database.js';
 
 export interface StoredTile {
   readonly address: TileAddress;
-  /** A JPEG or PNG file. */
+  /** In one of the encodings of raster/tile-codec.ts. */
   readonly data: Buffer;
 }
 
-/** What makes two imports of a file the same import. */
-export interface Fingerprint {
-  readonly contentHash: string;
-  readonly optionsHash: string;
-}
-
-export interface Source {
+/** What a store knows of any file. */
+interface SourceFacts {
   /** The file's name, never its path. */
   readonly name: string;
   /** YYYY-MM-DD. */
   readonly captureDate: string | null;
   readonly metresPerPixel: number;
-}
-
-export interface NewSource extends Source, Fingerprint {
-  readonly scene: Scene;
-  readonly baseScale: Scale;
-  readonly lossless: boolean;
-  readonly srsCode: string | undefined;
-  /** In the scene's units. */
-  readonly box: Box;
+  /** The code that a request can name its system by, if there is one. */
+  readonly srsCode: string | null;
+  /** Of the bytes of the file and its sidecars. */
+  readonly contentHash: string;
+  /** Of the bytes of the file, and of only what the importer took from its sidecars. */
+  readonly imageHash: string | null;
+  readonly optionsHash: string;
   /** An open ring in lon/lat, with no jump at 180 degrees. */
   readonly footprint: readonly Point[];
+}
+
+/** One imported file. */
+export interface Source extends SourceFacts {
+  readonly id: number;
+  readonly mosaic: Mosaic;
+  readonly position: number;
+  /** A file of format 2 has none, and no size of its own: its pixels are only in its mosaic. */
+  readonly pyramid: SourcePyramid | undefined;
+  readonly bytes: number | null;
+}
+
+export interface NewSource extends SourceFacts, ImageSize {
+  readonly crs: CrsDescription;
+  readonly pixelToCrs: Affine;
+  /** These four choose its mosaic. */
+  readonly scene: Scene;
+  readonly baseScale: Scale;
+  readonly firstScale: Scale;
+  readonly lossless: boolean;
+  /** In the scene's units. */
+  readonly box: Box;
+  readonly lonLatBox: Box;
+}
+
+export type SourceField = 'id' | 'name' | 'contentHash' | 'imageHash';
+
+/** A layer or, unseen until it takes that layer's place, its replacement. */
+export interface LayerTarget {
+  readonly name: string;
+  readonly isReplacement?: boolean;
 }
 
 export interface LayerSize {
@@ -41,31 +68,57 @@ export interface LayerSize {
   readonly bytes: number;
 }
 
-export interface TileReader {
-  /**
-   * One result per address, in one round trip: undefined where there is no imagery. The tiles are never
-   * older than the mosaic's revision; a store that cannot promise it throws a StaleCatalogError.
-   */
-  readTiles(mosaic: Mosaic, addresses: readonly TileAddress[]): Promise<(Buffer | undefined)[]>;
+/** No answer is older than the revision that it is asked for. A store that cannot promise it throws StaleCatalogError. */
+export interface ImageryReader {
+  /** One result for each tile, in one round trip: undefined where there is no imagery. */
+  readTiles(tiles: readonly PyramidTile[]): Promise<(Buffer | undefined)[]>;
+  /** The pyramids of the mosaic's sources that may lie in the box, in no order. */
+  readSourcesIn(mosaic: Mosaic, lonLatBox: Box): Promise<SourcePyramid[]>;
 }
 
-/** One transaction on one layer. It reads what it has written. */
-export interface LayerWriter extends TileReader {
+/** A source's tiles, written in small transactions. Nothing reads them until `addSource` publishes them. */
+export interface StagedPyramid {
+  /** It may hold the tiles back, to write several lots at once. */
+  add(tiles: readonly StoredTile[]): Promise<void>;
+  /** Writes what it has held back. Undefined if there were no tiles at all. */
+  finish(): Promise<StagedTiles | undefined>;
+  /** Hands the tiles to the next sweep, unless they were published. */
+  discard(): Promise<void>;
+}
+
+export interface StagedTiles {
+  readonly pyramidId: number;
+  readonly tiles: number;
+  readonly bytes: number;
+}
+
+/** One transaction on one layer. It reads what it has written. It leaves drawing overviews to its caller. */
+export interface LayerWriter extends ImageryReader {
   /** The layer as the transaction found it. Undefined if the transaction is creating it. */
   readonly before: Layer | undefined;
-  hasSource(fingerprint: Fingerprint): Promise<boolean>;
-  /** Records the source and returns its mosaic, created or grown to hold it. */
-  addSource(source: NewSource): Promise<Mosaic>;
-  writeTiles(mosaic: Mosaic, tiles: readonly StoredTile[]): Promise<void>;
+  readMosaics(): Promise<Mosaic[]>;
+  listSources(): Promise<Source[]>;
+  findSourcesBy(field: SourceField, value: string | number): Promise<Source[]>;
+  /** Puts it in its mosaic, which is created or grown. With no position it goes on top. */
+  addSource(source: NewSource, staged: StagedTiles, position?: number): Promise<Source>;
+  updateSource(
+    source: Source,
+    changes: Partial<Pick<Source, 'captureDate' | 'position' | 'contentHash'>>,
+  ): Promise<void>;
+  /** Their mosaics shrink or go. Their tiles can still be listed in this transaction. */
+  removeSources(sources: readonly Source[]): Promise<void>;
+  listTiles(pyramid: Pyramid, scale: Scale): Promise<TileAddress[]>;
+  /** With no data, the tile is deleted. */
+  writeTile(mosaic: Mosaic, address: TileAddress, data: Buffer | undefined): Promise<void>;
   update(changes: Partial<LayerSettings & Pick<Layer, 'stretch'>>): Promise<void>;
   setMembers(members: readonly (ResolutionRange & { readonly layerId: number })[]): Promise<void>;
-  /** Drops the imagery and keeps the settings. */
-  clear(): Promise<void>;
+  /** Gives a replacement's imagery to the layer, which keeps its settings. From here on the layer itself is written. */
+  publishReplacement(): Promise<void>;
   remove(): Promise<void>;
 }
 
 /** A store that nothing has written to yet reads as empty. */
-export interface TileStore extends TileReader {
+export interface TileStore extends ImageryReader {
   /** Its path, or its URL without the password. */
   readonly name: string;
   /** For the gazetteer, whose tables lie beside the imagery's. Writes go to `database`, and reads to any host. */
@@ -73,13 +126,20 @@ export interface TileStore extends TileReader {
   /** Cheap. Every change to a layer raises it. */
   readRevision(): Promise<number>;
   readCatalog(): Promise<Catalog>;
-  /** The layer's sources whose footprints hold the point, topmost first. */
-  findSources(layer: Layer, lonLat: Point): Promise<Source[]>;
-  hasSource(layerName: string, fingerprint: Fingerprint): Promise<boolean>;
-  /** Whether the layer has a file of this name, or of this content, with any options. */
-  hasSourceLike(layerName: string, source: Pick<NewSource, 'name' | 'contentHash'>): Promise<boolean>;
+  readLayer(target: LayerTarget): Promise<Layer | undefined>;
+  /** Bottom first. */
+  listSources(layer: Layer): Promise<Source[]>;
+  findSourcesBy(target: LayerTarget, field: SourceField, value: string | number): Promise<Source[]>;
+  /** The layer's sources that may show at the point, topmost first. */
+  findSourcesAt(layer: Layer, lonLat: Point): Promise<Source[]>;
   measureLayer(layer: Layer): Promise<LayerSize>;
+  stagePyramid(): StagedPyramid;
   /** Commits all of the work or none of it. Writers of one layer take turns, on any machine. */
-  writeLayer<Result>(name: string, work: (writer: LayerWriter) => Promise<Result>): Promise<Result>;
+  writeLayer<Result>(
+    target: string | LayerTarget,
+    work: (writer: LayerWriter) => Promise<Result>,
+  ): Promise<Result>;
+  /** Deletes, in small transactions, the tiles of what was removed and of imports that were killed. */
+  sweep(): Promise<void>;
   close(): Promise<void>;
 }

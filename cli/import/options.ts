@@ -1,11 +1,12 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { FileOptions } from '../../ingest/fingerprint.js';
-import { decimalNumber, toNumber } from '../option-values.js';
+import { decimalNumber, parseDate, toNumber } from '../option-values.js';
 
 export interface ImportOptions extends FileOptions {
   readonly layer?: string;
   readonly title?: string;
   readonly replace?: boolean;
+  readonly update?: boolean;
 }
 
 function parseBands(text: string): number[] {
@@ -20,11 +21,6 @@ function parseNodata(text: string): number[] | 'none' {
   if (values.every((value) => /^nan$/i.test(value) || Number.isFinite(toNumber(value))))
     return values.map(toNumber);
   throw new InvalidArgumentError('Give one number, or one for each band such as 255,255,255, or "none".');
-}
-
-function parseDate(text: string): string {
-  if (/^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text)) return text;
-  throw new InvalidArgumentError('Give a day as YYYY-MM-DD, such as 2020-08-31.');
 }
 
 /** The options of `import`, which `serve` takes too. */
@@ -49,6 +45,12 @@ export function addImportOptions(command: Command): Command {
     .option('--hillshade', 'turn an elevation model into shaded relief')
     .option('--lossless', 'store PNG tiles, not JPEG')
     .option('--date <yyyy-mm-dd>', 'the capture date', parseDate)
+    .addOption(
+      new Option(
+        '--update',
+        "replace the layer's file of the same name, in its place in the stack",
+      ).conflicts('replace'),
+    )
     .option('--replace', "swap the layer's imagery for these files in one step");
 }
 

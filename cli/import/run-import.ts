@@ -1,12 +1,11 @@
 import { statSync } from 'node:fs';
 import { basename, parse, resolve } from 'node:path';
-import { metresPerPixel } from '../../geo/scene.js';
-import { zoneName } from '../../geo/utm.js';
-import { type FileOutcome, importLayer, type LayerImport } from '../../ingest/import-layer.js';
+import type { FileOutcome, LayerImport } from '../../ingest/import-job.js';
+import { importLayer } from '../../ingest/import-layer.js';
 import { findRasterFiles, withoutSidecars } from '../../sources/input-files.js';
 import { checkLayerName, layerKey } from '../../tilestore/catalog.js';
 import type { TileStore } from '../../tilestore/tile-store.js';
-import { counted, formatMetres, print, printError } from '../output.js';
+import { counted, formatBytes, formatMetres, print, printError } from '../output.js';
 import { Progress } from '../progress.js';
 import { withStore } from '../store-option.js';
 import { fileOptionsOf, type ImportOptions } from './options.js';
@@ -31,6 +30,19 @@ function defaultLayerName(path: string): string {
   return characters.slice(0, 100).join('') || 'layer';
 }
 
+/** The second would replace the first. */
+function refuseNamesakes(paths: readonly string[]): void {
+  const pathByName = new Map<string, string>();
+  for (const path of paths) {
+    const other = pathByName.get(basename(path));
+    if (other && resolve(other) !== resolve(path))
+      throw new Error(
+        `--update goes by a file's name, and ${other} and ${path} have the same one. Rename one, or use --replace. Nothing was imported.`,
+      );
+    pathByName.set(basename(path), path);
+  }
+}
+
 async function jobsOf(paths: readonly string[], options: ImportOptions): Promise<LayerImport[]> {
   const jobs = new Map<string, LayerImport>();
   for (const path of await withoutSidecars(paths)) {
@@ -45,20 +57,36 @@ async function jobsOf(paths: readonly string[], options: ImportOptions): Promise
       options: fileOptionsOf(options),
       settings: { title: options.title },
       replace: options.replace,
+      update: options.update,
     });
   }
+  if (options.update) for (const job of jobs.values()) refuseNamesakes(job.paths);
   return [...jobs.values()];
 }
 
 function linesOf(outcome: Exclude<FileOutcome, { status: 'failed' }>): string[] {
-  if (outcome.status === 'already in') return ['skipped, already in the layer'];
-  const { notes, source } = outcome.file;
-  if (outcome.status === 'empty')
-    return [...notes, 'skipped, every pixel is transparent (see --nodata and --bands)'];
-  const { scene, baseScale } = source;
-  const plane = scene ? `UTM zone ${zoneName(scene)}` : 'lon/lat';
-  const tiled = formatMetres(metresPerPixel(scene, baseScale));
-  return [...notes, `${formatMetres(source.metresPerPixel)} pixels, tiled at ${tiled} in ${plane}`];
+  switch (outcome.status) {
+    case 'already in':
+      return ['skipped, already in the layer'];
+    case 'resumed':
+      return ['taken from an earlier run that did not finish'];
+    case 'empty':
+      return [...outcome.notes, 'skipped, every pixel is transparent (see --nodata and --bands)'];
+    case 'imported': {
+      const { metresPerPixel, pyramid, bytes } = outcome.source;
+      return [
+        ...outcome.notes,
+        `${formatMetres(metresPerPixel)} pixels in ${pyramid?.crs.code}, stored in ${formatBytes(bytes ?? 0)}`,
+      ];
+    }
+  }
+}
+
+function reportHidden(path: string, share: number): void {
+  const part = share > 0.99 ? 'all' : `about ${Math.round(share * 20) * 5}%`;
+  print(
+    `${path}: Finer imagery in the layer hides ${part} of it. To see it, import it into another layer with --layer.`,
+  );
 }
 
 function report(outcome: FileOutcome): void {
@@ -77,13 +105,19 @@ export async function runJobs(store: TileStore, jobs: readonly LayerImport[]): P
   const bytesOf = (path: string): number => (statOf(path)?.size ?? 0) + 1;
   let totalBytes = jobs.flatMap((job) => job.paths).reduce((sum, path) => sum + bytesOf(path), 0);
   let doneBytes = 0;
+  const fractions = new Map<string, number>();
   const tally = { failed: 0, usable: 0 };
   const progress = new Progress();
   for (const job of jobs) {
     const outcomes = await importLayer(store, job, {
-      onProgress: (path, fraction) =>
-        progress.update(Math.min((doneBytes + fraction * bytesOf(path)) / totalBytes, 1)),
+      onProgress: (path, fraction) => {
+        fractions.set(path, fraction);
+        const begunBytes = [...fractions].reduce((sum, [begun, share]) => sum + share * bytesOf(begun), 0);
+        progress.update(Math.min((doneBytes + begunBytes) / totalBytes, 1));
+      },
+      onHidden: reportHidden,
       onFile: (outcome) => {
+        fractions.delete(outcome.path);
         // Skipped files take no time, and would make the estimate too hopeful.
         if (outcome.status === 'imported') doneBytes += bytesOf(outcome.path);
         else totalBytes -= bytesOf(outcome.path);
@@ -91,8 +125,8 @@ export async function runJobs(store: TileStore, jobs: readonly LayerImport[]): P
         report(outcome);
       },
     }).finally(() => progress.clear());
-    const [imported, failed] = ['imported', 'failed'].map(
-      (status) => outcomes.filter((o) => o.status === status).length,
+    const [imported, failed] = [['imported', 'resumed'], ['failed']].map(
+      (statuses) => outcomes.filter(({ status }) => statuses.includes(status)).length,
     );
     const skipped = outcomes.length - imported - failed;
     const parts = [

@@ -1,41 +1,10 @@
-import {
-  type Catalog,
-  describeLayerNames,
-  findLayer,
-  type Layer,
-  type LayerSettings,
-  type ResolutionRange,
-} from '../../tilestore/catalog.js';
-import type { LayerWriter } from '../../tilestore/tile-store.js';
+import type { LayerSettings, ResolutionRange } from '../../tilestore/catalog.js';
+import { editLayer, existingLayer, readCatalog } from '../existing-layer.js';
 import { counted, print } from '../output.js';
 import { withStore } from '../store-option.js';
 
 export interface MemberSpec extends ResolutionRange {
   readonly name: string;
-}
-
-/** Read-only, so that a mistyped --store does not leave a new store behind. */
-function readCatalog(location: string): Promise<Catalog> {
-  return withStore(location, 'read', (store) => store.readCatalog());
-}
-
-export function existingLayer(catalog: Catalog, name: string): Layer {
-  const layer = findLayer(catalog, name);
-  if (layer) return layer;
-  throw new Error(`There is no layer "${name}". ${describeLayerNames(catalog)}`);
-}
-
-function edit(
-  location: string,
-  { name }: Layer,
-  work: (writer: LayerWriter) => Promise<void>,
-): Promise<void> {
-  return withStore(location, 'write', (store) =>
-    store.writeLayer(name, (writer) => {
-      if (!writer.before) throw new Error(`Layer ${name} has just been removed.`);
-      return work(writer);
-    }),
-  );
 }
 
 export async function setLayer(
@@ -52,7 +21,7 @@ export async function setLayer(
       `${layer.name} is a group, whose members each have their own --resampling. Set it on them.`,
     );
   }
-  await edit(location, layer, (writer) => writer.update(settings));
+  await editLayer(location, layer, (writer) => writer.update(settings));
   print(`Layer ${layer.name} updated.`);
 }
 
@@ -68,7 +37,7 @@ export async function removeLayer(location: string, name: string): Promise<void>
       `${layer.name} is a member of ${names}. First remove that group, or define it again without this layer.`,
     );
   }
-  await edit(location, layer, (writer) => writer.remove());
+  await editLayer(location, layer, (writer) => writer.remove());
   print(`Layer ${layer.name} removed.`);
 }
 
@@ -81,13 +50,13 @@ export async function groupLayers(
   const catalog = await readCatalog(location);
   const members = specs.map((spec) => {
     const layer = existingLayer(catalog, spec.name);
-    if (layer.mosaics.length === 0)
+    if (layer.members.length > 0)
       throw new Error(`${layer.name} is a group, and groups do not nest. Name its members.`);
     return { ...spec, layerId: layer.id };
   });
   await withStore(location, 'write', (store) =>
     store.writeLayer(name, async (writer) => {
-      if (writer.before?.mosaics.length)
+      if (writer.before?.members.length === 0)
         throw new Error(`${name} is a layer of imagery. Give the group another name.`);
       await writer.update(settings);
       await writer.setMembers(members);

@@ -1,6 +1,14 @@
 import { finestMetresPerPixel, type Layer, lonLatExtent, mosaicsOf } from '../../tilestore/catalog.js';
 import type { LayerSize } from '../../tilestore/tile-store.js';
-import { formatMetres, print, printTable } from '../output.js';
+import {
+  extentInDegrees,
+  formatBytes,
+  formatExtent,
+  formatMetres,
+  print,
+  printJson,
+  printTable,
+} from '../output.js';
 import { withStore } from '../store-option.js';
 
 type Listing = Pick<Layer, 'name' | 'title' | 'abstract' | 'attribution' | 'resampling' | 'theme'> &
@@ -20,25 +28,18 @@ function listingOf(layer: Layer, size: LayerSize): Listing {
   const box = lonLatExtent(mosaicsOf(layer));
   return {
     ...{ name, title, abstract, attribution, resampling, theme },
-    extent: box
-      ? [box.minX, box.minY, box.maxX, box.maxY].map((degrees) => Number(degrees.toFixed(7)))
-      : null,
+    extent: box ? extentInDegrees(box) : null,
     metresPerPixel: box ? finestMetresPerPixel(mosaicsOf(layer)) : null,
     ...size,
     members: layer.members.map(({ layer: member, ...range }) => ({ name: member.name, ...range })),
   };
 }
 
-function formatBytes(bytes: number): string {
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), 4);
-  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
-}
-
 function rowOf({ name, title, extent, metresPerPixel, sources, bytes, members }: Listing): string[] {
   return [
     name,
     title,
-    extent?.map((degrees) => degrees.toFixed(4)).join(',') ?? '',
+    extent ? formatExtent(extent) : '',
     metresPerPixel ? formatMetres(metresPerPixel) : '',
     members.length > 0 ? `group: ${members.map((member) => member.name).join(', ')}` : String(sources),
     members.length > 0 ? '' : formatBytes(bytes),
@@ -51,7 +52,7 @@ export function listLayers(location: string, asJson: boolean): Promise<void> {
     for (const layer of (await store.readCatalog()).layers.values()) {
       listings.push(listingOf(layer, await store.measureLayer(layer)));
     }
-    if (asJson) process.stdout.write(`${JSON.stringify(listings, null, 2)}\n`);
+    if (asJson) printJson(listings);
     else if (listings.length === 0)
       print(
         `${store.name} has no layers, or is not there. Check --store, or add one with "terrawms import FILE".`,

@@ -11,11 +11,11 @@ import { formatOfExtension, MAP_FORMATS } from '../../render/formats.js';
 import { findGridStyle, GRID_STYLES, type GridStyle } from '../../render/grid/styles.js';
 import type { MapFormat } from '../../render/map-query.js';
 import { visibleLayers } from '../../render/map-query.js';
-import { mayShowIn } from '../../render/plan.js';
 import { Renderer } from '../../render/renderer.js';
+import { regionsOf } from '../../render/view-mesh.js';
 import { type Mosaic, mosaicsOf } from '../../tilestore/catalog.js';
 import type { TileStore } from '../../tilestore/tile-store.js';
-import { existingLayer } from '../layers/edit-layers.js';
+import { existingLayer } from '../existing-layer.js';
 import { formatMetres, print } from '../output.js';
 import { findPlaces } from '../places/find-places.js';
 import { withStore } from '../store-option.js';
@@ -77,6 +77,8 @@ export async function drawMap(location: string, options: MapOptions): Promise<vo
     const catalog = await store.readCatalog();
     const layers = options.layer.map((name) => existingLayer(catalog, name));
     const mosaics = layers.flatMap(mosaicsOf);
+    if (mosaics.length === 0)
+      throw new Error(`${options.layer} has no files. Add some with "terrawms import".`);
     const place = options.place === undefined ? undefined : await choosePlace(store, options.place, mosaics);
     const centre = place?.lonLat ?? options.center;
     const view = bbox
@@ -98,7 +100,7 @@ export async function drawMap(location: string, options: MapOptions): Promise<vo
     });
     print(`${output}: ${place ? `${fullNameOf(place)}, ` : ''}${describe(view)}.`);
     const drawn = visibleLayers({ layers, view }).flatMap((layer) => layer.mosaics);
-    if (!drawn.some((mosaic) => mayShowIn(view, mosaic))) {
+    if (!drawn.some((mosaic) => regionsOf(view, mosaic).length > 0)) {
       print(
         `${output}: The map is blank, since no imagery lies there. "terrawms layers" lists each layer's extent.`,
       );

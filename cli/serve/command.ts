@@ -16,9 +16,13 @@ export function addServeCommand(program: Command): void {
       if (failed > 0) process.exitCode = 1;
       if (failed > 0 && usable === 0) return;
     } else if (
-      [options.layer, options.title, options.replace, ...Object.values(fileOptionsOf(options))].some(
-        (given) => given !== undefined,
-      )
+      [
+        options.layer,
+        options.title,
+        options.replace,
+        options.update,
+        ...Object.values(fileOptionsOf(options)),
+      ].some((given) => given !== undefined)
     ) {
       throw new Error(
         'Import options such as --layer and --title need files to import. The service is named with --service-title.',

@@ -61,7 +61,7 @@ function ranksAsJson(types: readonly PlaceType[]): string {
   return JSON.stringify(ranksOf(types));
 }
 
-function edgesOf({ minX, minY, maxX, maxY }: Box): number[] {
+function edgesOnEarth({ minX, minY, maxX, maxY }: Box): number[] {
   return [minX, Math.max(minY, -90), maxX, Math.min(maxY, 90)];
 }
 
@@ -96,7 +96,9 @@ class SqlPlaceStore implements PlaceStore {
     const { towns, inBox } = this.queries;
     const ranks = ranksAsJson(PLACE_TYPES);
     const nearestOf = (query: string): Promise<Position | undefined> =>
-      nearestBySampling(lonLat, (box, limit) => this.reader.query(query, [ranks, limit, ...edgesOf(box)]));
+      nearestBySampling(lonLat, (box, limit) =>
+        this.reader.query(query, [ranks, limit, ...edgesOnEarth(box)]),
+      );
     const [town] =
       'nearest' in towns
         ? await this.reader.query<{ id: number }>(towns.nearest, lonLat)
@@ -110,7 +112,9 @@ class SqlPlaceStore implements PlaceStore {
 
   async findInBox(box: Box, types: readonly PlaceType[], limit: number): Promise<Place[]> {
     const lists = await Promise.all(
-      splitAtAntimeridian(box).map((part) => this.likeliest(this.queries.inBox, types, limit, edgesOf(part))),
+      splitAtAntimeridian(box).map((part) =>
+        this.likeliest(this.queries.inBox, types, limit, edgesOnEarth(part)),
+      ),
     );
     return lists.flat().sort(byLikelihood).slice(0, limit).map(placeOf);
   }
@@ -120,7 +124,7 @@ class SqlPlaceStore implements PlaceStore {
     let total = 0;
     for (const part of splitAtAntimeridian(box)) {
       const count = async (query: string, limit: number, ...strip: number[]): Promise<number> => {
-        const values = [ranksAsJson(types), limit, ...edgesOf(part), ...strip];
+        const values = [ranksAsJson(types), limit, ...edgesOnEarth(part), ...strip];
         const [row] = await this.reader.query<{ count: number | null }>(query, values);
         return row?.count ?? 0;
       };

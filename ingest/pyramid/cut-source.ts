@@ -1,81 +1,72 @@
-import { topScaleFor } from '../../geo/scene.js';
-import { type TileAddress, tilesIn } from '../../geo/tile-grid.js';
-import { PixelReader } from '../../sources/pixel-reader.js';
+import { childrenOf, type TileAddress, topScaleOfImage } from '../../geo/tile-grid.js';
+import type { Bitmap } from '../../raster/bitmap.js';
+import { encodeTile } from '../../raster/tile-codec.js';
 import type { SourceImage } from '../../sources/source-image.js';
-import { type CutBlock, type CutSettings, cutBlock } from './cut-block.js';
-import type { CutterPool } from './cutter-pool.js';
-import { buildPyramid, type DrawnTile } from './pyramid.js';
-import type { Spool } from './spool.js';
+import type { StagedPyramid } from '../../tilestore/tile-store.js';
+import { buildLevels, windowUnder } from './build-levels.js';
+import { type CutBlock, cutBlock } from './cut-block.js';
+import { type CutterPool, THREADS } from './cutter-pool.js';
+import { type StoredImage, storedImageOf } from './stored-image.js';
 
 /** A thread cuts 8 x 8 base tiles at a time: 10 MB of pixels. */
 const LEVELS_PER_BLOCK = 3;
+/** Enough to keep every thread busy. No more are begun, so a slow store does not fill the memory. */
+const BLOCKS_AHEAD = 2 * THREADS;
 
-/** Up to this many base tiles are cut sooner than a thread can start. */
-const FEW_TILES = 49;
-
-interface Cutter {
-  cut(block: TileAddress): Promise<CutBlock>;
-  end(): Promise<void>;
-}
-
-export interface CutResources {
+export interface CutOrder {
+  readonly image: SourceImage;
+  readonly lossless: boolean;
   readonly pool: CutterPool;
-  readonly spool: Spool;
+  readonly staged: StagedPyramid;
+  onProgress(fraction: number): void;
 }
 
-async function cutterFor(
-  image: SourceImage,
-  settings: CutSettings,
-  pool: CutterPool,
-  blockCount: number,
-): Promise<Cutter> {
-  const { scene, baseScale, box } = settings.position;
-  if (blockCount > 4 || tilesIn(scene, baseScale, box).length > FEW_TILES) {
-    return { cut: (block) => pool.cut({ image, settings, block }), end: () => pool.endSource() };
-  }
-  const reader = new PixelReader(image);
-  let previous: Promise<unknown> = Promise.resolve();
-  return {
-    cut(block): Promise<CutBlock> {
-      const cutting = previous.then(() => cutBlock(settings, reader, block));
-      previous = cutting;
-      return cutting;
-    },
-    end: () =>
-      previous.then(
-        () => undefined,
-        () => undefined,
-      ),
-  };
+/** Depth first, and without the parts that a sparse file leaves out. */
+async function listBlocks(
+  image: StoredImage,
+  address: TileAddress,
+  blocks: TileAddress[] = [],
+): Promise<TileAddress[]> {
+  const window = windowUnder(image, address);
+  if (!window || (await image.isBlank(window))) return blocks;
+  if (address.scale <= LEVELS_PER_BLOCK) blocks.push(address);
+  else for (const child of childrenOf(address)) await listBlocks(image, child, blocks);
+  return blocks;
 }
 
-/** Appends to the spool the whole pyramid that the source would have by itself. */
-export async function cutSource(
-  image: SourceImage,
-  settings: CutSettings,
-  { pool, spool }: CutResources,
-  onProgress: (fraction: number) => void,
-): Promise<void> {
-  const { scene, baseScale, box } = settings.position;
-  const topScale = topScaleFor(baseScale);
-  const leafScale = Math.min(baseScale + LEVELS_PER_BLOCK, topScale);
-  const blockCount = tilesIn(scene, leafScale, box).length;
-  const cutter = await cutterFor(image, settings, pool, blockCount);
-  let blocksDone = 0;
-  // After a failure, blocks that were under way must not write into the next file's part of the spool.
-  let isCutting = true;
-  const emit: Spool['append'] = (tile) => (isCutting ? spool.append(tile) : undefined);
-  const drawLeaf = async (block: TileAddress): Promise<DrawnTile | undefined> => {
-    const { tiles, top } = await cutter.cut(block);
-    tiles.forEach(emit);
-    onProgress(++blocksDone / blockCount);
+function liesUnder(tile: TileAddress, above: TileAddress): boolean {
+  const factor = 2 ** (above.scale - tile.scale);
+  return Math.floor(tile.x / factor) === above.x && Math.floor(tile.y / factor) === above.y;
+}
+
+/** Adds the image's whole pyramid to `staged`. No thread reads the file any more when this ends. */
+export async function cutSource({ image, lossless, pool, staged, onProgress }: CutOrder): Promise<void> {
+  const stored = storedImageOf(image);
+  const root = { scale: topScaleOfImage(stored), x: 0, y: -1 };
+  const blocks = await listBlocks(stored, root);
+  // One block is cut sooner than a thread can start.
+  const cut = (block: TileAddress): Promise<CutBlock> =>
+    blocks.length === 1 ? cutBlock(stored, block, lossless) : pool.cut({ image, block, lossless });
+  const underWay: Promise<CutBlock>[] = [];
+  let done = 0;
+
+  const nextBlock = async (): Promise<Bitmap | undefined> => {
+    for (const block of blocks.slice(done + underWay.length, done + BLOCKS_AHEAD)) {
+      underWay.push(cut(block));
+      // A failure is reported when the block's turn comes.
+      underWay.at(-1)?.catch(() => undefined);
+    }
+    const { tiles, top } = await underWay[0];
+    underWay.shift();
+    await staged.add(tiles);
+    onProgress(++done / blocks.length);
     return top;
   };
-  try {
-    const plan = { scene, box, lossless: settings.lossless, leafScale, drawLeaf, emit };
-    await Promise.all(tilesIn(scene, topScale, box).map((root) => buildPyramid(root, plan)));
-  } finally {
-    isCutting = false;
-    await cutter.end();
-  }
+  await buildLevels(root, {
+    image: stored,
+    leafScale: Math.min(LEVELS_PER_BLOCK, root.scale),
+    hasLeaves: (address) => done < blocks.length && liesUnder(blocks[done], address),
+    leafAt: nextBlock,
+    onTile: async (address, tile) => staged.add([{ address, data: await encodeTile(tile, lossless) }]),
+  }).finally(() => Promise.allSettled(underWay));
 }

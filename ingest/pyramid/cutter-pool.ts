@@ -1,63 +1,78 @@
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
+import type { SourceImage } from '../../sources/source-image.js';
 import type { CutBlock } from './cut-block.js';
-import type { BlockOrder, CutterReply, CutterRequest } from './cutter-thread.js';
+import type { BlockOrder, CutterReply } from './cutter-thread.js';
 
-/** Each thread holds about 100 MB. More than these would outrun the one writer, and the 1 GB bound. */
-const MAX_THREADS = 8;
+/** Each thread holds about 80 MB. More than four would outrun the one writer. */
+export const THREADS: number = Math.min(availableParallelism(), 4);
 
 interface Job {
-  readonly order: BlockOrder;
+  readonly order: Required<BlockOrder>;
   resolve(block: CutBlock): void;
   reject(error: unknown): void;
 }
 
-async function ask(thread: Worker, request: CutterRequest): Promise<CutBlock | undefined> {
-  thread.postMessage(request);
-  const [{ result, error }] = (await once(thread, 'message')) as [CutterReply];
-  if (error !== undefined) throw new Error(error);
-  return result;
+interface Thread {
+  readonly worker: Worker;
+  /** The one that it was last sent. A large file's has megabytes of offsets, so it is sent once. */
+  image?: SourceImage;
 }
 
-/** Threads that cut the blocks of one source at a time, first come, first served. */
-export class CutterPool {
-  private readonly idle: Worker[] = [];
-  private readonly busy = new Set<Promise<void>>();
-  private readonly queue: Job[] = [];
+/** A Buffer arrives from another thread as a plain array. */
+function asBuffer({ buffer, byteOffset, byteLength }: Uint8Array): Buffer {
+  return Buffer.from(buffer, byteOffset, byteLength);
+}
 
-  cut(order: BlockOrder): Promise<CutBlock> {
+async function cutOn(thread: Thread, { image, ...order }: Job['order']): Promise<CutBlock> {
+  thread.worker.postMessage({
+    ...order,
+    image: image === thread.image ? undefined : image,
+  } satisfies BlockOrder);
+  thread.image = image;
+  const [reply] = (await once(thread.worker, 'message')) as [CutterReply];
+  if ('error' in reply) throw new Error(reply.error);
+  return {
+    tiles: reply.tiles.map(({ address, data }) => ({ address, data: asBuffer(data) })),
+    top: reply.top && { ...reply.top, data: asBuffer(reply.top.data) },
+  };
+}
+
+/** Threads that cut blocks. Those of one image stay together in the queue, so that a thread keeps its cache. */
+export class CutterPool {
+  private readonly idle: Thread[] = [];
+  private readonly queue: Job[] = [];
+  private busyCount = 0;
+
+  cut(order: Job['order']): Promise<CutBlock> {
     return new Promise((resolve, reject) => {
-      this.queue.push({ order, resolve, reject });
-      if (this.busy.size >= Math.min(availableParallelism(), MAX_THREADS)) return;
-      const running = this.work().finally(() => this.busy.delete(running));
-      this.busy.add(running);
+      const last = this.queue.findLastIndex((job) => job.order.image === order.image);
+      this.queue.splice(last < 0 ? this.queue.length : last + 1, 0, { order, resolve, reject });
+      if (this.busyCount < THREADS) void this.work();
     });
   }
 
-  /** Drops the blocks not yet begun, and has the threads let go of the source. */
-  async endSource(): Promise<void> {
-    this.queue.length = 0;
-    await Promise.all(this.busy);
-    await Promise.all(this.idle.map((thread) => ask(thread, 'close')));
-  }
-
+  /** Call it when every block has been cut. */
   async close(): Promise<void> {
-    await Promise.all(this.idle.splice(0).map((thread) => thread.terminate()));
+    await Promise.all(this.idle.splice(0).map(({ worker }) => worker.terminate()));
   }
 
   private async work(): Promise<void> {
-    const thread = this.idle.pop() ?? new Worker(new URL('cutter-thread.js', import.meta.url));
+    this.busyCount++;
+    let thread = this.idle.pop();
     for (let job = this.queue.shift(); job; job = this.queue.shift()) {
+      thread ??= { worker: new Worker(new URL('cutter-thread.js', import.meta.url)) };
       try {
-        job.resolve((await ask(thread, job.order)) as CutBlock);
+        job.resolve(await cutOn(thread, job.order));
       } catch (error) {
-        // The thread may have died, and the source is lost anyway.
-        for (const lost of [job, ...this.queue.splice(0)]) lost.reject(error);
-        await thread.terminate();
-        return;
+        // The thread may have died, so the next block gets a new one.
+        await thread.worker.terminate();
+        thread = undefined;
+        job.reject(error);
       }
     }
-    this.idle.push(thread);
+    if (thread) this.idle.push(thread);
+    this.busyCount--;
   }
 }

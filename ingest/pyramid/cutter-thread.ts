@@ -1,34 +1,27 @@
 import { parentPort } from 'node:worker_threads';
 import type { TileAddress } from '../../geo/tile-grid.js';
-import { PixelReader } from '../../sources/pixel-reader.js';
 import type { SourceImage } from '../../sources/source-image.js';
-import { type CutBlock, type CutSettings, cutBlock } from './cut-block.js';
+import { type CutBlock, cutBlock } from './cut-block.js';
+import { type StoredImage, storedImageOf } from './stored-image.js';
 
 export interface BlockOrder {
-  readonly image: SourceImage;
-  readonly settings: CutSettings;
+  /** Left out when it is that of the order before. */
+  readonly image?: SourceImage;
   readonly block: TileAddress;
+  readonly lossless: boolean;
 }
 
-/** Orders are all for one source until a 'close'. */
-export type CutterRequest = BlockOrder | 'close';
-export type CutterReply = { readonly result?: CutBlock; readonly error?: string };
+export type CutterReply = CutBlock | { readonly error: string };
 
-let reader: PixelReader | undefined;
+let stored: StoredImage;
 
-async function answer(request: CutterRequest): Promise<CutBlock | undefined> {
-  if (request === 'close') {
-    reader = undefined;
-    return undefined;
+async function answer({ image, block, lossless }: BlockOrder): Promise<CutterReply> {
+  try {
+    if (image) stored = storedImageOf(image);
+    return await cutBlock(stored, block, lossless);
+  } catch (error) {
+    return { error: error instanceof Error ? error.message : String(error) };
   }
-  reader ??= new PixelReader(request.image);
-  return cutBlock(request.settings, reader, request.block);
 }
 
-parentPort?.on('message', (request: CutterRequest) => {
-  const reply = (message: CutterReply): void => parentPort?.postMessage(message);
-  answer(request).then(
-    (result) => reply({ result }),
-    (error) => reply({ error: error instanceof Error ? error.message : String(error) }),
-  );
-});
+parentPort?.on('message', async (order: BlockOrder) => parentPort?.postMessage(await answer(order)));

@@ -2,6 +2,7 @@ import type { Point } from '../../geo/box.js';
 import { GEOGRAPHIC_SCENE, type Scale, type Scene, topScaleFor } from '../../geo/scene.js';
 import { metresToBox } from '../../geo/sphere.js';
 import { zoneOf } from '../../geo/utm.js';
+import { viewOfPoint } from '../../geo/view.js';
 import {
   type Catalog,
   findLayer,
@@ -108,11 +109,10 @@ export function mosaicsAt(layer: Layer, lonLat: Point): Mosaic[] {
   return mosaicsOf(layer).filter(({ lonLatBox }) => metresToBox(lonLat, lonLatBox) < 1);
 }
 
-/** The topmost imported file whose footprint holds the point. */
+/** The topmost imported file that has imagery at the point. */
 export async function sourceAt({ service }: Call, layer: Layer, lonLat: Point): Promise<Source | undefined> {
   for (const member of imageryLayersOf(layer).reverse()) {
-    const [source] =
-      mosaicsAt(member, lonLat).length > 0 ? await service.store.findSources(member, lonLat) : [];
+    const source = await service.renderer.sourceAt(viewOfPoint(lonLat), member);
     if (source) return source;
   }
   return undefined;

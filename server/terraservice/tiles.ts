@@ -1,13 +1,11 @@
 import { centreOf, grow, intersection, isFinitePoint, latticeOf } from '../../geo/box.js';
 import { projectLonLatBox } from '../../geo/extent.js';
-import { topScaleFor } from '../../geo/scene.js';
 import { levelPixelOf, TILE_PIXELS, type TileAddress } from '../../geo/tile-grid.js';
 import type { View } from '../../geo/view.js';
-import { isPng } from '../../raster/png.js';
-import { JPEG, PNG } from '../../render/formats.js';
+import { PNG } from '../../render/formats.js';
 import type { MapFormat, Picture } from '../../render/map-query.js';
 import { visibleLayers } from '../../render/map-query.js';
-import { mayShowIn } from '../../render/plan.js';
+import { regionsOf } from '../../render/view-mesh.js';
 import type { Layer, Mosaic } from '../../tilestore/catalog.js';
 import { renderQueued } from '../http/send-map.js';
 import type { Call } from './call.js';
@@ -24,10 +22,11 @@ const DATE_LATTICE_STEPS = 4;
 /** In place of a picture, a byte for each pixel: how opaque it is. */
 const OPACITIES: MapFormat = {
   ...PNG,
-  encode: async ({ data }) => ({
-    mimeType: '',
-    data: Buffer.from(data.filter((_, index) => index % 4 === 3)),
-  }),
+  encode: async ({ data }) => {
+    const opacities = Buffer.allocUnsafe(data.length / 4);
+    for (let pixel = 0; pixel < opacities.length; pixel++) opacities[pixel] = data[4 * pixel + 3];
+    return { mimeType: '', data: opacities };
+  },
 };
 
 /** The fraction of the view in which the layer has imagery. */
@@ -50,33 +49,22 @@ function mosaicsIn(tile: Tile): { layer: Layer; mosaic: Mosaic }[] {
   const view = viewOfTile(tile);
   return visibleLayers({ layers: [tile.theme.layer], view })
     .flatMap((layer) => layer.mosaics.map((mosaic) => ({ layer, mosaic })))
-    .filter(({ mosaic }) => mayShowIn(view, mosaic))
+    .filter(({ mosaic }) => regionsOf(view, mosaic).length > 0)
     .reverse();
 }
 
-/** Undefined if the tile has no imagery. `stored` is set when one stored tile is all that shows. */
-async function findTile(call: Call, tile: Tile): Promise<{ stored?: Buffer } | undefined> {
-  for (const { layer, mosaic } of mosaicsIn(tile)) {
-    const { scene, baseScale } = mosaic;
-    if (scene === tile.scene && tile.scale >= baseScale && tile.scale <= topScaleFor(baseScale)) {
-      const [stored] = await call.service.store.readTiles(mosaic, [tile]);
-      // A JPEG is opaque, so nothing beneath it matters.
-      if (stored) return isPng(stored) ? {} : { stored };
-    } else if ((await coverageOf(call, { ...layer, mosaics: [mosaic] }, viewOfTile(tile))) > 0) {
-      return {};
-    }
-  }
-  return undefined;
+async function hasImagery(call: Call, tile: Tile): Promise<boolean> {
+  return mosaicsIn(tile).length > 0 && (await coverageOf(call, tile.theme.layer, viewOfTile(tile))) > 0;
 }
 
 /** Undefined if the tile has no imagery. Where it has only some, the rest is white. */
 export async function pictureOfTile(call: Call, tile: Tile, format: MapFormat): Promise<Picture | undefined> {
-  const found = await findTile(call, tile);
-  if (found?.stored && format === JPEG) return { mimeType: JPEG.names[0], data: found.stored };
-  return (
-    found &&
-    renderQueued(call.service, call.reply, { view: viewOfTile(tile), layers: [tile.theme.layer], format })
-  );
+  if (!(await hasImagery(call, tile))) return undefined;
+  return renderQueued(call.service, call.reply, {
+    view: viewOfTile(tile),
+    layers: [tile.theme.layer],
+    format,
+  });
 }
 
 async function captureDateOf(call: Call, tile: Tile): Promise<string | null> {
@@ -107,6 +95,6 @@ export async function factsOfTile(
   call: Call,
   tile: Tile,
 ): Promise<{ exists: boolean; captureDate: string | null }> {
-  const exists = (await findTile(call, tile)) !== undefined;
+  const exists = await hasImagery(call, tile);
   return { exists, captureDate: exists ? await captureDateOf(call, tile) : null };
 }

@@ -1,9 +1,10 @@
 import { type Box, boxAround, centreOf, intersection, outlineOf, union } from '../../geo/box.js';
 import { longitudeNear } from '../../geo/crs.js';
-import { type Scene, scaleAtOrFinerThan, sceneCrs, topScaleFor, unitsPerPixel } from '../../geo/scene.js';
+import { type Scene, scaleAtOrFinerThan, sceneCrs, unitsPerPixel } from '../../geo/scene.js';
 import { childrenOf, TILE_PIXELS, type TileAddress, tileBox, tilesIn } from '../../geo/tile-grid.js';
+import { readSourcesInScene } from '../../render/source-cache.js';
 import type { Catalog, Mosaic } from '../../tilestore/catalog.js';
-import type { TileReader } from '../../tilestore/tile-store.js';
+import type { ImageryReader } from '../../tilestore/tile-store.js';
 
 /** A stretch of imagery with no wide gap in it. A layer's extent can be mostly empty; a area is not. */
 export interface ImageryArea {
@@ -38,22 +39,27 @@ function boxOfTiles(scene: Scene, tiles: readonly TileAddress[]): Box {
 }
 
 /** Follows the stored tiles down the pyramid, since no tile is stored where there is no imagery. */
-async function findBoxes(reader: TileReader, mosaic: Mosaic): Promise<Box[]> {
-  const { scene, baseScale, box } = mosaic;
+async function findBoxes(reader: ImageryReader, mosaic: Mosaic): Promise<Box[]> {
+  const { scene, firstScale, topScale, box } = mosaic;
   const storedGroups = async (tiles: readonly TileAddress[]): Promise<TileAddress[][]> => {
-    const stored = await reader.readTiles(mosaic, tiles);
+    const stored = await reader.readTiles(tiles.map((address) => ({ pyramid: mosaic, address })));
     return groupsOf(tiles.filter((_, index) => stored[index]));
   };
   const side = Math.max(box.maxX - box.minX, box.maxY - box.minY);
   const fitting = scaleAtOrFinerThan(scene, side / FIRST_TILES_ACROSS / TILE_PIXELS) + 1;
-  const scale = Math.min(Math.max(fitting, baseScale), topScaleFor(baseScale));
+  const scale = Math.min(Math.max(fitting, firstScale), topScale);
   const groups = await storedGroups(tilesIn(scene, scale, box));
   const boxes: Box[] = [];
   for (const [index, group] of groups.entries()) {
-    const isRough = group.length < ENOUGH_TILES && group[0].scale > baseScale && index < MOST_DESCENTS;
-    const finer = isRough ? await storedGroups(group.flatMap(childrenOf)) : [];
-    if (finer.length > 0) groups.push(...finer);
-    else boxes.push(intersection(boxOfTiles(scene, group), box) ?? box);
+    const isRough = group.length < ENOUGH_TILES && index < MOST_DESCENTS;
+    const finer = isRough && group[0].scale > firstScale ? await storedGroups(group.flatMap(childrenOf)) : [];
+    groups.push(...finer);
+    if (finer.length > 0) continue;
+    const tiled = boxOfTiles(scene, group);
+    // The first tiles of large files are as large as the files, whose own boxes are closer.
+    const sources = isRough ? await readSourcesInScene(reader, mosaic, tiled) : [];
+    const outer = sources.length > 0 ? sources.map((source) => source.box).reduce(union) : box;
+    boxes.push(intersection(tiled, outer) ?? box);
   }
   return boxes.length > 0 ? boxes : [box];
 }
@@ -77,7 +83,7 @@ function areaOf(mosaic: Mosaic, box: Box): ImageryArea {
 export class ImageryAreaFinder {
   private boxesByMosaic = new Map<string, Promise<Box[]>>();
 
-  constructor(private readonly reader: TileReader) {}
+  constructor(private readonly reader: ImageryReader) {}
 
   /** The best to open on comes first: local imagery before that of the world, then the most pixels. */
   async find(catalog: Catalog): Promise<ImageryArea[]> {

@@ -3,7 +3,7 @@ import type { WmsVersion } from '../../capabilities/wms-versions.js';
 import { isFinitePoint, type Point } from '../../geo/box.js';
 import { longitudeNear } from '../../geo/crs.js';
 import { utmCrs, zoneName, zoneOf } from '../../geo/utm.js';
-import { pixelToCrs, type View } from '../../geo/view.js';
+import { pixelToCrs, type View, viewOfPixel } from '../../geo/view.js';
 import { visibleLayers } from '../../render/map-query.js';
 import type { Catalog } from '../../tilestore/catalog.js';
 import { TextDocument } from '../http/documents.js';
@@ -58,7 +58,7 @@ function positionOf(
 
 /** One answer for each queried layer that has imagery at the pixel, topmost first. */
 export async function getFeatureInfo(
-  { config, renderer, store }: Service,
+  { config, renderer }: Service,
   parameters: Parameters,
   version: WmsVersion,
   catalog: Catalog,
@@ -72,12 +72,13 @@ export async function getFeatureInfo(
   const queried = isFinitePoint(lonLat)
     ? visibleLayers({ layers, view, symbolScale: parseSymbolScale(parameters) })
     : [];
+  const pixel = viewOfPixel(view, [column, row]);
   const pixels: PixelInfo[] = [];
   for (const layer of new Set(queried.toReversed())) {
-    const rgba = await renderer.colourAt(view, layer, [column, row], resampling);
+    const rgba = await renderer.colourAt(pixel, layer, resampling);
     if (!rgba) continue;
     const [red, green, blue, alpha] = rgba;
-    const source = (await store.findSources(layer, lonLat)).at(0);
+    const source = await renderer.sourceAt(pixel, layer);
     pixels.push({
       layer: layer.name,
       color: `#${Buffer.from([red, green, blue]).toString('hex')}`,

@@ -67,7 +67,8 @@ export async function surveyValues(reader: SampleReader, survey: Survey): Promis
     // The data is a sliver that the patches missed, such as a road corridor.
     found = [];
     for (const window of windowsOf(reader, abutting)) {
-      if (found.length < SWEEP_PIXELS ** 2) await collect(reader, window, survey, found);
+      if (found.length < SWEEP_PIXELS ** 2 && !reader.isOmitted(window))
+        await collect(reader, window, survey, found);
     }
   }
   return Float64Array.from(found).sort();

@@ -92,6 +92,23 @@ export class SampleReader {
     this.blocks = new BlockStore(grid);
   }
 
+  /** True when a sparse file leaves out every block of the window. */
+  isOmitted({ left, top, width, height }: PixelRect): boolean {
+    const { grid } = this;
+    const [firstColumn, endColumn] = [
+      Math.floor(left / grid.blockWidth),
+      Math.ceil((left + width) / grid.blockWidth),
+    ];
+    for (let plane = 0; plane < (grid.isPlanar ? grid.bandCount : 1); plane++) {
+      for (let row = Math.floor(top / grid.blockHeight); row * grid.blockHeight < top + height; row++) {
+        const first = plane * blocksPerPlane(grid) + row * blocksAcross(grid);
+        if (grid.byteCounts.subarray(first + firstColumn, first + endColumn).some((count) => count > 0))
+          return false;
+      }
+    }
+    return true;
+  }
+
   /** Bands are counted from 0. */
   async read(window: PixelRect, bands: readonly number[]): Promise<Samples> {
     const { grid } = this;

@@ -51,3 +51,7 @@ export async function parseAuxXml(text: string): Promise<AuxXml> {
     roles,
   };
 }
+
+export function statesNothing({ roles, ...others }: AuxXml): boolean {
+  return roles.size === 0 && Object.values(others).every((value) => value === undefined);
+}

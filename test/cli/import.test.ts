@@ -40,7 +40,7 @@ t.test('a bad file is named, the rest go in, and a rerun finishes the job', asyn
   t.match(await listed(store), [{ name: 'County_2020', title: 'New', sources: 3, metresPerPixel: 4 }]);
   t.match(
     await terrawms(['import', folder, ...SRS, '--store', store, '--lossless']),
-    /that copy stays.*--replace.*3 files imported/s,
+    /that copy stays.*sources remove County_2020 1.*--update.*3 files imported/s,
     'other options are another import',
   );
 });

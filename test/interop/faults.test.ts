@@ -1,9 +1,11 @@
-import { copyFileSync, readdirSync } from 'node:fs';
+import { copyFileSync, readdirSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
 import Libsql from 'libsql';
 import t from 'tap';
 import { importLayer } from '../../ingest/import-layer.js';
-import { openDatabase } from '../../tilestore/open-store.js';
+import { copyStore } from '../../tilestore/copy-store.js';
+import { openDatabase, openStore } from '../../tilestore/open-store.js';
 import { sqlStore } from '../../tilestore/sql/sql-store.js';
 import { CLI, runCli, startCli, terrawms } from '../support/cli.js';
 import { waves, writeRaster } from '../support/pictures.js';
@@ -14,7 +16,7 @@ const postgres = await startPostgres();
 const STORES = { SQLite: () => scratchPath('store.db'), PostGIS: postgres.newStoreUrl };
 const OPTIONS = ['--layer', 'DOQ', '--srs', 'EPSG:26915', '--lossless'];
 
-/** They overlap, off the tile edges, so that each import merges into the others' tiles at every level. */
+/** They overlap, off the tile edges, so that each import redraws the others' overviews at every level. */
 const files = await Promise.all(
   [0, 1, 2].map((index) => {
     const [west, south] = [500_050 + index * 310, 5_000_070 + index * 230];
@@ -28,13 +30,30 @@ const files = await Promise.all(
   }),
 );
 
-/** The sources in order, and every tile's checksum. */
+/** The layer's sources in order, and the checksum of every tile of theirs and of its overviews. */
 async function stateOf(location) {
-  const database = await openDatabase(location, 'write');
-  const sources = await database.query('SELECT name FROM source ORDER BY id');
-  const tiles = await database.query('SELECT scale, x, y, checksum FROM tile ORDER BY scale, x, y');
-  await database.close();
+  const store = await openStore(location, 'write');
+  const layer = await store.readLayer({ name: 'DOQ' });
+  const sources = layer ? await store.listSources(layer) : [];
+  const tiles = [];
+  for (const { id } of [...(layer?.mosaics ?? []), ...sources.map(({ pyramid }) => pyramid)])
+    tiles.push(
+      await store.sql.anyHost.query(
+        'SELECT scale, x, y, checksum FROM tile WHERE pyramid_id = $1 ORDER BY scale, x, y',
+        [id],
+      ),
+    );
+  await store.close();
   return { sources: sources.map(({ name }) => name), tiles: JSON.stringify(tiles) };
+}
+
+/** Tiles in the store that its layer does not count. */
+async function strayTilesOf(location) {
+  const store = await openStore(location, 'read');
+  const [{ count }] = await store.sql.anyHost.query('SELECT count(*) AS count FROM tile');
+  const { tiles } = await store.measureLayer(await store.readLayer({ name: 'DOQ' }));
+  await store.close();
+  return count - tiles;
 }
 
 /** The state before any of the files, and after each. */
@@ -49,6 +68,29 @@ async function statesAfter(paths) {
 }
 
 const expected = await statesAfter(files);
+
+const seedOfThree = STORES.SQLite();
+await terrawms(['import', ...files, ...OPTIONS, '--store', seedOfThree]);
+const corrected = await writeRaster({
+  name: 'file1',
+  box: [500_300, 5_000_200, 501_400, 5_001_300],
+  width: 1100,
+  paint: waves,
+});
+const finalState = async (paths) => (await statesAfter(paths)).at(-1);
+const CHANGES = [
+  ['sources remove', ['sources', 'remove', 'DOQ', 'file1.png'], await finalState([files[0], files[2]])],
+  [
+    '--update',
+    ['import', corrected, ...OPTIONS, '--update'],
+    await finalState([files[0], corrected, files[2]]),
+  ],
+  [
+    '--replace',
+    ['import', files[2], corrected, ...OPTIONS, '--replace'],
+    await finalState([files[2], corrected]),
+  ],
+];
 
 /** Resolves when an importer holds the write lock, or has ended. */
 async function writeBegins(location, { child }) {
@@ -93,7 +135,42 @@ for (const [name, newLocation] of Object.entries(STORES)) {
     await terrawms(['import', ...files, ...OPTIONS, '--store', location], { env: { TMPDIR: temporary } });
     t.same(await stateOf(location), expected.at(-1), 'a rerun finishes the job');
     t.same(readdirSync(temporary), [], 'no temporary file is left');
+    t.equal(await strayTilesOf(location), 0, 'what the killed ones wrote is swept');
   });
+
+  for (const [command, args, after] of CHANGES) {
+    t.test(
+      `${name}: ${command}, killed at any point, leaves the layer as it was or as it should be`,
+      async (t) => {
+        const seen = new Set();
+        for (const delay of [0, 15, 40, 90, 200, 500]) {
+          const location = newLocation();
+          await copyStore(seedOfThree, location, () => {});
+          const running = startCli([...args, '--store', location]);
+          await writeBegins(location, running);
+          await sleep(delay);
+          running.child.kill('SIGKILL');
+          await running.finished;
+          const state = await stateOf(location);
+          seen.add(
+            isDeepStrictEqual(state, expected.at(-1))
+              ? 'before'
+              : isDeepStrictEqual(state, after)
+                ? 'after'
+                : 'neither',
+          );
+          if (isDeepStrictEqual(state, after)) continue;
+          await terrawms([...args, '--store', location]);
+          t.same(
+            [await stateOf(location), await strayTilesOf(location)],
+            [after, 0],
+            'a rerun finishes the job',
+          );
+        }
+        t.ok(seen.has('before') && !seen.has('neither'), [...seen].join());
+      },
+    );
+  }
 
   t.test(`${name}: importers that start at once give the result of some serial order`, async (t) => {
     const location = newLocation();
@@ -104,7 +181,7 @@ for (const [name, newLocation] of Object.entries(STORES)) {
     t.same(state.sources.toSorted(), ['file0.png', 'file1.png', 'file2.png'], 'each file is in once');
     t.same(
       state,
-      (await statesAfter(state.sources.map((source) => files.find((path) => path.endsWith(source))))).at(-1),
+      await finalState(state.sources.map((source) => files.find((path) => path.endsWith(source)))),
     );
   });
 }
@@ -135,7 +212,7 @@ t.test('a full disk loses nothing', async (t) => {
     await terrawms(['import', files[1], ...OPTIONS, '--store', location]);
     t.same(await stateOf(location), expected[2]);
   }
-  t.match(messages.join(''), /file1\.png: .*TMPDIR/);
+  t.match(messages.join(''), /file1\.png was not imported.*disk/);
 });
 
 t.test('a store that fills up mid-transaction keeps what it had', async (t) => {
@@ -152,4 +229,31 @@ t.test('a store that fills up mid-transaction keeps what it had', async (t) => {
   await t.rejects(importing, /file1\.png was not imported.*disk is full.*Free some disk space/);
   await database.close();
   t.same(await stateOf(location), expected[1]);
+});
+
+t.test("SQLite's log stays small during a large import, a copy and a removal", async (t) => {
+  const [location, copy] = [STORES.SQLite(), STORES.SQLite()];
+  const noise = (column, row) => [
+    (column * column * 7 + row * 131) % 251,
+    (column * row) % 241,
+    (column * 31 + row * row) % 239,
+  ];
+  const path = await writeRaster({
+    box: [500_000, 5_000_000, 504_800, 5_004_800],
+    width: 4800,
+    paint: noise,
+  });
+  for (const [file, args] of [
+    [location, ['import', path, ...OPTIONS]],
+    [copy, ['copy', '--to', copy]],
+    [location, ['layers', 'remove', 'DOQ']],
+  ]) {
+    let largest = 0;
+    const watcher = setInterval(
+      () => (largest = Math.max(largest, statSync(`${file}-wal`, { throwIfNoEntry: false })?.size ?? 0)),
+      5,
+    );
+    await terrawms([...args, '--store', location]).finally(() => clearInterval(watcher));
+    t.ok(largest < statSync(file).size / 4, `${args[0]}: ${largest} of ${statSync(file).size} bytes`);
+  }
 });

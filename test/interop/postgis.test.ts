@@ -110,10 +110,17 @@ t.test('a replica of another store is refused at the start, and passed over late
 /** Every stored column of every table, as SQLite lists them, so that a table which `copy` forgets shows. */
 async function dump(location, columnsByTable) {
   const database = await openDatabase(location, 'read');
+  // A copy numbers its pyramids anew, and is a new revision. Here each goes by what it belongs to.
+  const owners = await database.query(`SELECT pyramid_id AS id, 'source ' || source.id AS owner FROM source
+    UNION ALL SELECT id, 'mosaic of ' || layer_id FROM mosaic`);
+  const ownerById = new Map(owners.map(({ id, owner }) => [id, owner]));
   const rows = {};
   for (const [table, columns] of Object.entries(columnsByTable)) {
+    const isPyramidId = (column) => /^(pyramid|mosaic)_id$/.test(column === 'id' ? `${table}_id` : column);
+    const comparable = (column, value) =>
+      column === 'revision' ? undefined : isPyramidId(column) ? ownerById.get(value) : value;
     rows[table] = (await database.query(`SELECT ${columns} FROM ${table}`))
-      .map((row) => JSON.stringify(row))
+      .map((row) => JSON.stringify(row, comparable))
       .sort();
   }
   await database.close();
@@ -124,6 +131,7 @@ t.test('copy moves a store to PostGIS and back, byte for byte', async (t) => {
   const original = await newStore(t);
   await addLayer(original, 'gone', { box: BOX, width: 10, paint: waves }, { srs: SRS });
   await original.writeLayer('gone', (writer) => writer.remove());
+  await original.sweep();
   await addLayer(
     original,
     'DOQ',
@@ -168,6 +176,6 @@ t.test('copy moves a store to PostGIS and back, byte for byte', async (t) => {
     await addLayer(copy, 'More', { box: BOX, width: 10, paint: waves }, { srs: SRS });
     const { layers } = await copy.readCatalog();
     t.equal(layers.size, 4, 'the copy takes more layers');
-    t.match(await copy.findSources(layers.get('doq'), [-92.99, 45.16]), [{ captureDate: '2020-02-29' }]);
+    t.match(await copy.findSourcesAt(layers.get('doq'), [-92.99, 45.16]), [{ captureDate: '2020-02-29' }]);
   }
 });

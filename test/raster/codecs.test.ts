@@ -1,17 +1,14 @@
 import t from 'tap';
 import { createBitmap, packedPixels, premultiply } from '../../raster/bitmap.js';
-import { jpegCodec, sharpJpegCodec } from '../../raster/jpeg.js';
+import { JPEG_CODECS } from '../../raster/jpeg.js';
 import { encodePng } from '../../raster/png.js';
 import { decodeTileInto, encodeTile } from '../../raster/tile-codec.js';
 import { decode, difference, painted, waves } from '../support/pictures.js';
 
-for (const [name, codec] of Object.entries({
-  'the chosen JPEG codec': jpegCodec,
-  'the sharp fallback': sharpJpegCodec,
-})) {
-  t.test(name, async (t) => {
+for (const codec of JPEG_CODECS) {
+  t.test(`JPEG by ${codec.name}`, async (t) => {
     const tile = painted(200, 200, waves);
-    const jpeg = await codec.encode(tile, 85);
+    const jpeg = await codec.encode(tile, { quality: 85, optimiseCoding: true });
     t.ok(difference(await decode(jpeg), tile).mean < 2, 'encodes');
     const decoded = createBitmap(200, 200);
     await codec.decodeInto(decoded, jpeg);
@@ -28,7 +25,7 @@ for (const [name, codec] of Object.entries({
       decoded,
       await codec.encode(
         painted(200, 200, (column) => [column, column, column]),
-        85,
+        { quality: 85 },
       ),
     );
     t.ok(
@@ -36,9 +33,18 @@ for (const [name, codec] of Object.entries({
       'grey stays grey',
     );
     await t.rejects(codec.decodeInto(createBitmap(300, 300), jpeg), /200 x 200/);
+    const memory = Buffer.alloc(200 * 200 * 4);
+    await t.rejects(codec.decodeInto({ width: 50, height: 50, data: memory.subarray(0, 10_000) }, jpeg));
+    t.ok(
+      memory.subarray(10_000).every((byte) => byte === 0),
+      'a larger picture does not write past its target',
+    );
     await t.rejects(codec.decodeInto(decoded, jpeg.subarray(0, 100)));
     const large = painted(1100, 1000, waves);
-    t.ok(difference(await decode(await codec.encode(large, 85)), large).mean < 2, 'encodes off the thread');
+    t.ok(
+      difference(await decode(await codec.encode(large, { quality: 85 })), large).mean < 2,
+      'encodes off the thread',
+    );
   });
 }
 
@@ -62,9 +68,45 @@ t.test('a translucent tile is stored straight, and comes back as it was', async 
   const straight = painted(200, 200, (column, row) => [200, 100, row, column + 56]);
   const tile = { ...straight, data: Buffer.from(straight.data) };
   premultiply(tile.data);
-  const stored = await encodeTile(tile, { opaque: false, lossless: false });
+  const stored = await encodeTile(tile, true);
   t.ok(difference(await decode(stored), straight).max <= 2, 'any PNG reader sees the colours');
   const decoded = createBitmap(200, 200);
   await decodeTileInto(decoded, stored);
   t.equal(difference(decoded, tile).max, 0);
+});
+
+async function roundTrip(tile, lossless) {
+  const stored = await encodeTile(tile, lossless);
+  const decoded = createBitmap(tile.width, tile.height);
+  await decodeTileInto(decoded, stored);
+  return { stored, decoded };
+}
+
+t.test('a lossless tile of up to 256 colours is a palette PNG, and one of more is exact too', async (t) => {
+  for (const count of [1, 256, 257]) {
+    const colourOf = (entry) => (entry === 3 ? [0, 0, 0, 0] : [entry & 255, entry >> 8, 77, 255]);
+    const tile = painted(133, 57, (column, row) => colourOf((column * 7 + row) % count));
+    const { stored, decoded } = await roundTrip(tile, true);
+    t.equal(stored.includes('PLTE'), count <= 256);
+    t.same([difference(decoded, tile).max, difference(await decode(stored), tile).max], [0, 0]);
+    await t.rejects(decodeTileInto(createBitmap(57, 133), stored), /another size/);
+  }
+});
+
+t.test('a photo tile with holes keeps its alpha exactly, and its colour up to their edges', async (t) => {
+  const isShown = (column, row) => Math.hypot(column - 90, row - 70) < 83;
+  const flat = painted(200, 171, (column, row) =>
+    isShown(column, row) ? [240, 200, 30, 255] : [0, 0, 0, 0],
+  );
+  t.ok(difference((await roundTrip(flat, false)).decoded, flat).max <= 2, 'no dark fringe');
+
+  const photo = painted(200, 171, (column, row) => [
+    ...waves(column, row).map((value) => value + ((column * 7 + row * row * 13) % 5)),
+    isShown(column, row) ? 55 + column : 0,
+  ]);
+  premultiply(photo.data);
+  const { stored, decoded } = await roundTrip(photo, false);
+  t.ok(decoded.data.every((byte, at) => at % 4 !== 3 || byte === photo.data[at]));
+  t.ok(difference(decoded, photo).mean < 1);
+  t.ok(stored.length < (await encodeTile(photo, true)).length / 3);
 });

@@ -1,6 +1,6 @@
 import t from 'tap';
 import { findCrs } from '../../geo/crs-registry.js';
-import { addLayer, newStore, serveStore } from '../support/map-server.js';
+import { addLayer, boxAbout, newStore, serveStore } from '../support/map-server.js';
 import { centroid, coloursOf, difference, painted, waves } from '../support/pictures.js';
 
 const SRS = 'EPSG:26915';
@@ -15,13 +15,6 @@ const noise = (column, row) => [(column * 73 + row * 19) % 256, (column * row) %
 const checks = (column, row) => ((column + row) % 2 ? [255, 255, 255] : [0, 0, 0]);
 const grey = () => [120, 120, 120];
 const GREY = ['120,120,120,255'];
-
-/** A box of about `metres` a side around a lon/lat point, in any system. */
-function boxAbout(code, [longitude, latitude], metres) {
-  const [x, y] = findCrs(code).fromLonLat([longitude, latitude]);
-  const half = metres / 2 / findCrs(code).metresPerUnit;
-  return [x - half, y - half, x + half, y + half];
-}
 
 const store = await newStore(t);
 const layer = (name, rasters, options) => addLayer(store, name, rasters, { srs: SRS, ...options });

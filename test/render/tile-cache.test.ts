@@ -1,9 +1,9 @@
 import t from 'tap';
 import { encodeTile } from '../../raster/tile-codec.js';
-import { TileCache } from '../../render/tile-cache.js';
+import { keyedTile, TileCache } from '../../render/tile-cache.js';
 import { painted } from '../support/pictures.js';
 
-const mosaic = { id: 1, revision: 1, layerName: 'DOQ', scene: 15 };
+const mosaic = { id: 1, revision: 1, label: 'layer DOQ, scene 15' };
 const tiles = (...columns) => columns.map((x) => ({ scale: 10, x, y: 0 }));
 const ROOM_FOR_TWO = 330_000;
 
@@ -11,14 +11,15 @@ const ROOM_FOR_TWO = 330_000;
 function slowStore() {
   const store = {
     asked: [],
-    async readTiles(_mosaic, addresses) {
+    async readTiles(wanted) {
+      const addresses = wanted.map(({ address }) => address);
       store.asked.push(...addresses.map(({ x }) => x));
       await new Promise(setImmediate);
       if (store.failure) throw store.failure;
       const stored = (x) =>
         encodeTile(
           painted(200, 200, () => [x, 0, 0]),
-          { opaque: true, lossless: true },
+          true,
         );
       return Promise.all(addresses.map(({ x }) => (x < 0 ? undefined : (store.data ?? stored(x)))));
     },
@@ -29,8 +30,7 @@ function slowStore() {
 async function redsOf(cache, addresses, of = mosaic) {
   let reds;
   await cache.withTiles(
-    of,
-    addresses,
+    addresses.map((address) => keyedTile(of, address)),
     (bitmaps) => (reds = [...bitmaps.values()].map(({ bitmap }) => bitmap.data[0])),
   );
   return reds;

@@ -1,4 +1,6 @@
+import { findCrs } from '../../geo/crs-registry.js';
 import { importLayer } from '../../ingest/import-layer.js';
+import { removeSources } from '../../ingest/remove-sources.js';
 import { buildApp } from '../../server/app.js';
 import { DEFAULTS } from '../../server/config.js';
 import { createService } from '../../server/service.js';
@@ -13,10 +15,29 @@ export async function newStore(t, location = scratchPath('store.db')) {
 }
 
 /** Paints rasters (see `writeRaster`) and imports them with the real importer, losslessly unless told not to. */
-export async function addLayer(store, layerName, rasters, { settings, replace, ...options }) {
-  const paths = await Promise.all([rasters].flat().map(writeRaster));
-  const job = { layerName, paths, options: { lossless: true, ...options }, settings, replace };
-  for (const outcome of await importLayer(store, job)) if (outcome.error) throw outcome.error;
+export async function addLayer(store, layerName, rasters, options) {
+  return addFiles(store, layerName, await Promise.all([rasters].flat().map(writeRaster)), options);
+}
+
+export async function addFiles(store, layerName, paths, { settings, replace, update, ...options } = {}) {
+  const job = { layerName, paths, options: { lossless: true, ...options }, settings, replace, update };
+  const outcomes = await importLayer(store, job);
+  for (const outcome of outcomes) if (outcome.error) throw outcome.error;
+  return outcomes;
+}
+
+export async function removeFile(store, layerName, name) {
+  await store.writeLayer(layerName, async (writer) =>
+    removeSources(writer, await writer.findSourcesBy('name', name)),
+  );
+  await store.sweep();
+}
+
+/** A box of about `metres` a side around a lon/lat point, in any system. */
+export function boxAbout(code, lonLat, metres) {
+  const [x, y] = findCrs(code).fromLonLat(lonLat);
+  const half = metres / 2 / findCrs(code).metresPerUnit;
+  return [x - half, y - half, x + half, y + half];
 }
 
 /** A GetMap URL. A parameter that is undefined is left out. */

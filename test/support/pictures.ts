@@ -61,17 +61,21 @@ export function waves(column, row) {
   );
 }
 
-/** Writes a PNG over the box [west, south, east, north], with a world file. Returns its path. */
-export async function writeRaster({ name = 'picture', box, width, height = width, paint }) {
+/** Writes a PNG with a world file: over the box [west, south, east, north], or by GDAL's geotransform. Returns its path. */
+export async function writeRaster({ name = 'picture', box, affine, width, height = width, paint }) {
   const path = scratchPath(`${name}.png`);
   const picture = sharp(painted(width, height, paint).data, { raw: { width, height, channels: 4 } });
   await (paint(0, 0).length === 3 ? picture.removeAlpha() : picture)
     .png({ compressionLevel: 1 })
     .toFile(path);
-  const [across, down] = [(box[2] - box[0]) / width, (box[1] - box[3]) / height];
-  await writeFile(
-    path.replace(/png$/, 'pgw'),
-    [across, 0, 0, down, box[0] + across / 2, box[3] + down / 2].join('\n'),
-  );
+  const [x, a, b, y, c, d] = affine ?? [
+    box[0],
+    (box[2] - box[0]) / width,
+    0,
+    box[3],
+    0,
+    (box[1] - box[3]) / height,
+  ];
+  await writeFile(path.replace(/png$/, 'pgw'), [a, c, b, d, x + (a + b) / 2, y + (c + d) / 2].join('\n'));
   return path;
 }

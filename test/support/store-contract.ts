@@ -1,5 +1,7 @@
+import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { outlineOf } from '../../geo/box.js';
+import { boxAround, outlineOf } from '../../geo/box.js';
+import { describeCode } from '../../geo/systems/describe-crs.js';
 import { findLayer } from '../../tilestore/catalog.js';
 import { CorruptTileError, StaleCatalogError } from '../../tilestore/errors.js';
 import { openDatabase, openStore } from '../../tilestore/open-store.js';
@@ -8,27 +10,46 @@ const boxOf = (minX, minY, maxX, maxY) => ({ minX, minY, maxX, maxY });
 const address = (x, y, scale = 10) => ({ scale, x, y });
 
 export function sourceOf(name, changes = {}) {
+  const footprint = changes.footprint ?? outlineOf(boxOf(-93, 45, -92, 46), 1);
   return {
     name,
     contentHash: name,
+    imageHash: `image ${name}`,
     optionsHash: 'plain',
     captureDate: '2020-08-31',
     metresPerPixel: 0.6,
-    scene: 15,
-    baseScale: 10,
-    lossless: false,
-    srsCode: 'EPSG:26915',
+    ...{
+      width: 400,
+      height: 200,
+      crs: describeCode(26915),
+      srsCode: 'EPSG:26915',
+      pixelToCrs: [0, 1, 0, 200, 0, -1],
+    },
+    ...{ scene: 15, baseScale: 10, firstScale: 11, lossless: false },
     box: boxOf(0, 0, 400.1, 200),
-    footprint: outlineOf(boxOf(-93, 45, -92, 46), 1),
+    lonLatBox: boxAround(footprint),
+    footprint,
     ...changes,
   };
 }
 
-function addSource(store, layerName, source, tiles = []) {
-  return store.writeLayer(layerName, async (writer) =>
-    writer.writeTiles(await writer.addSource(source), tiles),
-  );
+const ONE_TILE = [{ address: address(0, -1, 0), data: Buffer.from('tile') }];
+
+async function stage(store, tiles = ONE_TILE) {
+  const staged = store.stagePyramid();
+  await staged.add(tiles);
+  return staged.finish();
 }
+
+export async function addSource(store, target, source, tiles) {
+  const staged = await stage(store, tiles);
+  return store.writeLayer(target, (writer) => writer.addSource(source, staged));
+}
+
+const read = (reader, pyramid, ...addresses) =>
+  reader.readTiles(addresses.map((address) => ({ pyramid, address })));
+const namesOf = (sources) => sources.map(({ name }) => name);
+const caught = (promise) => promise.catch((error) => error);
 
 async function layerOf(store, name) {
   return findLayer(await store.readCatalog(), name);
@@ -43,111 +64,118 @@ export function testStoreContract(t, newLocation) {
   };
   const runSql = async (location, text) => {
     const database = await openDatabase(location, 'write');
-    await database.query(text).finally(() => database.close());
+    return database.query(text).finally(() => database.close());
   };
+  const rowCounts = async (location) =>
+    (
+      await runSql(
+        location,
+        `SELECT ${['tile', 'pyramid', 'source'].map((table) => `(SELECT count(*) FROM ${table}) AS ${table}s`)}`,
+      )
+    )[0];
 
   t.test('a store reads as empty until its first write, which a reader then sees', async (t) => {
     const location = newLocation();
     const reader = await open(t, location, 'read');
     t.same(await reader.readCatalog(), { revision: 0, layers: new Map() });
-    t.equal(await reader.hasSource('DOQ', sourceOf('a')), false);
+    t.same(await reader.findSourcesBy({ name: 'DOQ' }, 'name', 'a'), []);
     await addSource(await open(t, location), 'DOQ', sourceOf('a'));
     t.same([...(await reader.readCatalog()).layers.keys()], ['doq']);
     await t.rejects(addSource(reader, 'DOQ', sourceOf('b')), /read-?only/);
   });
 
-  t.test('tiles come back byte for byte, in the order asked', async (t) => {
+  t.test('tiles of several pyramids come back byte for byte, in the order asked', async (t) => {
     const store = await open(t);
     const everyByte = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
-    const tiles = Array.from({ length: 70 }, (_, index) => ({
+    const tiles = Array.from({ length: 1070 }, (_, index) => ({
       address: address(index - 5, -index),
       data: Buffer.concat([everyByte, Buffer.of(index)]),
     }));
-    await addSource(store, 'DOQ', sourceOf('a'), tiles);
-    await addSource(store, 'DOQ', sourceOf('b'), [{ address: tiles[1].address, data: Buffer.from('later') }]);
+    const { pyramid, mosaic } = await addSource(store, 'DOQ', sourceOf('a'), tiles);
+    await store.writeLayer('DOQ', async (writer) => {
+      for (const [x, text] of [[1, 'first'], [1, 'later'], [2, 'gone'], [2]])
+        await writer.writeTile(mosaic, address(x, 1), text && Buffer.from(text));
+      t.same([(await writer.listTiles(pyramid, 10)).length, await writer.listTiles(pyramid, 9)], [1070, []]);
+    });
     await addSource(store, 'DRG', sourceOf('a'), [{ address: tiles[0].address, data: Buffer.from('other') }]);
-    const layer = await layerOf(store, 'DOQ');
-    const wanted = [tiles[69].address, address(-5, 0, 11), tiles[0].address, tiles[1].address];
-    t.strictSame(await store.readTiles(layer.mosaics[0], wanted), [
+    const wanted = [
+      [pyramid, tiles[69].address],
+      [pyramid, address(-5, 0, 11)],
+      [mosaic, address(1, 1)],
+      [mosaic, address(2, 1)],
+      [pyramid, tiles[0].address],
+    ];
+    t.strictSame(await store.readTiles(wanted.map(([pyramid, address]) => ({ pyramid, address }))), [
       tiles[69].data,
       undefined,
-      tiles[0].data,
       Buffer.from('later'),
+      undefined,
+      tiles[0].data,
     ]);
-    t.same(await store.measureLayer(layer), { sources: 2, tiles: 70, bytes: 69 * 257 + 5 });
+    t.same(await store.measureLayer(await layerOf(store, 'DOQ')), {
+      sources: 1,
+      tiles: 1071,
+      bytes: 1070 * 257 + 5,
+    });
   });
 
-  t.test('sources grow mosaics, which are listed coarsest first', async (t) => {
+  t.test('mosaics, listed coarsest first, grow and shrink with their sources', async (t) => {
     const store = await open(t);
     await addSource(store, 'DOQ', sourceOf('a'));
-    await addSource(store, 'doq', sourceOf('b', { box: boxOf(-7.5, 100, 10, 900), lossless: true }));
-    await addSource(store, 'DOQ', sourceOf('c', { baseScale: 12, scene: -33, srsCode: 'EPSG:32733' }));
-    const layer = await layerOf(store, 'Doq');
-    t.match(layer, {
+    const wide = await addSource(
+      store,
+      'doq',
+      sourceOf('b', { box: boxOf(-7.5, 100, 10, 900), srsCode: 'EPSG:2227' }),
+    );
+    const coarse = await addSource(
+      store,
+      'DOQ',
+      sourceOf('c', { baseScale: 12, firstScale: 13, scene: -33, srsCode: 'EPSG:32733' }),
+    );
+    t.match(await layerOf(store, 'Doq'), {
       name: 'DOQ',
       title: 'DOQ',
       resampling: 'bilinear',
-      srsCodes: ['EPSG:26915', 'EPSG:32733'],
+      srsCodes: ['EPSG:2227', 'EPSG:26915', 'EPSG:32733'],
+      mosaics: [
+        { scene: -33, baseScale: 12 },
+        { scene: 15, baseScale: 10, box: boxOf(-7.5, 0, 400.1, 900), lonLatBox: boxOf(-93, 45, -92, 46) },
+      ],
     });
-    t.match(layer.mosaics, [
-      { scene: -33, baseScale: 12, lossless: false },
-      {
-        scene: 15,
-        baseScale: 10,
-        lossless: true,
-        box: boxOf(-7.5, 0, 400.1, 900),
-        lonLatBox: boxOf(-93, 45, -92, 46),
-      },
-    ]);
-    const asked = [
-      ['doq', sourceOf('b')],
-      ['DRG', sourceOf('b')],
-      ['DOQ', sourceOf('b', { optionsHash: 'other' })],
-    ];
-    t.same(await Promise.all(asked.map(([name, source]) => store.hasSource(name, source))), [
-      true,
-      false,
-      false,
-    ]);
+    t.same(namesOf(await store.listSources(await layerOf(store, 'DOQ'))), ['c', 'a', 'b']);
+    await store.writeLayer('DOQ', (writer) => writer.removeSources([wide, coarse]));
+    const { srsCodes, mosaics } = await layerOf(store, 'DOQ');
+    t.same([srsCodes, mosaics.map(({ box }) => box)], [['EPSG:26915'], [boxOf(0, 0, 400.1, 200)]]);
   });
 
-  t.test('a source is like another of its name or its content, in its own layer', async (t) => {
+  t.test('sources are found by name, hash or id, in their own layer alone', async (t) => {
     const store = await open(t);
-    await addSource(store, 'DOQ', sourceOf('a'));
-    const asked = [
-      ['DOQ', 'a', 'x'],
-      ['DOQ', 'x', 'a'],
-      ['DOQ', 'x', 'x'],
-      ['DRG', 'a', 'a'],
-    ];
-    t.same(
-      await Promise.all(
-        asked.map(([layer, name, contentHash]) => store.hasSourceLike(layer, { name, contentHash })),
-      ),
-      [true, true, false, false],
-    );
+    const { id } = await addSource(store, 'DOQ', sourceOf('a'));
+    await addSource(store, 'DRG', sourceOf('b'));
+    for (const [field, value] of Object.entries({ name: 'a', contentHash: 'a', imageHash: 'image a', id })) {
+      const found = await Promise.all(
+        ['doq', 'DRG'].map((name) => store.findSourcesBy({ name }, field, value)),
+      );
+      t.same(found.map(namesOf), [['a'], []], field);
+    }
   });
 
-  t.test('sources are found by footprint, topmost first, across 180 degrees too', async (t) => {
+  t.test('sources are found by position, topmost first, across 180 degrees too', async (t) => {
     const store = await open(t);
     const sources = [
       sourceOf('first'),
-      sourceOf('triangle', {
-        footprint: [
-          [-93, 45],
-          [-92, 45],
-          [-93, 46],
-        ],
-        captureDate: null,
-      }),
-      sourceOf('coarse', { baseScale: 14 }),
+      sourceOf('other zone', { scene: 14, footprint: outlineOf(boxOf(-93, 45, -92.5, 45.5), 1) }),
+      sourceOf('coarse', { baseScale: 14, firstScale: 15 }),
       sourceOf('fiji', { scene: 60, footprint: outlineOf(boxOf(179, -17, 181, -16), 1) }),
     ];
-    for (const source of sources) await addSource(store, 'DOQ', source);
+    const [, , , fiji] = await sources.reduce(
+      async (added, source) => [...(await added), await addSource(store, 'DOQ', source)],
+      [],
+    );
     await addSource(store, 'DRG', sourceOf('elsewhere'));
     const layer = await layerOf(store, 'DOQ');
-    const namesAt = async (lonLat) => (await store.findSources(layer, lonLat)).map(({ name }) => name);
-    t.same(await namesAt([-92.9, 45.1]), ['triangle', 'first', 'coarse']);
+    const namesAt = async (lonLat) => namesOf(await store.findSourcesAt(layer, lonLat));
+    t.same(await namesAt([-92.9, 45.1]), ['other zone', 'first', 'coarse']);
     t.same(await namesAt([-92.1, 45.9]), ['first', 'coarse']);
     t.same(await Promise.all([179.5, -179.5, 180.5, -178].map((longitude) => namesAt([longitude, -16.5]))), [
       ['fiji'],
@@ -155,11 +183,15 @@ export function testStoreContract(t, newLocation) {
       ['fiji'],
       [],
     ]);
-    t.same((await store.findSources(layer, [-92.1, 45.9]))[0], {
-      name: 'first',
+    t.match((await store.findSourcesAt(layer, [-92.1, 45.9]))[0], {
       captureDate: '2020-08-31',
       metresPerPixel: 0.6,
     });
+    const idsIn = async (box) => (await store.readSourcesIn(fiji.mosaic, box)).map(({ id }) => id);
+    t.same(
+      [await idsIn(boxOf(-179.9, -17, -179, 46)), await idsIn(boxOf(-178, -17, -90, 46))],
+      [[fiji.pyramid.id], []],
+    );
   });
 
   t.test('every change raises the revision, of the store and of what changed alone', async (t) => {
@@ -193,37 +225,118 @@ export function testStoreContract(t, newLocation) {
   t.test('a transaction shows nothing until it commits, and nothing if it fails', async (t) => {
     const location = newLocation();
     const [store, reader] = [await open(t, location), await open(t, location, 'read')];
-    await addSource(store, 'DOQ', sourceOf('a'), [{ address: address(0, 0), data: Buffer.from('old') }]);
+    const old = await addSource(store, 'DOQ', sourceOf('a'));
     const before = await reader.readCatalog();
-    const storedTile = async () =>
-      String(await reader.readTiles(findLayer(before, 'DOQ').mosaics[0], [address(0, 0)]));
+    const staged = await stage(store);
     const failing = store.writeLayer('DOQ', async (writer) => {
-      const mosaic = await writer.addSource(sourceOf('b'));
-      await writer.writeTiles(mosaic, [{ address: address(0, 0), data: Buffer.from('new') }]);
-      t.same([String(await writer.readTiles(mosaic, [address(0, 0)])), await storedTile()], ['new', 'old']);
-      await writer.clear();
+      const { mosaic } = await writer.addSource(sourceOf('b'), staged);
+      await writer.writeTile(mosaic, address(0, 0), Buffer.from('new'));
+      t.same(
+        [await read(writer, mosaic, address(0, 0)), await read(reader, mosaic, address(0, 0))].map(String),
+        ['new', ''],
+      );
+      await writer.removeSources([old]);
       throw new Error('midway');
     });
     await t.rejects(failing, /midway/);
     t.same(await store.readCatalog(), before);
-    t.equal(await storedTile(), 'old');
+    t.equal(String(await read(reader, old.pyramid, ONE_TILE[0].address)), 'tile');
   });
 
-  t.test('a mosaic that is gone, or older than the catalog says, is never read as empty', async (t) => {
+  t.test('a pyramid that is gone, or older than the catalog says, is never read as empty', async (t) => {
     const store = await open(t);
-    await addSource(store, 'DOQ', sourceOf('a'));
+    const [kept, removed] = [
+      await addSource(store, 'DOQ', sourceOf('a')),
+      await addSource(store, 'DOQ', sourceOf('b')),
+    ];
     const [mosaic] = (await layerOf(store, 'DOQ')).mosaics;
-    t.type(
-      await store
-        .readTiles({ ...mosaic, revision: mosaic.revision + 1 }, [address(0, 0)])
-        .catch((error) => error),
-      StaleCatalogError,
-    );
+    const isStale = async (reading) => t.type(await caught(reading), StaleCatalogError);
+    const ahead = { ...mosaic, revision: mosaic.revision + 1 };
+    await isStale(read(store, ahead, address(0, 0)));
+    await isStale(store.readSourcesIn(ahead, mosaic.lonLatBox));
+    await store.writeLayer('DOQ', (writer) => writer.removeSources([removed]));
+    await isStale(read(store, removed.pyramid, ONE_TILE[0].address));
     await store.writeLayer('DOQ', (writer) => writer.remove());
     t.equal((await store.readCatalog()).layers.size, 0);
+    await isStale(store.readSourcesIn(mosaic, mosaic.lonLatBox));
+    await store.sweep();
     await addSource(store, 'DOQ', sourceOf('a'));
-    t.type(await store.readTiles(mosaic, [address(0, 0)]).catch((error) => error), StaleCatalogError);
+    for (const pyramid of [mosaic, kept.pyramid]) await isStale(read(store, pyramid, address(0, 0)));
   });
+
+  t.test('a sweep deletes what was removed, and nothing else', async (t) => {
+    const location = newLocation();
+    const store = await open(t, location);
+    const many = Array.from({ length: 2500 }, (_, x) => ({
+      address: address(x, 0),
+      data: Buffer.alloc(4000),
+    }));
+    await addSource(store, 'gone', sourceOf('a'), many);
+    await addSource(store, 'DOQ', sourceOf('a'));
+    const removed = await addSource(store, 'DOQ', sourceOf('b'));
+    await store.writeLayer('gone', (writer) => writer.remove());
+    await store.writeLayer('DOQ', (writer) => writer.removeSources([removed]));
+    t.equal((await rowCounts(location)).tiles, 2502, 'removing deletes no tile itself');
+    await store.sweep();
+    t.same(await rowCounts(location), { tiles: 1, pyramids: 2, sources: 1 });
+  });
+
+  t.test("a sweep deletes a dead importer's tiles, and leaves a live one's", async (t) => {
+    const location = newLocation();
+    const store = await open(t, location);
+    const writers = [
+      [`${2 ** 22 + 1} x ${hostname()}`, Date.now(), false],
+      [`${process.ppid} x ${hostname()}`, Date.now(), true],
+      ['1 x elsewhere', Date.now() - 3600e3, true],
+      ['1 y elsewhere', Date.now() - 7 * 3600e3, false],
+    ];
+    const staged = [];
+    for (const [writer, time] of writers) {
+      staged.push(await stage(store));
+      await runSql(
+        location,
+        `UPDATE pyramid SET writer = '${writer}', written_at = ${time} WHERE id = ${staged.at(-1).pyramidId}`,
+      );
+    }
+    await store.sweep();
+    t.same(
+      (await runSql(location, 'SELECT pyramid_id FROM tile ORDER BY 1')).map((row) => row.pyramid_id),
+      staged.filter((_, index) => writers[index][2]).map(({ pyramidId }) => pyramidId),
+    );
+    await t.rejects(
+      store.writeLayer('DOQ', (writer) => writer.addSource(sourceOf('a'), staged[0])),
+      /took this one for dead/,
+    );
+  });
+
+  t.test(
+    'a replacement is unseen until it is published, and an abandoned one goes after a week',
+    async (t) => {
+      const location = newLocation();
+      const store = await open(t, location);
+      const [doq, drg] = ['DOQ', 'DRG'].map((name) => ({ name, isReplacement: true }));
+      await addSource(store, 'DOQ', sourceOf('old'));
+      await store.writeLayer('DOQ', (writer) =>
+        writer.update({ title: 'Kept', stretch: { low: 1, high: 2 } }),
+      );
+      for (const target of [doq, drg]) await addSource(store, target, sourceOf('new'));
+      const shown = async () =>
+        Promise.all(
+          [...(await store.readCatalog()).layers.values()].map(async (layer) =>
+            namesOf(await store.listSources(layer)),
+          ),
+        );
+      t.same(await shown(), [['old']]);
+      await store.writeLayer(doq, (writer) => writer.publishReplacement());
+      await store.sweep();
+      t.same(await shown(), [['new']]);
+      t.has(await layerOf(store, 'DOQ'), { title: 'Kept', stretch: undefined });
+      t.equal((await rowCounts(location)).sources, 2);
+      await runSql(location, `UPDATE layer SET revision = ${Date.now() - 8 * 24 * 3600e3}`);
+      await store.sweep();
+      t.same([await shown(), await rowCounts(location)], [[['new']], { tiles: 1, pyramids: 2, sources: 1 }]);
+    },
+  );
 
   t.test('a group keeps its members in order, with their ranges', async (t) => {
     const store = await open(t);
@@ -259,11 +372,13 @@ export function testStoreContract(t, newLocation) {
   t.test('a damaged tile is an error that names it', async (t) => {
     const location = newLocation();
     const store = await open(t, location);
-    await addSource(store, 'DOQ', sourceOf('a'), [{ address: address(3, 4), data: Buffer.from('sound') }]);
+    const { pyramid } = await addSource(store, 'DOQ', sourceOf('a'), [
+      { address: address(3, 4), data: Buffer.from('sound') },
+    ]);
     await runSql(location, 'UPDATE tile SET data = substr(data, 2)');
-    const reading = store.readTiles((await layerOf(store, 'DOQ')).mosaics[0], [address(3, 4)]);
-    t.type(await reading.catch((error) => error), CorruptTileError);
-    await t.rejects(reading, /tile 10\/3\/4 .* layer DOQ, scene 15/);
+    const reading = read(store, pyramid, address(3, 4));
+    t.type(await caught(reading), CorruptTileError);
+    await t.rejects(reading, /tile 10\/3\/4 .* layer DOQ, file a/);
   });
 
   t.test('a store from a newer release is refused, to readers and writers', async (t) => {

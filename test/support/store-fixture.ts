@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { terrawms } from './cli.js';
 import { mapUrl, serveStore } from './map-server.js';
@@ -11,6 +11,10 @@ export const FIXTURE_MAPS = Object.entries({
   photo: { LAYERS: 'DOQ', ...UTM },
   close: { LAYERS: 'DOQ', ...UTM, BBOX: [500_300, 5_000_300, 500_460, 5_000_460] },
   world: { LAYERS: 'World', SRS: 'EPSG:4326', BBOX: [-180, -90, 180, 90] },
+  // From format 3 on.
+  feet: { LAYERS: 'Feet', SRS: 'EPSG:26851', BBOX: [2_809_900, 1_129_900, 2_811_100, 1_131_100] },
+  'feet-close': { LAYERS: 'Feet', SRS: 'EPSG:26851', BBOX: [2_810_100, 1_130_280, 2_810_340, 1_130_520] },
+  'feet-joint': { LAYERS: 'Feet', SRS: 'EPSG:26851', BBOX: [2_810_320, 1_130_320, 2_810_480, 1_130_480] },
   group: { LAYERS: 'Both', ...UTM },
 }).map(([name, map]) => [`${name}.png`, mapUrl({ ...map, WIDTH: 80, HEIGHT: 80, TRANSPARENT: 'TRUE' })]);
 
@@ -40,7 +44,7 @@ export async function checkFixture(t, folder, location, store) {
   t.teardown(() => store.close());
   const server = await serveStore(t, store);
   t.has(await fixtureFacts(location, server), JSON.parse(readFileSync(join(folder, 'facts.json'), 'utf8')));
-  for (const [file, url] of FIXTURE_MAPS) {
+  for (const [file, url] of FIXTURE_MAPS.filter(([file]) => existsSync(join(folder, file)))) {
     // JPEG decoders may differ by a step or two.
     const { max } = difference(await server.picture(url), await decode(readFileSync(join(folder, file))));
     t.ok(max <= 3, `${file} is within ${max}`);

@@ -75,6 +75,7 @@ function encodeBlocks(image) {
   return (isPlanar ? range(bands).map((band) => [band]) : [range(bands)]).flatMap((blockBands) =>
     range(height, blockHeight).flatMap((top) =>
       range(width, blockWidth).map((left) => {
+        if (image.isLeftOut?.(left, top)) return Buffer.alloc(0);
         const rows = range(tile ?? Math.min(blockHeight, height - top)).map((row) => {
           const samples = range(blockWidth).map((column) => [pixel(left + column, top + row)].flat());
           return encodeRow(
@@ -83,9 +84,7 @@ function encodeBlocks(image) {
             image,
           );
         });
-        return image.isLeftOut?.(left, top)
-          ? Buffer.alloc(0)
-          : COMPRESSIONS[compression][1](Buffer.concat(rows));
+        return COMPRESSIONS[compression][1](Buffer.concat(rows));
       }),
     ),
   );

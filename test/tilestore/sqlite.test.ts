@@ -3,13 +3,13 @@ import Libsql from 'libsql';
 import t from 'tap';
 import { openServedStore, openStore } from '../../tilestore/open-store.js';
 import { scratchPath } from '../support/scratch.js';
-import { sourceOf, testStoreContract } from '../support/store-contract.js';
+import { addSource, sourceOf, testStoreContract } from '../support/store-contract.js';
 
 testStoreContract(t, () => scratchPath('a store?#%41.db'));
 
 async function writeStore(path, layerName) {
   const store = await openStore(path, 'write');
-  await store.writeLayer(layerName, (writer) => writer.addSource(sourceOf('a')));
+  await addSource(store, layerName, sourceOf('a'));
   await store.close();
 }
 

@@ -11,16 +11,16 @@ const POSTGIS: Dialect = {
   name: 'postgis',
   // The LIMIT keeps the planner to one index look-up per address, whatever its statistics say.
   selectTiles: `
-    SELECT mosaic.revision, (wanted.number - 1)::integer AS position, found.checksum, found.data
-    FROM mosaic CROSS JOIN jsonb_array_elements($2) WITH ORDINALITY AS wanted (address, number)
+    SELECT (SELECT revision FROM pyramid WHERE id = (address -> 0)::integer),
+      (wanted.number - 1)::integer AS position, found.checksum, found.data
+    FROM jsonb_array_elements($1) WITH ORDINALITY AS wanted (address, number)
     LEFT JOIN LATERAL (
       SELECT checksum, data FROM tile
-      WHERE mosaic_id = $1 AND scale = (address -> 0)::smallint
-        AND x = (address -> 1)::integer AND y = (address -> 2)::integer
+      WHERE pyramid_id = (address -> 0)::integer AND scale = (address -> 1)::smallint
+        AND x = (address -> 2)::integer AND y = (address -> 3)::integer
       LIMIT 1
-    ) AS found ON true
-    WHERE mosaic.id = $1`,
-  selectSourcesNear: 'SELECT id FROM source WHERE footprint && ST_SetSRID(ST_MakePoint($1, $2), 4326)',
+    ) AS found ON true`,
+  selectSourcesIn: 'SELECT id FROM source WHERE footprint && ST_MakeEnvelope($1, $2, $3, $4, 4326)',
   resumeIds: (table) =>
     format('SELECT setval(pg_get_serial_sequence(%L, %L), max(id)) FROM %I', table, 'id', table),
 };
@@ -101,7 +101,14 @@ export class PostgisDatabase implements Database {
     return true;
   }
 
-  async prepare(transaction: Transaction): Promise<void> {
+  changeSchema(work: (transaction: Transaction) => Promise<void>): Promise<void> {
+    return this.transaction('migrations', async (transaction) => {
+      if (!(await this.hasTables())) await this.createSchema(transaction);
+      await work(transaction);
+    });
+  }
+
+  private async createSchema(transaction: Transaction): Promise<void> {
     // Another store in the same database may be creating the extension too.
     await transaction.query("SELECT pg_advisory_xact_lock(hashtext('terrawms'))");
     try {

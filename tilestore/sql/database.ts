@@ -17,12 +17,12 @@ export interface Dialect {
   /** Also the name of its folder of migrations. */
   readonly name: 'sqlite' | 'postgis';
   /**
-   * Takes a mosaic's id and a JSON array of [scale, x, y]. From one snapshot it gives a row of
-   * (revision, position, checksum, data) per address, or no rows if the mosaic is gone.
+   * Takes a JSON array of [pyramid id, scale, x, y]. From one snapshot it gives a row of (revision, position,
+   * checksum, data) for each. The revision is null if the pyramid is gone, and the data if the tile is not there.
    */
   readonly selectTiles: string;
-  /** The ids of the sources whose boxes hold longitude $1 and latitude $2. */
-  readonly selectSourcesNear: string;
+  /** The ids of the sources whose boxes touch west $1, south $2, east $3 and north $4. */
+  readonly selectSourcesIn: string;
   /** Makes a table's next generated id follow the ids that were copied in, where that needs saying. */
   readonly resumeIds?: (table: string) => string;
 }
@@ -34,8 +34,8 @@ export interface Database extends Sql {
   readonly dialect: Dialect;
   /** False until the first migration. */
   hasTables(): Promise<boolean>;
-  /** Sets up what the migrations take for granted. */
-  prepare(transaction: Transaction): Promise<void>;
+  /** A transaction for migrations. It first sets up what they take for granted. */
+  changeSchema(work: (transaction: Transaction) => Promise<void>): Promise<void>;
   /** Waits for any other transaction with the same lock name to end. */
   transaction<Result>(lockName: string, work: (transaction: Transaction) => Promise<Result>): Promise<Result>;
   /** Reads that all see the same moment. Nothing else may use the database meanwhile. */
@@ -50,4 +50,30 @@ export function placeholderRows(rowCount: number, columnCount: number): string {
   const row = (index: number): string =>
     Array.from({ length: columnCount }, (_, column) => `$${index * columnCount + column + 1}`).join(', ');
   return Array.from({ length: rowCount }, (_, index) => `(${row(index)})`).join(', ');
+}
+
+/** Returns the new row's id. */
+export async function insertRow(
+  sql: Sql,
+  table: string,
+  row: Readonly<Record<string, SqlValue>>,
+): Promise<number> {
+  const columns = Object.keys(row);
+  const [{ id }] = await sql.query<{ id: number }>(
+    `INSERT INTO ${table} (${columns}) VALUES ${placeholderRows(1, columns.length)} RETURNING id`,
+    Object.values(row),
+  );
+  return id;
+}
+
+/** A column whose value is undefined stays as it is. */
+export async function updateRow(
+  sql: Sql,
+  table: string,
+  id: number,
+  changes: Readonly<Record<string, SqlValue | undefined>>,
+): Promise<void> {
+  for (const [column, value] of Object.entries(changes)) {
+    if (value !== undefined) await sql.query(`UPDATE ${table} SET ${column} = $1 WHERE id = $2`, [value, id]);
+  }
 }

@@ -32,9 +32,8 @@ export async function schemaState(database: Database): Promise<'missing' | 'old'
 /** Brings the store up to date in one transaction. Of two that start at once, the second finds it done. */
 export async function migrate(database: Database): Promise<void> {
   if ((await schemaState(database)) === 'current') return;
-  await database.transaction('migrations', async (transaction) => {
+  await database.changeSchema(async (transaction) => {
     const isCreated = await database.hasTables();
-    if (!isCreated) await database.prepare(transaction);
     const files = migrationFiles(database);
     for (let version = isCreated ? await readVersion(transaction) : 0; version < files.length; version++) {
       await transaction.runScript(readFileSync(files[version], 'utf8'));

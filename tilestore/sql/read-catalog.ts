@@ -1,32 +1,38 @@
-import { metresPerPixel } from '../../geo/scene.js';
-import { type GroupMember, type Layer, type LayerSettings, layerKey, type Mosaic } from '../catalog.js';
+import type { Box } from '../../geo/box.js';
+import { sceneCrs, topScaleFor, unitsPerPixel } from '../../geo/scene.js';
+import {
+  byRank,
+  type GroupMember,
+  type Layer,
+  type LayerSettings,
+  layerKey,
+  type Mosaic,
+} from '../catalog.js';
+import type { LayerTarget } from '../tile-store.js';
 import type { Sql } from './database.js';
 
 interface LayerRow extends LayerSettings {
   id: number;
   name: string;
+  name_key: string;
   revision: number;
   stretch_low: number | null;
   stretch_high: number | null;
 }
 
-export type MosaicRow = Record<
-  | 'id'
-  | 'layer_id'
-  | 'scene'
-  | 'base_scale'
-  | 'lossless'
-  | 'revision'
-  | 'min_x'
-  | 'min_y'
-  | 'max_x'
-  | 'max_y'
-  | 'west'
-  | 'south'
-  | 'east'
-  | 'north',
-  number
->;
+export const EXTENT_COLUMNS = ['min_x', 'min_y', 'max_x', 'max_y', 'west', 'south', 'east', 'north'] as const;
+export type ExtentRow = Record<(typeof EXTENT_COLUMNS)[number], number>;
+
+interface MosaicRow extends ExtentRow {
+  id: number;
+  layer_id: number;
+  period: string;
+  scene: number;
+  base_scale: number;
+  first_scale: number;
+  lossless: number;
+  revision: number;
+}
 
 interface MemberRow {
   group_id: number;
@@ -36,46 +42,85 @@ interface MemberRow {
 }
 
 const LAYER_COLUMNS =
-  'id, name, title, abstract, attribution, resampling, theme, stretch_low, stretch_high, revision';
+  'id, name, name_key, title, abstract, attribution, resampling, theme, stretch_low, stretch_high, revision';
 
-export const MOSAIC_COLUMNS =
-  'id, layer_id, scene, base_scale, lossless, revision, min_x, min_y, max_x, max_y, west, south, east, north';
+const SELECT_MOSAICS = 'SELECT mosaic.*, revision FROM mosaic JOIN pyramid ON pyramid.id = mosaic.id';
 
-export function mosaicFromRow(row: MosaicRow, layerName: string): Mosaic {
+/** The row's name_key. No layer has a space in its name, so a replacement's key is no layer's. */
+export function keyOfTarget({ name, isReplacement }: LayerTarget): string {
+  return `${layerKey(name)}${isReplacement ? ' replacement' : ''}`;
+}
+
+export function extentsOfRow(row: ExtentRow): { box: Box; lonLatBox: Box } {
   return {
-    id: row.id,
-    layerName,
-    scene: row.scene,
-    baseScale: row.base_scale,
-    lossless: row.lossless === 1,
-    revision: row.revision,
     box: { minX: row.min_x, minY: row.min_y, maxX: row.max_x, maxY: row.max_y },
     lonLatBox: { minX: row.west, minY: row.south, maxX: row.east, maxY: row.north },
   };
 }
 
-/** Coarsest first. The scene settles a tie, so the order does not depend on which was imported first. */
+function mosaicFromRow(row: MosaicRow, layerName: string): Mosaic {
+  const { id, revision, period, scene } = row;
+  const pixels = 1 / unitsPerPixel(scene, 0);
+  return {
+    ...{ id, revision, layerName, period, scene },
+    label: `layer ${layerName}, scene ${scene}`,
+    crs: sceneCrs(scene),
+    crsToPixel: [0, pixels, 0, 0, 0, -pixels],
+    pixelBox: {
+      minX: row.min_x * pixels,
+      minY: -row.max_y * pixels,
+      maxX: row.max_x * pixels,
+      maxY: -row.min_y * pixels,
+    },
+    baseScale: row.base_scale,
+    firstScale: row.first_scale,
+    topScale: topScaleFor(row.first_scale),
+    lossless: row.lossless === 1,
+    ...extentsOfRow(row),
+  };
+}
+
+/** Within a rank, finer overviews go on top. No part of the order depends on which mosaic was made first. */
 function drawingOrder(a: Mosaic, b: Mosaic): number {
-  return metresPerPixel(b.scene, b.baseScale) - metresPerPixel(a.scene, a.baseScale) || a.scene - b.scene;
+  return (
+    byRank(a, b) ||
+    b.firstScale - a.firstScale ||
+    Number(a.lossless) - Number(b.lossless) ||
+    a.scene - b.scene
+  );
+}
+
+export async function readMosaics(sql: Sql, target: LayerTarget): Promise<Mosaic[]> {
+  const rows = await sql.query<MosaicRow>(
+    `${SELECT_MOSAICS} WHERE layer_id = (SELECT id FROM layer WHERE name_key = $1)`,
+    [keyOfTarget(target)],
+  );
+  return rows.map((row) => mosaicFromRow(row, target.name)).sort(drawingOrder);
 }
 
 /**
- * Every layer by its key. The statements share no snapshot: a change that lands between them raises the
- * revision, and so has the catalog read again.
+ * Every layer, or every replacement, by its key. The statements share no snapshot: a change that lands between
+ * them raises the revision, and so has the catalog read again.
  */
-export async function readLayers(sql: Sql): Promise<Map<string, Layer>> {
+export async function readLayers(sql: Sql, isReplacement: boolean = false): Promise<Map<string, Layer>> {
   const layers = new Map<number, Layer & { srsCodes: string[]; mosaics: Mosaic[]; members: GroupMember[] }>();
-  for (const row of await sql.query<LayerRow>(`SELECT ${LAYER_COLUMNS} FROM layer`)) {
-    const { stretch_low: low, stretch_high: high, ...fields } = row;
+  const byKey: [string, Layer][] = [];
+  for (const row of await sql.query<LayerRow>(
+    `SELECT ${LAYER_COLUMNS} FROM layer WHERE is_replacement = $1`,
+    [Number(isReplacement)],
+  )) {
+    const { name_key: key, stretch_low: low, stretch_high: high, ...fields } = row;
     const stretch = low === null || high === null ? undefined : { low, high };
-    layers.set(row.id, { ...fields, stretch, srsCodes: [], mosaics: [], members: [] });
+    const layer = { ...fields, stretch, srsCodes: [], mosaics: [], members: [] };
+    layers.set(row.id, layer);
+    byKey.push([key, layer]);
   }
-  for (const row of await sql.query<MosaicRow>(`SELECT ${MOSAIC_COLUMNS} FROM mosaic`)) {
+  for (const row of await sql.query<MosaicRow>(SELECT_MOSAICS)) {
     const layer = layers.get(row.layer_id);
     layer?.mosaics.push(mosaicFromRow(row, layer.name));
   }
   for (const row of await sql.query<{ layer_id: number; code: string }>(
-    'SELECT layer_id, code FROM layer_srs',
+    'SELECT DISTINCT layer_id, code FROM mosaic_srs JOIN mosaic ON mosaic.id = mosaic_id',
   )) {
     layers.get(row.layer_id)?.srsCodes.push(row.code);
   }
@@ -94,6 +139,9 @@ export async function readLayers(sql: Sql): Promise<Map<string, Layer>> {
     layer.mosaics.sort(drawingOrder);
     layer.srsCodes.sort();
   }
-  const byKey = [...layers.values()].map((layer): [string, Layer] => [layerKey(layer.name), layer]);
   return new Map(byKey.sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+export async function readLayer(sql: Sql, target: LayerTarget): Promise<Layer | undefined> {
+  return (await readLayers(sql, target.isReplacement)).get(keyOfTarget(target));
 }

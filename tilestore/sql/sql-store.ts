@@ -1,11 +1,33 @@
+import type { Layer } from '../catalog.js';
 import { StoreUnavailableError } from '../errors.js';
 import type { LayerSize, TileStore } from '../tile-store.js';
 import type { Database, Sql } from './database.js';
-import { readLayers } from './read-catalog.js';
+import { readLayer, readLayers } from './read-catalog.js';
 import { type ReadHost, ReadHosts } from './read-hosts.js';
-import { selectSourcesAt, similarSourceExists, sourceExists } from './sources.js';
-import { selectTiles } from './tiles.js';
+import { findSourcesAt, findSourcesBy, listSources, readSourcesIn } from './read-sources.js';
+import { SqlStagedPyramid } from './staging.js';
+import { sweep } from './sweep.js';
+import { pagesOfTiles, selectTiles } from './tiles.js';
 import { writeLayer } from './write-layer.js';
+
+async function measureLayer(sql: Sql, { mosaics }: Layer): Promise<LayerSize> {
+  const size = { sources: 0, tiles: 0, bytes: 0 };
+  for (const { id } of mosaics) {
+    const [own] = await sql.query<LayerSize>(
+      `SELECT count(*) AS sources, CAST(coalesce(sum(tile_count), 0) AS bigint) AS tiles,
+         CAST(coalesce(sum(byte_count), 0) AS bigint) AS bytes FROM source WHERE mosaic_id = $1`,
+      [id],
+    );
+    size.sources += own.sources;
+    size.tiles += own.tiles;
+    size.bytes += own.bytes;
+    for await (const page of pagesOfTiles(sql, id)) {
+      size.tiles += page.length;
+      for (const { bytes } of page) size.bytes += bytes;
+    }
+  }
+  return size;
+}
 
 /** The store on either database: the tables are the same, and the dialect supplies what is not. */
 export function sqlStore(database: Database, replicas: readonly Database[] = []): TileStore {
@@ -34,21 +56,18 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
         revision: await revisionOn(host),
         layers: await readLayers(host),
       })),
-    readTiles: (mosaic, addresses) => hosts.spread((host) => selectTiles(host, dialect, mosaic, addresses)),
-    findSources: (layer, lonLat) =>
-      hosts.preferPrimary((host) => selectSourcesAt(host, dialect, layer, lonLat)),
-    hasSource: (layerName, fingerprint) => sourceExists(hosts.primary, layerName, fingerprint),
-    hasSourceLike: (layerName, source) => similarSourceExists(hosts.primary, layerName, source),
-    async measureLayer(layer): Promise<LayerSize> {
-      const inLayer = 'mosaic_id IN (SELECT id FROM mosaic WHERE layer_id = $1)';
-      const [size] = await database.query<LayerSize>(
-        `SELECT (SELECT count(*) FROM source WHERE ${inLayer}) AS sources,
-           count(*) AS tiles, coalesce(sum(length(data)), 0) AS bytes FROM tile WHERE ${inLayer}`,
-        [layer.id],
-      );
-      return size;
-    },
-    writeLayer: (name, work) => writeLayer(database, name, work),
+    readLayer: (target) => readLayer(hosts.primary, target),
+    readTiles: (tiles) => hosts.spread((host) => selectTiles(host, dialect, tiles)),
+    readSourcesIn: (mosaic, box) => hosts.spread((host) => readSourcesIn(host, dialect, mosaic, box)),
+    listSources: ({ mosaics }) => listSources(hosts.primary, mosaics),
+    findSourcesBy: (target, field, value) => findSourcesBy(hosts.primary, target, field, value),
+    findSourcesAt: ({ mosaics }, lonLat) =>
+      hosts.preferPrimary((host) => findSourcesAt(host, dialect, mosaics, lonLat)),
+    measureLayer: (layer) => measureLayer(hosts.primary, layer),
+    stagePyramid: () => new SqlStagedPyramid(database),
+    writeLayer: (target, work) =>
+      writeLayer(database, typeof target === 'string' ? { name: target } : target, work),
+    sweep: () => sweep(database),
     close: async () => void (await Promise.all([database, ...replicas].map((host) => host.close()))),
   };
 }

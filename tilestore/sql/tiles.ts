@@ -1,17 +1,27 @@
 import { crc32 } from 'node:zlib';
 import type { TileAddress } from '../../geo/tile-grid.js';
-import type { Mosaic } from '../catalog.js';
 import { CorruptTileError, StaleCatalogError } from '../errors.js';
+import type { PyramidTile } from '../pyramid.js';
 import type { StoredTile } from '../tile-store.js';
 import { type Dialect, placeholderRows, type Sql } from './database.js';
 
 const TILES_PER_INSERT = 32;
+/** No statement covers more tiles than these limits, so none runs into a host's timeout. */
+const LISTING = { columns: 'length(data) AS bytes', limit: 1000 };
+const READING = { columns: 'checksum, data', limit: 128 };
+
+/** Before every address, in the order of scale, x and y. */
+const FIRST_ADDRESS: TileAddress = { scale: -1, x: 0, y: 0 };
 
 interface TileRow {
-  revision: number;
+  revision: number | null;
   position: number;
   checksum: number | null;
   data: Buffer | null;
+}
+
+interface ListedTile extends TileAddress {
+  readonly bytes: number;
 }
 
 /** A damaged JPEG often still decodes, to the wrong picture. */
@@ -22,30 +32,89 @@ function checksumOf(data: Buffer): number {
 export async function selectTiles(
   sql: Sql,
   dialect: Dialect,
-  mosaic: Mosaic,
-  addresses: readonly TileAddress[],
+  tiles: readonly PyramidTile[],
 ): Promise<(Buffer | undefined)[]> {
-  if (addresses.length === 0) return [];
-  const keys = JSON.stringify(addresses.map(({ scale, x, y }) => [scale, x, y]));
-  const rows = await sql.query<TileRow>(dialect.selectTiles, [mosaic.id, keys]);
-  if (rows.length === 0 || rows[0].revision < mosaic.revision) throw new StaleCatalogError(mosaic);
-  const tiles = new Array<Buffer | undefined>(addresses.length);
-  for (const { position, checksum, data } of rows) {
-    if (data && checksumOf(data) !== checksum) {
-      throw new CorruptTileError(mosaic, addresses[position], 'its checksum does not match');
-    }
-    tiles[position] = data ?? undefined;
+  if (tiles.length === 0) return [];
+  const keys = JSON.stringify(
+    tiles.map(({ pyramid, address: { scale, x, y } }) => [pyramid.id, scale, x, y]),
+  );
+  const rows = await sql.query<TileRow>(dialect.selectTiles, [keys]);
+  if (rows.length === 0) throw new StaleCatalogError(tiles[0].pyramid);
+  const found = new Array<Buffer | undefined>(tiles.length);
+  for (const { revision, position, checksum, data } of rows) {
+    const tile = tiles[position];
+    if ((revision ?? -1) < tile.pyramid.revision) throw new StaleCatalogError(tile.pyramid);
+    if (data && checksumOf(data) !== checksum)
+      throw new CorruptTileError(tile, 'its checksum does not match');
+    found[position] = data ?? undefined;
   }
-  return tiles;
+  return found;
 }
 
-export async function upsertTiles(sql: Sql, mosaic: Mosaic, tiles: readonly StoredTile[]): Promise<void> {
+export async function upsertTiles(sql: Sql, pyramidId: number, tiles: readonly StoredTile[]): Promise<void> {
   for (let start = 0; start < tiles.length; start += TILES_PER_INSERT) {
     const batch = tiles.slice(start, start + TILES_PER_INSERT);
     await sql.query(
-      `INSERT INTO tile (mosaic_id, scale, x, y, checksum, data) VALUES ${placeholderRows(batch.length, 6)}
-       ON CONFLICT (mosaic_id, scale, x, y) DO UPDATE SET checksum = excluded.checksum, data = excluded.data`,
-      batch.flatMap(({ address: { scale, x, y }, data }) => [mosaic.id, scale, x, y, checksumOf(data), data]),
+      `INSERT INTO tile (pyramid_id, scale, x, y, checksum, data) VALUES ${placeholderRows(batch.length, 6)}
+       ON CONFLICT (pyramid_id, scale, x, y) DO UPDATE SET checksum = excluded.checksum, data = excluded.data`,
+      batch.flatMap(({ address: { scale, x, y }, data }) => [pyramidId, scale, x, y, checksumOf(data), data]),
     );
   }
+}
+
+async function* pagesOf<Row>(
+  sql: Sql,
+  { columns, limit }: { readonly columns: string; readonly limit: number },
+  pyramidId: number,
+  after: TileAddress,
+): AsyncGenerator<(TileAddress & Row)[]> {
+  for (let last = after; ; ) {
+    const page = await sql.query<TileAddress & Row>(
+      `SELECT scale, x, y, ${columns} FROM tile WHERE pyramid_id = $1 AND (scale, x, y) > ($2, $3, $4)
+       ORDER BY scale, x, y LIMIT ${limit}`,
+      [pyramidId, last.scale, last.x, last.y],
+    );
+    if (page.length > 0) yield page;
+    if (page.length < limit) return;
+    last = page[page.length - 1];
+  }
+}
+
+/** A pyramid's tiles in the order of scale, x and y, without their data. */
+export function pagesOfTiles(
+  sql: Sql,
+  pyramidId: number,
+  after: TileAddress = FIRST_ADDRESS,
+): AsyncGenerator<ListedTile[]> {
+  return pagesOf(sql, LISTING, pyramidId, after);
+}
+
+export async function* pagesOfStoredTiles(
+  sql: Sql,
+  pyramidId: number,
+): AsyncGenerator<(StoredTile & { readonly isSound: boolean })[]> {
+  for await (const page of pagesOf<{ checksum: number; data: Buffer }>(
+    sql,
+    READING,
+    pyramidId,
+    FIRST_ADDRESS,
+  ))
+    yield page.map(({ checksum, data, ...address }) => ({
+      address,
+      data,
+      isSound: checksumOf(data) === checksum,
+    }));
+}
+
+/** Both ends are included. */
+export async function deleteTiles(
+  sql: Sql,
+  pyramidId: number,
+  first: TileAddress,
+  last: TileAddress,
+): Promise<void> {
+  await sql.query(
+    'DELETE FROM tile WHERE pyramid_id = $1 AND (scale, x, y) >= ($2, $3, $4) AND (scale, x, y) <= ($5, $6, $7)',
+    [pyramidId, first.scale, first.x, first.y, last.scale, last.x, last.y],
+  );
 }

@@ -1,144 +1,177 @@
-import { type Box, boxAround, union } from '../../geo/box.js';
+import type { Box } from '../../geo/box.js';
+import type { Scale } from '../../geo/scene.js';
+import type { TileAddress } from '../../geo/tile-grid.js';
 import { checkLayerName, type Layer, layerKey, type Mosaic } from '../catalog.js';
-import type { LayerWriter, NewSource } from '../tile-store.js';
-import type { Database, Dialect, Sql } from './database.js';
-import { MOSAIC_COLUMNS, type MosaicRow, mosaicFromRow, readLayers } from './read-catalog.js';
-import { insertSource, sourceExists } from './sources.js';
-import { selectTiles, upsertTiles } from './tiles.js';
+import type { Pyramid, PyramidTile, SourcePyramid } from '../pyramid.js';
+import type { LayerTarget, LayerWriter, NewSource, Source, SourceField, StagedTiles } from '../tile-store.js';
+import { type Database, type Dialect, insertRow, type Sql, updateRow } from './database.js';
+import { keyOfTarget, readLayer, readMosaics } from './read-catalog.js';
+import { findSourcesBy, listSources, readSourcesIn } from './read-sources.js';
+import { publishPyramid } from './staging.js';
+import { deleteTiles, pagesOfTiles, selectTiles, upsertTiles } from './tiles.js';
+import { deleteSources, dropMosaicsOf, insertSource, nextPosition } from './write-sources.js';
 
-type LayerIdentity = Pick<Layer, 'id' | 'name'>;
+/** Greater than any tile's x. */
+const LAST_COLUMN = 2 ** 31 - 1;
 
-function edgesOf({ minX, minY, maxX, maxY }: Box): number[] {
-  return [minX, minY, maxX, maxY];
+function insertLayer(sql: Sql, target: LayerTarget): Promise<number> {
+  const { name, isReplacement = false } = target;
+  return insertRow(sql, 'layer', {
+    name,
+    name_key: keyOfTarget(target),
+    title: name,
+    is_replacement: Number(isReplacement),
+  });
 }
 
-async function growMosaic(sql: Sql, layer: LayerIdentity, source: NewSource): Promise<Mosaic> {
-  const key = [layer.id, source.scene, source.baseScale];
-  const [oldRow] = await sql.query<MosaicRow>(
-    `SELECT ${MOSAIC_COLUMNS} FROM mosaic WHERE layer_id = $1 AND scene = $2 AND base_scale = $3`,
-    key,
-  );
-  const added = { lossless: source.lossless, box: source.box, lonLatBox: boxAround(source.footprint) };
-  const old = oldRow ? mosaicFromRow(oldRow, layer.name) : added;
-  const [row] = await sql.query<MosaicRow>(
-    oldRow
-      ? `UPDATE mosaic SET (lossless, min_x, min_y, max_x, max_y, west, south, east, north) =
-           ($4, $5, $6, $7, $8, $9, $10, $11, $12)
-         WHERE layer_id = $1 AND scene = $2 AND base_scale = $3 RETURNING ${MOSAIC_COLUMNS}`
-      : `INSERT INTO mosaic
-           (layer_id, scene, base_scale, lossless, min_x, min_y, max_x, max_y, west, south, east, north)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) RETURNING ${MOSAIC_COLUMNS}`,
-    [
-      ...key,
-      Number(old.lossless || added.lossless),
-      ...edgesOf(union(old.box, added.box)),
-      ...edgesOf(union(old.lonLatBox, added.lonLatBox)),
-    ],
-  );
-  return mosaicFromRow(row, layer.name);
-}
-
-async function updateLayer(
-  sql: Sql,
-  id: number,
-  changes: Parameters<LayerWriter['update']>[0],
-): Promise<void> {
-  if (typeof changes.theme === 'number') {
-    await sql.query('UPDATE layer SET theme = NULL WHERE theme = $1', [changes.theme]);
-  }
-  const columns = {
-    title: changes.title,
-    abstract: changes.abstract,
-    attribution: changes.attribution,
-    resampling: changes.resampling,
-    theme: changes.theme,
-    stretch_low: changes.stretch?.low,
-    stretch_high: changes.stretch?.high,
-  };
-  for (const [column, value] of Object.entries(columns)) {
-    if (value !== undefined) await sql.query(`UPDATE layer SET ${column} = $1 WHERE id = $2`, [value, id]);
-  }
-}
-
-function writerOf(
-  sql: Sql,
-  dialect: Dialect,
-  layer: LayerIdentity,
-  changedMosaics: Set<number>,
-): Omit<LayerWriter, 'before'> {
-  return {
-    hasSource: (fingerprint) => sourceExists(sql, layer.name, fingerprint),
-    readTiles: (mosaic, addresses) => selectTiles(sql, dialect, mosaic, addresses),
-    update: (changes) => updateLayer(sql, layer.id, changes),
-    async writeTiles(mosaic, tiles): Promise<void> {
-      changedMosaics.add(mosaic.id);
-      await upsertTiles(sql, mosaic, tiles);
-    },
-    async addSource(source): Promise<Mosaic> {
-      const mosaic = await growMosaic(sql, layer, source);
-      changedMosaics.add(mosaic.id);
-      await insertSource(sql, mosaic.id, source);
-      if (source.srsCode) {
-        await sql.query('INSERT INTO layer_srs VALUES ($1, $2) ON CONFLICT DO NOTHING', [
-          layer.id,
-          source.srsCode,
-        ]);
-      }
-      return mosaic;
-    },
-    async setMembers(members): Promise<void> {
-      await sql.query('DELETE FROM group_member WHERE group_id = $1', [layer.id]);
-      for (const [position, member] of members.entries()) {
-        const values = [
-          layer.id,
-          position,
-          member.layerId,
-          member.minMetresPerPixel,
-          member.maxMetresPerPixel,
-        ];
-        await sql.query('INSERT INTO group_member VALUES ($1, $2, $3, $4, $5)', values);
-      }
-    },
-    async clear(): Promise<void> {
-      await sql.query('DELETE FROM mosaic WHERE layer_id = $1', [layer.id]);
-      await sql.query('DELETE FROM layer_srs WHERE layer_id = $1', [layer.id]);
-      await sql.query('UPDATE layer SET stretch_low = NULL, stretch_high = NULL WHERE id = $1', [layer.id]);
-    },
-    async remove(): Promise<void> {
-      await sql.query('DELETE FROM layer WHERE id = $1', [layer.id]);
-    },
-  };
-}
-
-/** Done last, because the store's row stays locked until the commit: revisions rise in commit order. */
-async function raiseRevision(sql: Sql, layerId: number, mosaicIds: Iterable<number>): Promise<void> {
+/** Call it last, because the store's row stays locked until the commit: revisions then rise in commit order. */
+export async function raiseRevision(sql: Sql): Promise<number> {
   const [{ revision }] = await sql.query<{ revision: number }>(
     'UPDATE store SET revision = CASE WHEN revision < $1 THEN $1 ELSE revision + 1 END RETURNING revision',
     [Date.now()],
   );
-  await sql.query('UPDATE layer SET revision = $1 WHERE id = $2', [revision, layerId]);
-  for (const id of mosaicIds)
-    await sql.query('UPDATE mosaic SET revision = $1 WHERE id = $2', [revision, id]);
+  return revision;
+}
+
+class SqlLayerWriter implements LayerWriter {
+  private readonly changedPyramidIds = new Set<number>();
+
+  constructor(
+    private readonly sql: Sql,
+    private readonly dialect: Dialect,
+    private target: LayerTarget,
+    private layerId: number,
+    readonly before: Layer | undefined,
+  ) {}
+
+  readTiles(tiles: readonly PyramidTile[]): Promise<(Buffer | undefined)[]> {
+    return selectTiles(this.sql, this.dialect, tiles);
+  }
+
+  readSourcesIn(mosaic: Mosaic, lonLatBox: Box): Promise<SourcePyramid[]> {
+    return readSourcesIn(this.sql, this.dialect, mosaic, lonLatBox);
+  }
+
+  readMosaics(): Promise<Mosaic[]> {
+    return readMosaics(this.sql, this.target);
+  }
+
+  async listSources(): Promise<Source[]> {
+    return listSources(this.sql, await this.readMosaics());
+  }
+
+  findSourcesBy(field: SourceField, value: string | number): Promise<Source[]> {
+    return findSourcesBy(this.sql, this.target, field, value);
+  }
+
+  async addSource(source: NewSource, staged: StagedTiles, position?: number): Promise<Source> {
+    const { sql, layerId } = this;
+    await publishPyramid(sql, staged.pyramidId, 0);
+    const id = await insertSource(
+      sql,
+      layerId,
+      { ...source, position: position ?? (await nextPosition(sql, layerId)) },
+      staged,
+    );
+    const [added] = await this.findSourcesBy('id', id);
+    this.changedPyramidIds.add(staged.pyramidId).add(added.mosaic.id);
+    return added;
+  }
+
+  async updateSource(source: Source, changes: Parameters<LayerWriter['updateSource']>[1]): Promise<void> {
+    const { captureDate, position, contentHash } = changes;
+    await updateRow(this.sql, 'source', source.id, {
+      capture_date: captureDate,
+      position,
+      content_hash: contentHash,
+    });
+    if (position !== undefined) this.changedPyramidIds.add(source.mosaic.id);
+  }
+
+  async removeSources(sources: readonly Source[]): Promise<void> {
+    await deleteSources(this.sql, await this.readMosaics(), sources);
+    for (const { mosaic } of sources) this.changedPyramidIds.add(mosaic.id);
+  }
+
+  async listTiles({ id }: Pyramid, scale: Scale): Promise<TileAddress[]> {
+    const addresses: TileAddress[] = [];
+    for await (const page of pagesOfTiles(this.sql, id, { scale: scale - 1, x: LAST_COLUMN, y: 0 })) {
+      addresses.push(...page.filter((tile) => tile.scale === scale));
+      if (page[page.length - 1].scale > scale) break;
+    }
+    return addresses;
+  }
+
+  async writeTile({ id }: Mosaic, address: TileAddress, data: Buffer | undefined): Promise<void> {
+    await (data
+      ? upsertTiles(this.sql, id, [{ address, data }])
+      : deleteTiles(this.sql, id, address, address));
+    this.changedPyramidIds.add(id);
+  }
+
+  async update(changes: Parameters<LayerWriter['update']>[0]): Promise<void> {
+    const { title, abstract, attribution, resampling, theme, stretch } = changes;
+    if (typeof theme === 'number')
+      await this.sql.query('UPDATE layer SET theme = NULL WHERE theme = $1', [theme]);
+    await updateRow(this.sql, 'layer', this.layerId, {
+      ...{ title, abstract, attribution, resampling, theme },
+      ...('stretch' in changes && { stretch_low: stretch?.low ?? null, stretch_high: stretch?.high ?? null }),
+    });
+  }
+
+  async setMembers(members: Parameters<LayerWriter['setMembers']>[0]): Promise<void> {
+    await this.sql.query('DELETE FROM group_member WHERE group_id = $1', [this.layerId]);
+    for (const [position, { layerId, minMetresPerPixel, maxMetresPerPixel }] of members.entries()) {
+      const values = [this.layerId, position, layerId, minMetresPerPixel, maxMetresPerPixel];
+      await this.sql.query('INSERT INTO group_member VALUES ($1, $2, $3, $4, $5)', values);
+    }
+  }
+
+  async publishReplacement(): Promise<void> {
+    const { sql, layerId: replacementId } = this;
+    const { stretch } = (await readLayer(sql, this.target)) ?? {};
+    this.target = { name: this.target.name };
+    const layer = await readLayer(sql, this.target);
+    if (layer?.members.length) throw new Error(`${layer.name} has become a group, and was left as it is.`);
+    this.layerId = layer?.id ?? (await insertLayer(sql, this.target));
+    await dropMosaicsOf(sql, this.layerId);
+    await sql.query('UPDATE mosaic SET layer_id = $1 WHERE layer_id = $2', [this.layerId, replacementId]);
+    await sql.query('DELETE FROM layer WHERE id = $1', [replacementId]);
+    await this.update({ stretch });
+  }
+
+  async remove(): Promise<void> {
+    const replacement = await readLayer(this.sql, { name: this.target.name, isReplacement: true });
+    for (const id of new Set([this.layerId, replacement?.id ?? this.layerId])) {
+      await dropMosaicsOf(this.sql, id);
+      await this.sql.query('DELETE FROM layer WHERE id = $1', [id]);
+    }
+  }
+
+  async stampChanges(): Promise<void> {
+    const revision = await raiseRevision(this.sql);
+    await updateRow(this.sql, 'layer', this.layerId, { revision });
+    for (const id of this.changedPyramidIds)
+      await this.sql.query('UPDATE pyramid SET revision = $1 WHERE id = $2 AND revision IS NOT NULL', [
+        revision,
+        id,
+      ]);
+  }
 }
 
 export async function writeLayer<Result>(
   database: Database,
-  name: string,
+  target: LayerTarget,
   work: (writer: LayerWriter) => Promise<Result>,
 ): Promise<Result> {
-  checkLayerName(name);
-  const key = layerKey(name);
-  return database.transaction(`layer ${key}`, async (sql) => {
-    const before = (await readLayers(sql)).get(key);
-    const [layer] = before
-      ? [before]
-      : await sql.query<LayerIdentity>(
-          'INSERT INTO layer (name, name_key, title) VALUES ($1, $2, $1) RETURNING id, name',
-          [name, key],
-        );
-    const changedMosaics = new Set<number>();
-    const result = await work({ before, ...writerOf(sql, database.dialect, layer, changedMosaics) });
-    await raiseRevision(sql, layer.id, changedMosaics);
+  checkLayerName(target.name);
+  // A layer and its replacement share a lock.
+  return database.transaction(`layer ${layerKey(target.name)}`, async (sql) => {
+    const before = await readLayer(sql, target);
+    const layerId = before?.id ?? (await insertLayer(sql, target));
+    const writer = new SqlLayerWriter(sql, database.dialect, target, layerId, before);
+    const result = await work(writer);
+    await writer.stampChanges();
     return result;
   });
 }

@@ -15,13 +15,13 @@ const WRITER_RETRY_MS = 20;
 const SQLITE: Dialect = {
   name: 'sqlite',
   selectTiles: `
-    SELECT mosaic.revision, wanted.key AS position, tile.checksum, tile.data
-    FROM mosaic CROSS JOIN json_each($2) AS wanted
-    LEFT JOIN tile ON tile.mosaic_id = mosaic.id AND tile.scale = wanted.value ->> 0
-      AND tile.x = wanted.value ->> 1 AND tile.y = wanted.value ->> 2
-    WHERE mosaic.id = $1`,
-  selectSourcesNear:
-    'SELECT id FROM source_box WHERE west <= $1 AND east >= $1 AND south <= $2 AND north >= $2',
+    SELECT pyramid.revision, wanted.key AS position, tile.checksum, tile.data
+    FROM json_each($1) AS wanted
+    LEFT JOIN pyramid ON pyramid.id = wanted.value ->> 0
+    LEFT JOIN tile ON tile.pyramid_id = pyramid.id AND tile.scale = wanted.value ->> 1
+      AND tile.x = wanted.value ->> 2 AND tile.y = wanted.value ->> 3`,
+  selectSourcesIn:
+    'SELECT id FROM source_box WHERE east >= $1 AND north >= $2 AND west <= $3 AND south <= $4',
 };
 
 const SQLITE_BUSY = 5;
@@ -99,8 +99,13 @@ export class SqliteDatabase implements Database {
     return tables > 0;
   }
 
-  prepare(transaction: Transaction): Promise<void> {
-    return transaction.runScript(`PRAGMA application_id = ${APPLICATION_ID}`);
+  async changeSchema(work: (transaction: Transaction) => Promise<void>): Promise<void> {
+    // With foreign keys on, rebuilding a table would delete the rows that refer to it. This is not transactional.
+    await this.runScript('PRAGMA foreign_keys = OFF');
+    await this.transaction('migrations', async (transaction) => {
+      await transaction.runScript(`PRAGMA application_id = ${APPLICATION_ID}`);
+      await work(transaction);
+    }).finally(() => this.runScript('PRAGMA foreign_keys = ON'));
   }
 
   /** SQLite has one writer at a time, whatever the lock's name. */

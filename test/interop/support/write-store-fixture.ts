@@ -35,6 +35,20 @@ const world = await writeRaster({
   paint: waves,
 });
 
+// Between them these have every encoding of a tile, a system other than UTM, and a turned overview.
+const holed = await writeRaster({
+  name: 'holed',
+  box: [2_810_000, 1_130_000, 2_810_600, 1_130_600],
+  width: 300,
+  paint: (column, row) => [...waves(column, row), Math.hypot(column - 60, row - 60) < 40 ? 0 : 255],
+});
+const lines = await writeRaster({
+  name: 'lines',
+  box: [2_810_400, 1_130_400, 2_811_000, 1_131_000],
+  width: 300,
+  paint: (column, row) => waves(40 * ((column * column + row * 7) % 11), 30 * ((row * row + column) % 5)),
+});
+
 const [postgres, sqlite] = [await startPostgres(), scratchPath('store.db')];
 for (const store of [sqlite, postgres.url]) {
   for (const args of [
@@ -65,6 +79,8 @@ for (const store of [sqlite, postgres.url]) {
       '--theme',
       4,
     ],
+    ['import', holed, '--layer', 'Feet', '--srs', 'EPSG:26851'],
+    ['import', lines, '--layer', 'Feet', '--srs', 'EPSG:26851', '--lossless'],
     ['layers', 'group', 'Both', 'World', 'DOQ@..100'],
     ['places', 'import', places],
   ]) {

@@ -1,6 +1,5 @@
 import t from 'tap';
 import { utmCrs } from '../../../geo/utm.js';
-import { findLayer } from '../../../tilestore/catalog.js';
 import { StoreUnavailableError } from '../../../tilestore/errors.js';
 import { addLayer, mapUrl, newStore, serveStore } from '../../support/map-server.js';
 import { coloursOf, decode, difference, painted, waves } from '../../support/pictures.js';
@@ -44,13 +43,12 @@ const pointAt = (easting, northing) => {
 };
 
 t.test('GetTile', async (t) => {
-  const [mosaic] = findLayer(await store.readCatalog(), 'DOQ').mosaics;
-  const [stored] = await store.readTiles(mosaic, [{ scale: 10, x: 2501, y: 23_802 }]);
-  t.ok(stored.equals(await tileOf(idOf('Scale1m', 2501, 23_802))), 'the stored bytes');
-  t.ok(stored.equals((await get('/Tile.ashx?T=1&S=10&X=2501&Y=23802&Z=15')).rawPayload));
+  const whole = await tileOf(idOf('Scale1m', 2501, 23_802));
+  t.ok(whole.equals((await get('/Tile.ashx?T=1&S=10&X=2501&Y=23802&Z=15')).rawPayload));
+  t.ok(difference(await decode(whole), partOfPhoto(200, 0, 200, 200)).mean < JPEG_ERROR, 'the right ground');
 
   const edge = await tileOf(idOf('Scale1m', 2504, 23_802));
-  t.equal(edge.toString('hex', 0, 2), 'ffd8', 'a tile stored as a PNG is a JPEG too');
+  t.equal(edge.toString('hex', 0, 2), 'ffd8', 'a tile that is partly empty is a JPEG too');
   t.same(
     coloursOf(await decode(edge), (column) => column > 70),
     ['255,255,255,255'],

@@ -1,7 +1,7 @@
 import t from 'tap';
 import { boxAround } from '../../geo/box.js';
 import { findCrs } from '../../geo/crs-registry.js';
-import { findScenePosition } from '../../ingest/pyramid/placement.js';
+import { findScenePosition } from '../../ingest/scene-position.js';
 
 function place(code, [west, north], step, width = 1000, height = width) {
   return findScenePosition({
@@ -13,22 +13,20 @@ function place(code, [west, north], step, width = 1000, height = width) {
 }
 
 t.test('a UTM source keeps its zone, even where it overhangs', async (t) => {
-  t.match(place('EPSG:26915', [900_000, 5e6], 1), { scene: 15, baseScale: 10, isOnGrid: true });
+  t.match(place('EPSG:26915', [900_000, 5e6], 1), { scene: 15, baseScale: 10 });
   t.match(place('EPSG:32733', [500_000, 7e6], 0.6), {
     scene: -33,
     baseScale: 9,
-    isOnGrid: false,
     metresPerPixel: 0.6,
   });
 });
 
-t.test('only a source on the grid is copied', async (t) => {
-  t.match(place('EPSG:26915', [500_000.004, 5e6], 2), {
-    isOnGrid: true,
-    box: { minX: 500_000, maxX: 502_000 },
-  });
-  t.equal(place('EPSG:26915', [500_001, 5e6], 2).isOnGrid, false);
-  t.equal(place('EPSG:26915', [500_000, 5e6], 1.0001).isOnGrid, false);
+t.test('overviews begin lower for small files, and for thin strips', async (t) => {
+  const sizes = [[256], [1000], [3000], [25_000, 30]];
+  t.same(
+    sizes.map((size) => place('EPSG:26915', [500_000, 5e6], 1, ...size).firstScale),
+    [11, 13, 14, 11],
+  );
 });
 
 t.test('another source goes to the zone of its centre, at its size on the ground', async (t) => {
@@ -43,7 +41,7 @@ t.test('another source goes to the zone of its centre, at its size on the ground
 });
 
 t.test('a wide or polar source goes to the geographic scene', async (t) => {
-  t.match(place('EPSG:4326', [-180, 90], 0.25, 1440, 720), { scene: 0, baseScale: 25, isOnGrid: true });
+  t.match(place('EPSG:4326', [-180, 90], 0.25, 1440, 720), { scene: 0, baseScale: 25 });
   t.match(place('EPSG:4326', [10, 88], 0.001), { scene: 0 });
   t.match(place('EPSG:3031', [-5e5, 5e5], 1000), { scene: 0, box: { minX: -180, maxX: 180, minY: -90 } });
 });

@@ -1,5 +1,7 @@
-import { type Affine, applyAffine, invertAffine } from '../../geo/affine.js';
+// Chooses the mosaic that a source belongs in, and finds its extents.
+import { type Affine, applyAffine, invertAffine } from '../geo/affine.js';
 import {
+  areaOf,
   type Box,
   boxAround,
   centreOf,
@@ -12,21 +14,14 @@ import {
   type Point,
   shiftX,
   WORLD,
-} from '../../geo/box.js';
-import { type Crs, longitudeNear, METRES_PER_DEGREE } from '../../geo/crs.js';
-import {
-  baseScaleFor,
-  GEOGRAPHIC_SCENE,
-  isPlaneOf,
-  type Scale,
-  type Scene,
-  sceneCrs,
-  unitsPerPixel,
-} from '../../geo/scene.js';
-import { metresBetween } from '../../geo/sphere.js';
-import { centralMeridian, zoneOf, zoneOfCrs } from '../../geo/utm.js';
+} from '../geo/box.js';
+import { type Crs, longitudeNear, METRES_PER_DEGREE } from '../geo/crs.js';
+import { baseScaleFor, GEOGRAPHIC_SCENE, type Scene, sceneCrs, unitsPerPixel } from '../geo/scene.js';
+import { metresBetween } from '../geo/sphere.js';
+import { centralMeridian, zoneOf, zoneOfCrs } from '../geo/utm.js';
+import type { NewSource } from '../tilestore/tile-store.js';
 
-export interface PositionedImage {
+interface PositionedImage {
   readonly width: number;
   readonly height: number;
   readonly pixelToCrs: Affine;
@@ -34,26 +29,21 @@ export interface PositionedImage {
 }
 
 /** Where in the store a source goes. */
-export interface ScenePosition {
-  readonly scene: Scene;
-  readonly baseScale: Scale;
-  /** In the scene's units. */
-  readonly box: Box;
-  readonly footprint: readonly Point[];
-  readonly metresPerPixel: number;
-  /** Of the centre, in the source's own turn of the globe: it may count from 0 to 360. */
-  readonly sourceLongitude: number;
-  /** Its pixels are the base level's, so they are copied and not resampled. */
-  readonly isOnGrid: boolean;
-}
+type ScenePosition = Pick<
+  NewSource,
+  'pixelToCrs' | 'scene' | 'baseScale' | 'firstScale' | 'box' | 'lonLatBox' | 'footprint' | 'metresPerPixel'
+>;
 
 /** Twice a zone's width: the scale error stays near 1%. */
 const MAX_ZONE_SPAN_DEGREES = 12;
 const UTM_LATITUDES = { south: -80, north: 84 };
 const OUTLINE_STEPS = 128;
 const FOOTPRINT_STEPS = 16;
-const ON_GRID_TOLERANCE_PIXELS = 0.01;
-/** A pixel that is long and thin is stored at most this much finer than its long side. */
+/** About a kilometre, which sags by centimetres. */
+const STRAIGHT_SIDE_DEGREES = 0.01;
+/** A thin strip counts as a square of this many times its width. */
+const LONGEST_STRIP = 16;
+/** A pixel that is long and thin ranks as at most this much finer than its long side. */
 const MAX_ASPECT = 4;
 /** More base pixels than this, and than `MAX_GROWTH` for each of the source's, is a wrong CRS or a pole. */
 const LARGE_BASE_PIXELS = 2e8;
@@ -146,15 +136,37 @@ function pixelSides(
   };
 }
 
-/** The box on the base level's grid, if the source is upright on it. */
-function boxOnGrid(source: PositionedImage, box: Box, units: number): Box | undefined {
-  const [minX, maxY] = [box.minX, box.maxY].map((edge) => Math.round(edge / units) * units);
-  const { width, height, pixelToCrs } = source;
-  const isOnGrid = outlineOf(pixelBoxOf(source), 1).every(([column, row]) => {
-    const [x, y] = applyAffine(pixelToCrs, [column, row]);
-    return Math.hypot((x - minX) / units - column, (maxY - y) / units - row) <= ON_GRID_TOLERANCE_PIXELS;
-  });
-  return isOnGrid ? { minX, minY: maxY - height * units, maxX: minX + width * units, maxY } : undefined;
+/** Overviews begin where a file has shrunk to about a tile, so that no map has to draw a great many files. */
+function levelsBelowOverviews({ width, height }: PositionedImage): number {
+  const side = Math.min(Math.sqrt(width * height), LONGEST_STRIP * Math.min(width, height));
+  return side < 640 ? 1 : side < 2560 ? 3 : 4;
+}
+
+/** A short side is straight enough in lon/lat to need no points between its corners. */
+function footprintOf(outline: readonly Point[], { minX, minY, maxX, maxY }: Box): Point[] {
+  const isSmall = Math.max(maxX - minX, maxY - minY) < STRAIGHT_SIDE_DEGREES;
+  return outline.filter(
+    (_, index) => index % (isSmall ? OUTLINE_STEPS : OUTLINE_STEPS / FOOTPRINT_STEPS) === 0,
+  );
+}
+
+function checkGrowth(
+  source: PositionedImage,
+  scene: Scene,
+  box: Box,
+  basePixelArea: number,
+  sceneOutline: readonly Point[],
+): void {
+  const basePixels = areaOf(sceneOutline) / basePixelArea;
+  if (basePixels > 0 && basePixels <= Math.max(LARGE_BASE_PIXELS, MAX_GROWTH * source.width * source.height))
+    return;
+  if (scene === GEOGRAPHIC_SCENE && Math.max(-box.minY, box.maxY) > UTM_LATITUDES.north) {
+    throw new Error(
+      `it is so near a pole, for its pixel size, that it would have over ${MAX_GROWTH} times its pixels in lon/lat. ` +
+        'Make it coarser with gdal_translate -outsize, or leave out the part around the pole with --clip.',
+    );
+  }
+  throw wrongCoordinates(source, 'spread its pixels too unevenly over the earth to be tiled');
 }
 
 export function findScenePosition(source: PositionedImage): ScenePosition {
@@ -178,28 +190,21 @@ export function findScenePosition(source: PositionedImage): ScenePosition {
     scene,
     Math.max(Math.min(...sceneUnits), Math.max(...sceneUnits) / MAX_ASPECT),
   );
-  const units = unitsPerPixel(scene, baseScale);
-  const box = zoneOfCrs(source.crs) ? crsBoxOf(source) : boxAround(outline.map(sceneCrs(scene).fromLonLat));
-  const basePixels = ((box.maxX - box.minX) * (box.maxY - box.minY)) / units ** 2;
-  if (
-    !(basePixels > 0 && basePixels <= Math.max(LARGE_BASE_PIXELS, MAX_GROWTH * source.width * source.height))
-  ) {
-    if (scene === GEOGRAPHIC_SCENE && Math.max(-box.minY, box.maxY) > UTM_LATITUDES.north) {
-      throw new Error(
-        `it is so near a pole, for its pixel size, that lon/lat tiles would have over ${MAX_GROWTH} times its pixels. ` +
-          'Make it coarser with gdal_translate -outsize, or leave out the part around the pole with --clip.',
-      );
-    }
-    throw wrongCoordinates(source, 'spread its pixels too unevenly over the earth to be tiled');
-  }
-  const gridBox = isPlaneOf(source.crs, scene) ? boxOnGrid(source, box, units) : undefined;
+  const sceneOutline = zoneOfCrs(source.crs)
+    ? outlineOf(pixelBox, 1).map((pixel) => applyAffine(source.pixelToCrs, pixel))
+    : outline.map(sceneCrs(scene).fromLonLat);
+  const [box, lonLatBox] = [boxAround(sceneOutline), boxAround(outline)];
+  checkGrowth(source, scene, box, unitsPerPixel(scene, baseScale) ** 2, sceneOutline);
+  // A system that runs on past 180 degrees has the file in the same turn of the globe as its footprint.
+  const [x, ...otherTerms] = source.pixelToCrs;
   return {
+    pixelToCrs: [x + (Math.round(turn) / 360) * (source.crs.worldWidth ?? 0), ...otherTerms],
     scene,
     baseScale,
-    box: gridBox ?? box,
-    footprint: outline.filter((_, index) => index % (OUTLINE_STEPS / FOOTPRINT_STEPS) === 0),
+    firstScale: baseScale + levelsBelowOverviews(source),
+    box,
+    lonLatBox,
+    footprint: footprintOf(outline, lonLatBox),
     metresPerPixel: Math.sqrt(metres[0] * metres[1]),
-    sourceLongitude: centre[0],
-    isOnGrid: gridBox !== undefined,
   };
 }

@@ -1,0 +1,40 @@
+// Finds and edits a layer that a command names.
+import { type Catalog, describeLayerNames, findLayer, type Layer } from '../tilestore/catalog.js';
+import type { LayerWriter } from '../tilestore/tile-store.js';
+import { withStore } from './store-option.js';
+
+/** Read-only, so that a mistyped --store does not leave a new store behind. */
+export function readCatalog(location: string): Promise<Catalog> {
+  return withStore(location, 'read', (store) => store.readCatalog());
+}
+
+export function existingLayer(catalog: Catalog, name: string): Layer {
+  const layer = findLayer(catalog, name);
+  if (layer) return layer;
+  throw new Error(`There is no layer "${name}". ${describeLayerNames(catalog)}`);
+}
+
+export function existingImageryLayer(catalog: Catalog, name: string): Layer {
+  const layer = existingLayer(catalog, name);
+  if (layer.members.length === 0) return layer;
+  const members = new Set(layer.members.map((member) => member.layer.name));
+  throw new Error(
+    `${layer.name} is a group, which has no files of its own. Name one of its members: ${[...members].join(', ')}.`,
+  );
+}
+
+/** One transaction, and then a sweep of whatever it removed. */
+export function editLayer<Result>(
+  location: string,
+  { name }: Layer,
+  work: (writer: LayerWriter) => Promise<Result>,
+): Promise<Result> {
+  return withStore(location, 'write', async (store) => {
+    const result = await store.writeLayer(name, (writer) => {
+      if (!writer.before) throw new Error(`Layer ${name} has just been removed.`);
+      return work(writer);
+    });
+    await store.sweep();
+    return result;
+  });
+}

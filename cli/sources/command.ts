@@ -1,0 +1,38 @@
+import type { Command } from 'commander';
+import { parseDate } from '../option-values.js';
+import { storeLocation } from '../store-option.js';
+
+export function addSourcesCommand(program: Command): void {
+  const sources = program
+    .command('sources')
+    .description("list a layer's files, remove some, or correct their dates")
+    .argument('<layer>')
+    .option('--json', 'list them as JSON')
+    .action(async (layerName: string, { json }: { json?: boolean }) => {
+      const { listSources } = await import('./list-sources.js');
+      await listSources(storeLocation(sources), layerName, Boolean(json));
+    });
+
+  sources
+    .command('remove')
+    .description('take files out of a layer, so that what lay beneath shows again')
+    .argument('<layer>')
+    .argument('<names...>', 'names or ids, as "terrawms sources LAYER" lists them')
+    .action(async (layerName: string, names: string[]) => {
+      const { removeNamedSources } = await import('./edit-sources.js');
+      await removeNamedSources(storeLocation(sources), layerName, names);
+    });
+
+  sources
+    .command('set')
+    .description('correct the capture date of files')
+    .argument('<layer>')
+    .argument('<names...>', 'names or ids, as "terrawms sources LAYER" lists them')
+    .requiredOption('--date <yyyy-mm-dd>', 'the capture date, or "none"', (text) =>
+      /^none$/i.test(text) ? 'none' : parseDate(text),
+    )
+    .action(async (layerName: string, names: string[], { date }: { date: string }) => {
+      const { setSourceDates } = await import('./edit-sources.js');
+      await setSourceDates(storeLocation(sources), layerName, names, date === 'none' ? null : date);
+    });
+}

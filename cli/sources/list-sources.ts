@@ -1,0 +1,64 @@
+import { boxAround } from '../../geo/box.js';
+import type { Source } from '../../tilestore/tile-store.js';
+import { existingImageryLayer } from '../existing-layer.js';
+import {
+  extentInDegrees,
+  formatBytes,
+  formatExtent,
+  formatMetres,
+  print,
+  printJson,
+  printTable,
+} from '../output.js';
+import { withStore } from '../store-option.js';
+
+/** For a file of format 2, the store does not know what is null here. */
+interface Listing extends Pick<Source, 'id' | 'name' | 'captureDate' | 'metresPerPixel' | 'bytes'> {
+  /** A code, or the name of a system that has none. */
+  readonly srs: string | null;
+  readonly width: number | null;
+  readonly height: number | null;
+  /** West, south, east and north, in degrees. */
+  readonly extent: readonly number[];
+}
+
+function listingOf({ id, name, captureDate, metresPerPixel, bytes, pyramid, footprint }: Source): Listing {
+  return {
+    ...{ id, name, captureDate },
+    metresPerPixel: Number(metresPerPixel.toPrecision(6)),
+    srs: pyramid?.crs.code ?? null,
+    width: pyramid?.imageSize.width ?? null,
+    height: pyramid?.imageSize.height ?? null,
+    extent: extentInDegrees(pyramid?.lonLatBox ?? boxAround(footprint)),
+    bytes,
+  };
+}
+
+function rowOf({ id, name, captureDate, metresPerPixel, srs, extent, bytes }: Listing): string[] {
+  const size = bytes === null ? '-' : formatBytes(bytes);
+  return [
+    String(id),
+    name,
+    captureDate ?? '-',
+    formatMetres(metresPerPixel),
+    srs ?? '-',
+    formatExtent(extent),
+    size,
+  ];
+}
+
+/** Bottom first. */
+export function listSources(location: string, layerName: string, asJson: boolean): Promise<void> {
+  return withStore(location, 'read', async (store) => {
+    const layer = existingImageryLayer(await store.readCatalog(), layerName);
+    const listings = (await store.listSources(layer)).map(listingOf);
+    if (asJson) printJson(listings);
+    else if (listings.length === 0)
+      print(`Layer ${layer.name} has no files. Add some with "terrawms import".`);
+    else
+      printTable([
+        ['ID', 'FILE', 'DATE', 'PIXEL', 'SYSTEM', 'EXTENT (W,S,E,N)', 'SIZE'],
+        ...listings.map(rowOf),
+      ]);
+  });
+}

@@ -1,0 +1,49 @@
+import type { Stretch } from '../sources/source-options.js';
+import type { Layer } from '../tilestore/catalog.js';
+import type {
+  LayerTarget,
+  LayerWriter,
+  NewSource,
+  Source,
+  StagedTiles,
+  TileStore,
+} from '../tilestore/tile-store.js';
+
+/** A file of the command, and the sources already in the destination that are the same import of it. */
+export interface IncomingFile {
+  /** Among the command's files. */
+  readonly index: number;
+  readonly name: string;
+  readonly twins: readonly Source[];
+}
+
+export type SourceFinder = Pick<LayerWriter, 'findSourcesBy'>;
+
+/** Where an import's files go: on top of a layer, or into its replacement. */
+export interface Destination {
+  readonly target: LayerTarget;
+  /** Returns the stretch that the destination has. */
+  begin(): Promise<Stretch | undefined>;
+  /** The source that makes it needless to import the file, if there is one. It may refuse the file. */
+  findKept(finder: SourceFinder, file: IncomingFile): Promise<Source | undefined>;
+  /** For a file that was not imported, since `source` is there. True if an unfinished run had put it there. */
+  keep(source: Source, file: IncomingFile): Promise<boolean>;
+  add(writer: LayerWriter, source: NewSource, staged: StagedTiles, index: number): Promise<AddedSource>;
+  end(hasFailures: boolean): Promise<void>;
+}
+
+export interface AddedSource {
+  readonly source: Source;
+  readonly notes: readonly string[];
+}
+
+export function refuseGroup(layer: Layer | undefined): void {
+  if (!layer?.members.length) return;
+  throw new Error(
+    `${layer.name} is a group, which holds no imagery of its own. Name another layer with --layer.`,
+  );
+}
+
+export function finderOf(store: TileStore, target: LayerTarget): SourceFinder {
+  return { findSourcesBy: (field, value) => store.findSourcesBy(target, field, value) };
+}

@@ -1,0 +1,30 @@
+import type { LayerSettings } from '../tilestore/catalog.js';
+import type { Source } from '../tilestore/tile-store.js';
+import type { FileOptions } from './fingerprint.js';
+
+export interface LayerImport {
+  readonly layerName: string;
+  /** Later ones lie on top. */
+  readonly paths: readonly string[];
+  readonly options: FileOptions;
+  readonly settings?: Partial<LayerSettings>;
+  /** Swap the layer's imagery for these files in one step, and only if all of them can be read. */
+  readonly replace?: boolean;
+  /** A file takes the place of the layer's file of the same name. */
+  readonly update?: boolean;
+}
+
+export type FileOutcome = { readonly path: string } & (
+  | { readonly status: 'imported'; readonly source: Source; readonly notes: readonly string[] }
+  | { readonly status: 'empty'; readonly notes: readonly string[] }
+  /** "resumed" is a file that an unfinished --replace had imported. */
+  | { readonly status: 'already in' | 'resumed' }
+  | { readonly status: 'failed'; readonly error: Error }
+);
+
+export interface ImportObserver {
+  onProgress?(path: string, fraction: number): void;
+  onFile?(outcome: FileOutcome): void;
+  /** After the last file: one that was imported lies mostly under finer imagery. */
+  onHidden?(path: string, share: number): void;
+}

@@ -1,0 +1,100 @@
+import { childrenOf, parentOf, TILE_PIXELS, type TileAddress, tileKey } from '../../geo/tile-grid.js';
+import { type Bitmap, createBitmap, hasAtMost } from '../../raster/bitmap.js';
+import { decodeTileInto, encodeTile } from '../../raster/tile-codec.js';
+import { TileCache } from '../../render/tile-cache.js';
+import { byRank, type Mosaic } from '../../tilestore/catalog.js';
+import { CorruptTileError } from '../../tilestore/errors.js';
+import type { LayerWriter, Source } from '../../tilestore/tile-store.js';
+import { parentTileOf } from '../pyramid/build-levels.js';
+import { tilesTouchedBy } from './changed-tiles.js';
+import { drawFirstLevelTile, type OverviewInputs } from './first-level.js';
+
+/** Holds the sources' tiles that one row of overview tiles shares with the next. */
+const CACHE_BYTES = 32 * 2 ** 20;
+/** Each level is made from the stored one below it. Tiles this empty are cheap to keep exact, so no loss adds up. */
+const MOSTLY_EMPTY_PIXELS = TILE_PIXELS ** 2 / 4;
+const WHOLE_TILE = { width: TILE_PIXELS, height: TILE_PIXELS };
+
+function distinct(addresses: readonly TileAddress[]): TileAddress[] {
+  return [...new Map(addresses.map((address) => [tileKey(address), address])).values()];
+}
+
+/** From the children as they are stored, so that it does not depend on the order of past changes. */
+async function drawParentTile(
+  writer: LayerWriter,
+  pyramid: Mosaic,
+  address: TileAddress,
+): Promise<Bitmap | undefined> {
+  const children: (Bitmap | undefined)[] = [];
+  for (const data of await writer.readTiles(
+    childrenOf(address).map((child) => ({ pyramid, address: child })),
+  )) {
+    const child = data && createBitmap(TILE_PIXELS, TILE_PIXELS);
+    if (child) await decodeTileInto(child, data);
+    children.push(child);
+  }
+  return parentTileOf(children, WHOLE_TILE);
+}
+
+/** False if the store holds this tile already. */
+async function storeTile(
+  writer: LayerWriter,
+  pyramid: Mosaic,
+  address: TileAddress,
+  tile: Bitmap | undefined,
+): Promise<boolean> {
+  const data = tile && (await encodeTile(tile, pyramid.lossless || hasAtMost(tile, MOSTLY_EMPTY_PIXELS)));
+  try {
+    const [old] = await writer.readTiles([{ pyramid, address }]);
+    if (old && data ? old.equals(data) : old === data) return false;
+  } catch (error) {
+    // A damaged tile is mended by the new one.
+    if (!(error instanceof CorruptTileError)) throw error;
+  }
+  await writer.writeTile(pyramid, address, data);
+  return true;
+}
+
+async function redrawMosaic(
+  writer: LayerWriter,
+  inputs: OverviewInputs,
+  firstTiles: readonly TileAddress[],
+): Promise<void> {
+  const { mosaic } = inputs;
+  let addresses = distinct(firstTiles);
+  for (let scale = mosaic.firstScale; scale <= mosaic.topScale; scale++) {
+    const changed: TileAddress[] = [];
+    for (const address of addresses) {
+      const tile = await (scale === mosaic.firstScale
+        ? drawFirstLevelTile(inputs, address)
+        : drawParentTile(writer, mosaic, address));
+      if (await storeTile(writer, mosaic, address, tile)) changed.push(address);
+    }
+    addresses = distinct(changed.map(parentOf));
+  }
+}
+
+/**
+ * Draws again the overviews over sources that this transaction has added, moved or removed. The work is in
+ * proportion to their ground, not to the layer.
+ */
+export async function redrawOverviews(writer: LayerWriter, changed: readonly Source[]): Promise<void> {
+  const mosaics = await writer.readMosaics();
+  const cache = new TileCache(writer, CACHE_BYTES);
+  try {
+    for (const mosaic of mosaics) {
+      const touched: TileAddress[][] = [];
+      for (const { pyramid, mosaic: home } of changed) {
+        if (!pyramid || byRank(home, mosaic) !== 0) continue;
+        // A mosaic has shrunk by now if the source was removed from it.
+        touched.push(
+          await tilesTouchedBy(writer, pyramid, mosaic, home.id === mosaic.id ? pyramid.box : mosaic.box),
+        );
+      }
+      const peers = mosaics.filter((other) => other !== mosaic && byRank(other, mosaic) === 0);
+      await redrawMosaic(writer, { reader: writer, cache, mosaic, peers }, touched.flat());
+    }
+  } finally {
+    cache.clear();
+  }
+}

@@ -1,0 +1,88 @@
+import type { Stretch } from '../sources/source-options.js';
+import type {
+  LayerTarget,
+  LayerWriter,
+  NewSource,
+  Source,
+  StagedTiles,
+  TileStore,
+} from '../tilestore/tile-store.js';
+import type { AddedSource, Destination, IncomingFile, SourceFinder } from './destination.js';
+import { fingerprintOf } from './fingerprint.js';
+import type { LayerImport } from './import-job.js';
+import { redrawOverviews } from './overviews/redraw.js';
+import { removeSources } from './remove-sources.js';
+
+/**
+ * Fills an unseen layer, file by file, and at the end swaps it in. That layer outlives a kill, so a rerun
+ * keeps what is in it already. Each file's position there is its index in the command.
+ */
+export class ReplaceLayer implements Destination {
+  readonly target: LayerTarget;
+  /** The position of each source that this command wants, by its id. */
+  private readonly wanted = new Map<number, number>();
+
+  constructor(
+    private readonly store: TileStore,
+    private readonly job: LayerImport,
+  ) {
+    this.target = { name: job.layerName, isReplacement: true };
+  }
+
+  /** A stretch comes from the first file, so an unfinished run is of use only if it began with the same one. */
+  async begin(): Promise<Stretch | undefined> {
+    const unfinished = await this.store.readLayer(this.target);
+    if (!unfinished?.stretch) return undefined;
+    const [bottom] = (await this.store.listSources(unfinished)).sort((a, b) => a.position - b.position);
+    const first = await fingerprintOf(this.job.paths[0], this.job.options).catch(() => undefined);
+    if (first?.contentHashes.includes(bottom?.contentHash) && first.optionsHash === bottom.optionsHash)
+      return unfinished.stretch;
+    await this.store.writeLayer(this.target, (writer) => writer.remove());
+    return undefined;
+  }
+
+  async findKept(_finder: SourceFinder, { name, twins }: IncomingFile): Promise<Source | undefined> {
+    return twins.find(({ id }) => this.wanted.has(id)) ?? twins.find((twin) => twin.name === name);
+  }
+
+  async keep(source: Source, { index }: IncomingFile): Promise<boolean> {
+    if (this.wanted.has(source.id)) return false;
+    this.wanted.set(source.id, index);
+    if (source.position === index) return true;
+    await this.store.writeLayer(this.target, async (writer) => {
+      await writer.updateSource(source, { position: index });
+      await redrawOverviews(writer, [source]);
+    });
+    return true;
+  }
+
+  async add(writer: LayerWriter, file: NewSource, staged: StagedTiles, index: number): Promise<AddedSource> {
+    const source = await writer.addSource(file, staged, index);
+    await redrawOverviews(writer, [source]);
+    this.wanted.set(source.id, index);
+    return { source, notes: [] };
+  }
+
+  async end(hasFailures: boolean): Promise<void> {
+    const { layerName, settings = {} } = this.job;
+    if (hasFailures || this.wanted.size === 0) {
+      throw new Error(
+        `Layer ${layerName} was left as it was: --replace needs every file to be readable, and one at least to have ` +
+          'imagery. Mend or leave out the files named above, and run the command again. It will not import the good files twice.',
+      );
+    }
+    await this.store.writeLayer(this.target, async (writer) => {
+      const sources = await writer.listSources();
+      if (sources.filter(({ id, position }) => this.wanted.get(id) === position).length < this.wanted.size)
+        throw new Error(
+          `Another command replaced or removed layer ${layerName} meanwhile. Run this one again.`,
+        );
+      await removeSources(
+        writer,
+        sources.filter(({ id }) => !this.wanted.has(id)),
+      );
+      await writer.publishReplacement();
+      await writer.update(settings);
+    });
+  }
+}

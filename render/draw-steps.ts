@@ -1,0 +1,51 @@
+import { type Bitmap, BLOCKING_LIMIT_PIXELS } from '../raster/bitmap.js';
+import { type Resampling, warp } from '../raster/warp.js';
+import type { KeyedTile, TileCache } from './tile-cache.js';
+import type { Pause } from './view-mesh.js';
+import type { WarpStep } from './warp-steps.js';
+
+/** Bounds both the memory that one map holds and the time for which it keeps the thread. */
+const TILES_PER_BATCH = 48;
+
+interface Batch {
+  readonly steps: WarpStep[];
+  readonly tiles: Map<string, KeyedTile>;
+  pixels: number;
+}
+
+/** Most maps are one batch, and so one round trip to the store. */
+function batchesOf(steps: readonly WarpStep[]): Batch[] {
+  const batches: Batch[] = [];
+  let batch: Batch | undefined;
+  for (const step of steps) {
+    if (!batch || batch.tiles.size >= TILES_PER_BATCH || batch.pixels >= BLOCKING_LIMIT_PIXELS) {
+      batch = { steps: [], tiles: new Map(), pixels: 0 };
+      batches.push(batch);
+    }
+    batch.steps.push(step);
+    batch.pixels += step.cell.width * step.cell.height;
+    for (const tile of step.tiles) batch.tiles.set(tile.key, tile);
+  }
+  return batches;
+}
+
+/** Draws the steps over the canvas, in order. */
+export async function drawSteps(
+  canvas: Bitmap,
+  steps: readonly WarpStep[],
+  {
+    cache,
+    resampling,
+    pause,
+  }: { readonly cache: TileCache; readonly resampling: Resampling; readonly pause: Pause },
+): Promise<void> {
+  for (const [index, batch] of batchesOf(steps).entries()) {
+    if (index > 0) await pause();
+    await cache.withTiles([...batch.tiles.values()], (bitmapByKey) => {
+      for (const { cell, tiles, clip, reach } of batch.steps) {
+        const bitmaps = tiles.flatMap(({ key }) => bitmapByKey.get(key) ?? []);
+        if (bitmaps.length > 0) warp(canvas, cell, { bitmaps, clip, reach, resampling });
+      }
+    });
+  }
+}

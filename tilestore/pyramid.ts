@@ -1,0 +1,43 @@
+import type { Affine } from '../geo/affine.js';
+import type { Box } from '../geo/box.js';
+import type { Crs } from '../geo/crs.js';
+import type { Scale } from '../geo/scene.js';
+import type { ImageSize, TileAddress } from '../geo/tile-grid.js';
+
+/** Levels of tiles, each half as fine as the one before. A source has one, and so has a mosaic. */
+export interface Pyramid {
+  readonly id: number;
+  /** The store's revision when it last changed. A source's never does. */
+  readonly revision: number;
+  /** For messages, as in "layer DOQ, file a.tif". */
+  readonly label: string;
+  readonly crs: Crs;
+  /** To the pixels of scale 0, whether or not that level is stored. */
+  readonly crsToPixel: Affine;
+  /** In the same pixels. Nothing outside it is drawn. */
+  readonly pixelBox: Box;
+  readonly firstScale: Scale;
+  readonly topScale: Scale;
+  /** Set where the last tiles are cut to an image. */
+  readonly imageSize?: ImageSize;
+  /** Its extent in the units of its mosaic's scene. */
+  readonly box: Box;
+  readonly lonLatBox: Box;
+}
+
+export interface SourcePyramid extends Pyramid {
+  readonly imageSize: ImageSize;
+  /** Its extent in the units of its own system. */
+  readonly crsBox: Box;
+  /** Among sources of one rank, the higher lies on top. */
+  readonly position: number;
+}
+
+export interface PyramidTile {
+  readonly pyramid: Pyramid;
+  readonly address: TileAddress;
+}
+
+export function byPosition(a: SourcePyramid, b: SourcePyramid): number {
+  return a.position - b.position || a.id - b.id;
+}

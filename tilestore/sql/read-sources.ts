@@ -1,0 +1,205 @@
+import { type Affine, applyAffine, invertAffine } from '../../geo/affine.js';
+import {
+  type Box,
+  boxAround,
+  edgesOf,
+  grow,
+  intersection,
+  outlineOf,
+  type Point,
+  ringContains,
+  shiftX,
+} from '../../geo/box.js';
+import { type Crs, longitudeNear } from '../../geo/crs.js';
+import { findCrs } from '../../geo/crs-registry.js';
+import { buildCrs } from '../../geo/systems/build-crs.js';
+import { topScaleOfImage } from '../../geo/tile-grid.js';
+import { byRank, type Mosaic } from '../catalog.js';
+import { StaleCatalogError } from '../errors.js';
+import type { SourcePyramid } from '../pyramid.js';
+import type { LayerTarget, Source, SourceField } from '../tile-store.js';
+import type { Dialect, Sql, SqlValue } from './database.js';
+import { EXTENT_COLUMNS, type ExtentRow, extentsOfRow, keyOfTarget, readMosaics } from './read-catalog.js';
+
+/** For a file of format 2, all but the name and the position are null. */
+interface PyramidRow extends ExtentRow {
+  pyramid_id: number | null;
+  revision: number;
+  name: string;
+  position: number;
+  width: number;
+  height: number;
+  srs_code: string | null;
+  description: string;
+  pixel_to_crs: string;
+}
+
+interface SourceRow extends PyramidRow {
+  id: number;
+  mosaic_id: number;
+  content_hash: string;
+  image_hash: string | null;
+  options_hash: string;
+  capture_date: string | null;
+  metres_per_pixel: number;
+  outline: string;
+  byte_count: number | null;
+}
+
+const PYRAMID_COLUMNS = `pyramid_id, pyramid.revision, source.name, position, width, height, srs_code, description,
+  pixel_to_crs, ${EXTENT_COLUMNS}`;
+const JOINED_SOURCES = 'source LEFT JOIN pyramid ON pyramid.id = pyramid_id LEFT JOIN crs ON crs.id = crs_id';
+const SELECT_SOURCES = `SELECT source.id, mosaic_id, content_hash, image_hash, options_hash, capture_date,
+  metres_per_pixel, outline, byte_count, ${PYRAMID_COLUMNS} FROM ${JOINED_SOURCES}`;
+
+const COLUMN_BY_FIELD = {
+  id: 'source.id',
+  name: 'source.name',
+  contentHash: 'content_hash',
+  imageHash: 'image_hash',
+};
+const SOURCES_PER_PAGE = 2000;
+/** A footprint is within this of its file's true outline. */
+const FOOTPRINT_ERROR_DEGREES = 1e-5;
+
+const crsByDescription = new Map<string, Crs>();
+
+/** By its code where it has one, so that a map in that system needs no projecting. */
+function crsOfRow({ srs_code: code, description }: PyramidRow): Crs {
+  const known = (code && findCrs(code)) || crsByDescription.get(description);
+  if (known) return known;
+  const crs = buildCrs(JSON.parse(description));
+  crsByDescription.set(description, crs);
+  return crs;
+}
+
+function pyramidFromRow(row: PyramidRow, { layerName }: Mosaic): SourcePyramid | undefined {
+  const { pyramid_id: id, revision, position, width, height } = row;
+  if (id === null) return undefined;
+  const pixelToCrs: Affine = JSON.parse(row.pixel_to_crs);
+  const pixelBox = { minX: 0, minY: 0, maxX: width, maxY: height };
+  const { box, lonLatBox } = extentsOfRow(row);
+  return {
+    id,
+    revision,
+    position,
+    label: `layer ${layerName}, file ${row.name}`,
+    crs: crsOfRow(row),
+    crsToPixel: invertAffine(pixelToCrs),
+    pixelBox,
+    crsBox: boxAround(outlineOf(pixelBox, 1).map((corner) => applyAffine(pixelToCrs, corner))),
+    firstScale: 0,
+    topScale: topScaleOfImage(row),
+    imageSize: { width, height },
+    box,
+    lonLatBox,
+  };
+}
+
+/** Those of the rows that belong to one of the mosaics, bottom first. */
+function sourcesFromRows(rows: readonly SourceRow[], mosaics: readonly Mosaic[]): Source[] {
+  const mosaicById = new Map(mosaics.map((mosaic) => [mosaic.id, mosaic]));
+  const sources = rows.flatMap((row): Source[] => {
+    const mosaic = mosaicById.get(row.mosaic_id);
+    if (!mosaic) return [];
+    return [
+      {
+        ...{ id: row.id, name: row.name, position: row.position, mosaic },
+        captureDate: row.capture_date,
+        metresPerPixel: row.metres_per_pixel,
+        srsCode: row.srs_code,
+        contentHash: row.content_hash,
+        imageHash: row.image_hash,
+        optionsHash: row.options_hash,
+        footprint: JSON.parse(row.outline).coordinates[0].slice(0, -1),
+        pyramid: pyramidFromRow(row, mosaic),
+        bytes: row.byte_count,
+      },
+    ];
+  });
+  return sources.sort((a, b) => byRank(a.mosaic, b.mosaic) || a.position - b.position || a.id - b.id);
+}
+
+export async function listSources(sql: Sql, mosaics: readonly Mosaic[]): Promise<Source[]> {
+  const pages: SourceRow[][] = [];
+  for (const { id } of mosaics) {
+    for (let after = [-1, 0]; ; ) {
+      const rows = await sql.query<SourceRow>(
+        `${SELECT_SOURCES} WHERE mosaic_id = $1 AND position >= $2 AND (position > $2 OR source.id > $3)
+         ORDER BY position, source.id LIMIT ${SOURCES_PER_PAGE}`,
+        [id, ...after],
+      );
+      pages.push(rows);
+      if (rows.length < SOURCES_PER_PAGE) break;
+      after = [rows[rows.length - 1].position, rows[rows.length - 1].id];
+    }
+  }
+  return sourcesFromRows(pages.flat(), mosaics);
+}
+
+export async function findSourcesBy(
+  sql: Sql,
+  target: LayerTarget,
+  field: SourceField,
+  value: SqlValue,
+): Promise<Source[]> {
+  // The "+ 0" keeps the planner to the field's index, so that it does not walk all of the layer's sources.
+  const rows = await sql.query<SourceRow>(
+    `${SELECT_SOURCES} WHERE ${COLUMN_BY_FIELD[field]} = $1
+     AND mosaic_id + 0 IN (SELECT mosaic.id FROM mosaic JOIN layer ON layer.id = layer_id WHERE name_key = $2)`,
+    [value, keyOfTarget(target)],
+  );
+  return rows.length > 0 ? sourcesFromRows(rows, await readMosaics(sql, target)) : [];
+}
+
+/** A footprint that crosses 180 degrees runs on past it, so a box is looked for in each turn of the globe. */
+function turnsOf(lonLatBox: Box, mosaics: readonly Mosaic[]): Box[] {
+  return [0, -360, 360]
+    .map((turn) => grow(shiftX(lonLatBox, turn), FOOTPRINT_ERROR_DEGREES))
+    .filter((box) => mosaics.some((mosaic) => intersection(box, mosaic.lonLatBox)));
+}
+
+export async function findSourcesAt(
+  sql: Sql,
+  dialect: Dialect,
+  mosaics: readonly Mosaic[],
+  lonLat: Point,
+): Promise<Source[]> {
+  const [longitude, latitude] = [longitudeNear(lonLat[0], 0), lonLat[1]];
+  const rowById = new Map<number, SourceRow>();
+  for (const box of turnsOf(boxAround([[longitude, latitude]]), mosaics)) {
+    const query = `${SELECT_SOURCES} WHERE source.id IN (${dialect.selectSourcesIn})`;
+    for (const row of await sql.query<SourceRow>(query, edgesOf(box))) rowById.set(row.id, row);
+  }
+  // A pyramid tells exactly where its file has pixels. Without one, the footprint is all there is to go by.
+  const holdsPoint = ({ footprint }: Source): boolean =>
+    [0, -360, 360].some((turn) => ringContains(footprint, [longitude + turn, latitude]));
+  return sourcesFromRows([...rowById.values()], mosaics)
+    .filter((source) => source.pyramid || holdsPoint(source))
+    .reverse();
+}
+
+export async function readSourcesIn(
+  sql: Sql,
+  dialect: Dialect,
+  mosaic: Mosaic,
+  lonLatBox: Box,
+): Promise<SourcePyramid[]> {
+  const pyramidById = new Map<number, SourcePyramid>();
+  for (const box of turnsOf(lonLatBox, [mosaic])) {
+    // One statement, so that the mosaic's revision is that of the list.
+    const rows = await sql.query<PyramidRow & { mosaic_revision: number | null }>(
+      `SELECT merged.revision AS mosaic_revision, found.* FROM pyramid AS merged LEFT JOIN (
+         SELECT ${PYRAMID_COLUMNS} FROM ${JOINED_SOURCES}
+         WHERE source.id IN (${dialect.selectSourcesIn}) AND mosaic_id + 0 = $5
+       ) AS found ON true WHERE merged.id = $5`,
+      [...edgesOf(box), mosaic.id],
+    );
+    if ((rows[0]?.mosaic_revision ?? -1) < mosaic.revision) throw new StaleCatalogError(mosaic);
+    for (const row of rows) {
+      const pyramid = pyramidFromRow(row, mosaic);
+      if (pyramid) pyramidById.set(pyramid.id, pyramid);
+    }
+  }
+  return [...pyramidById.values()];
+}
