@@ -17,7 +17,14 @@ export interface LoadResult {
   readonly latenciesMs: number[];
 }
 
-const SIGNATURES = { 'image/jpeg': 'ffd8ff', 'image/png': '89504e' };
+const SIGNATURES = {
+  'image/jpeg': 'ffd8ff',
+  'image/png': '89504e',
+  'image/png8': '89504e',
+  'image/gif': '474946',
+  'image/tiff': '49492a',
+  'image/webp': '524946',
+};
 
 export function fetchReply(url: string, agent?: Agent): Promise<Reply> {
   return new Promise((resolve, reject) => {
@@ -36,10 +43,11 @@ export async function fetchMap(
   request: MapRequest,
   agent?: Agent,
 ): Promise<readonly Buffer[]> {
-  const { status, chunks } = await fetchReply(server.wmsUrl + queryOf(request), agent);
+  const url = (request.tile && server.tileUrl?.(request.tile)) ?? server.wmsUrl + queryOf(request);
+  const { status, chunks } = await fetchReply(url, agent);
   if (status === 200 && chunks[0]?.toString('hex', 0, 3) === SIGNATURES[request.format]) return chunks;
   throw new Error(
-    `${server.name} gave no picture (${status}) for ${queryOf(request)}:\n${Buffer.concat(chunks).subarray(0, 600)}`,
+    `${server.name} gave no picture (${status}) for ${url}:\n${Buffer.concat(chunks).subarray(0, 600)}`,
   );
 }
 
@@ -69,7 +77,8 @@ export function percentile(values: readonly number[], fraction: number): number 
   return values.toSorted((a, b) => a - b)[Math.min(Math.floor(values.length * fraction), values.length - 1)];
 }
 
-export function* forSeconds<Item>(seconds: number, items: Iterator<Item, never>): Generator<Item> {
+export function* forSeconds<Item>(seconds: number, items: Iterator<Item>): Generator<Item> {
   const deadline = performance.now() + seconds * 1000;
-  while (performance.now() < deadline) yield items.next().value;
+  for (let next = items.next(); !next.done && performance.now() < deadline; next = items.next())
+    yield next.value;
 }

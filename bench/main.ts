@@ -6,9 +6,10 @@ import { decimalNumber } from '../cli/option-values.js';
 import { startPostgres } from '../test/interop/support/postgres.js';
 import { note } from './processes.js';
 import { writeSection } from './report.js';
-import { type BenchScene, buildScene } from './scene.js';
+import { type BenchScene, buildScene, writeLargePhoto } from './scene.js';
 import { terrawms } from './servers/terrawms.js';
-import { growth } from './suites/growth.js';
+import { cold } from './suites/cold.js';
+import { files } from './suites/files.js';
 import { importing } from './suites/importing.js';
 import { places } from './suites/places.js';
 import { print } from './suites/print.js';
@@ -20,7 +21,8 @@ const SUITES: Readonly<Record<string, Suite>> = {
   throughput,
   print,
   import: importing,
-  growth,
+  files,
+  cold,
   places,
   soak,
 };
@@ -29,14 +31,21 @@ const CHART = 'docs/images/performance.svg';
 
 function benchOf(scene: BenchScene, effort: number): Bench {
   let sceneStore: Promise<string> | undefined;
+  let largePhoto: ReturnType<Bench['largePhoto']> | undefined;
   let postgres: ReturnType<typeof startPostgres> | undefined;
   return {
     scene,
     effort,
     sceneStore(): Promise<string> {
       const store = join(scene.folder, 'scene.db');
-      sceneStore ??= terrawms(store, 'import', scene.photo, scene.topo).then(() => store);
+      sceneStore ??= terrawms(store, 'import', scene.county, '--layer', 'photo')
+        .then(() => terrawms(store, 'import', scene.topo))
+        .then(() => store);
       return sceneStore;
+    },
+    largePhoto(): ReturnType<Bench['largePhoto']> {
+      largePhoto ??= writeLargePhoto(scene, effort);
+      return largePhoto;
     },
     async newPostgisStore(): Promise<string> {
       postgres ??= startPostgres();

@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import type { WebTile } from '../geo/web-tiles.js';
 
 const DEBIAN_PACKAGES =
   'gdal-bin cgi-mapserver mapcache-cgi mapcache-tools lighttpd mapproxy gunicorn postgresql postgresql-postgis postgresql-postgis-scripts';
@@ -14,6 +15,7 @@ export interface RunningServer {
   readonly name: string;
   /** The WMS address, ready for more parameters. */
   readonly wmsUrl: string;
+  tileUrl?(tile: WebTile): string;
   /** Proportional set size of all its processes, which counts shared pages once. */
   memoryMb(): number;
   stop(): Promise<void>;

@@ -44,21 +44,27 @@ export async function referencesFor(
   return references;
 }
 
-/** The mean over the maps of each one's peak signal-to-noise ratio, in decibels. */
-export async function measurePsnr(server: RunningServer, references: readonly Reference[]): Promise<number> {
-  let sum = 0;
-  for (const { request, pixels } of references) {
-    const served = await sharp(Buffer.concat(await fetchMap(server, request)))
-      .ensureAlpha()
-      .raw()
-      .toBuffer();
-    if (served.length !== pixels.length) throw new Error(`${server.name} gave a picture of the wrong size.`);
-    let [squares, samples] = [0, 0];
-    for (let offset = 0; offset < pixels.length; offset += 4) {
-      if (pixels[offset + 3] !== 255) continue;
-      for (let at = offset; at < offset + 3; at++, samples++) squares += (served[at] - pixels[at]) ** 2;
-    }
-    sum += 10 * Math.log10(255 ** 2 / (Math.max(squares, 1) / samples));
+/** The peak signal-to-noise ratio in decibels, over the pixels where `truth` is opaque. Both are RGBA. */
+export function psnrOf(pixels: Buffer, truth: Buffer): number {
+  if (pixels.length !== truth.length) throw new Error('A picture has the wrong size.');
+  let [squares, samples] = [0, 0];
+  for (let offset = 0; offset < truth.length; offset += 4) {
+    if (truth[offset + 3] !== 255) continue;
+    for (let at = offset; at < offset + 3; at++, samples++) squares += (pixels[at] - truth[at]) ** 2;
   }
-  return sum / references.length;
+  return 10 * Math.log10(255 ** 2 / (Math.max(squares, 1) / samples));
+}
+
+/** Means over the maps. */
+export async function measureQuality(
+  server: RunningServer,
+  references: readonly Reference[],
+): Promise<{ psnr: number; kilobytes: number }> {
+  const means = { psnr: 0, kilobytes: 0 };
+  for (const { request, pixels } of references) {
+    const served = Buffer.concat(await fetchMap(server, request));
+    means.psnr += psnrOf(await sharp(served).ensureAlpha().raw().toBuffer(), pixels) / references.length;
+    means.kilobytes += served.length / 1000 / references.length;
+  }
+  return means;
 }

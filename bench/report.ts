@@ -5,12 +5,12 @@ export function table(header: readonly string[], rows: readonly (readonly (strin
   return [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-export function verdict(isMet: boolean): string {
-  return isMet ? 'met' : '**missed**';
-}
-
 export function figure(value: number, decimals: number = 0): string {
   return value.toLocaleString('en-US', { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
+export function times(ratio: number): string {
+  return `${figure(ratio, 2)}x`;
 }
 
 /** Replaces what stands between `<!-- name -->` and `<!-- /name -->`. */

@@ -1,5 +1,5 @@
 // Builds the imagery that every server is given.
-import { writeFile } from 'node:fs/promises';
+import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Sharp } from 'sharp';
 import { writeSample } from '../demo/write-sample.js';
@@ -7,33 +7,46 @@ import type { Box } from '../geo/box.js';
 import { sharp } from '../raster/sharp.js';
 import { note, timed } from './processes.js';
 
-export const SCENE_SRS = 'EPSG:26910';
-export const SCENE_METRES = 12_000;
-export const SCENE_BOX: Box = {
-  minX: 480_000,
-  minY: 4_872_000,
-  maxX: 480_000 + SCENE_METRES,
-  maxY: 4_872_000 + SCENE_METRES,
-};
-const TOPO_METRES_PER_PIXEL = 2;
+/** State Plane, in feet, as a county's orthophotos are. */
+export const SCENE_SRS = 'EPSG:2227';
+export const SCENE_PIXELS = 12_000;
+export const FEET_PER_PIXEL = 0.5;
+const FILES_PER_SIDE = 4;
+/** Cut from the picture's top and left, so that its old JPEG blocks do not line up with new ones. */
+const TRIMMED = { left: 5, top: 3 };
 
-/** The imagery that every server is given. */
+/** The ground of so many pixels from the scene's top-left corner. */
+export function sceneBoxOf(width: number, height: number = width): Box {
+  const [minX, maxY] = [6_100_000, 2_006_000];
+  return { minX, minY: maxY - height * FEET_PER_PIXEL, maxX: minX + width * FEET_PER_PIXEL, maxY };
+}
+
+export const SCENE_BOX: Box = sceneBoxOf(SCENE_PIXELS);
+
+/** The imagery that every server is given. All files are uncompressed, tiled GeoTIFFs. */
 export interface BenchScene {
   readonly folder: string;
-  /** 144 megapixels at 1 m: an uncompressed, tiled GeoTIFF. */
+  /** The picture that the photo is mirrored from. */
+  readonly picture: string;
+  /** 144 megapixels in one file. */
   readonly photo: string;
+  /** A folder of the same pixels in 16 files. */
+  readonly county: string;
   /** The same pixels with no georeferencing, to be placed anywhere by a world file. */
   readonly unplacedPhoto: string;
-  /** A palette image of the same ground at 2 m. */
+  /** A palette image of the same ground, with pixels twice as large. */
   readonly topo: string;
 }
 
 async function mirrored(path: string, side: number): Promise<Sharp> {
   const source = sharp(path, { limitInputPixels: false, ignoreIcc: true });
   const size = await source.metadata();
-  const [width, height] = [Math.min(size.width, side), Math.min(size.height, side)];
+  const [width, height] = [
+    Math.min(size.width - TRIMMED.left, side),
+    Math.min(size.height - TRIMMED.top, side),
+  ];
   const pixels = await source
-    .extract({ left: 0, top: 0, width, height })
+    .extract({ ...TRIMMED, width, height })
     .removeAlpha()
     .toColourspace('srgb')
     .raw()
@@ -45,45 +58,66 @@ async function mirrored(path: string, side: number): Promise<Sharp> {
   });
 }
 
-async function placed(from: string, to: string): Promise<string> {
-  const { minX, minY, maxX, maxY } = SCENE_BOX;
-  await timed('gdal_translate', [
-    '-q',
-    '-a_srs',
-    SCENE_SRS,
-    '-a_ullr',
-    minX,
-    maxY,
-    maxX,
-    minY,
-    '-co',
-    'TILED=YES',
-    from,
-    to,
-  ]);
+async function translate(from: string, to: string, ...options: (string | number)[]): Promise<string> {
+  await timed('gdal_translate', ['-q', '-co', 'TILED=YES', ...options, from, to]);
   return to;
 }
 
-/** Writes the world file that puts an image's top-left corner at a point, at 1 m. */
+/** Writes the world file that puts an image's top-left corner at a point, with the scene's pixel size. */
 export function writeWorldFile(path: string, west: number, north: number): Promise<void> {
-  return writeFile(path, [1, 0, 0, -1, west + 0.5, north - 0.5].join('\n'));
+  return writeFile(
+    path,
+    [FEET_PER_PIXEL, 0, 0, -FEET_PER_PIXEL, west + FEET_PER_PIXEL / 2, north - FEET_PER_PIXEL / 2].join('\n'),
+  );
 }
 
 /** Mirrors any picture, or else the generated sample, until it fills the scene. */
 export async function buildScene(folder: string, image: string | undefined): Promise<BenchScene> {
   note('Building the scene');
   const [samplePhoto, sampleTopo] = (await writeSample(folder)).map((layer) => layer.files[0]);
-  const [unplacedPhoto, unplacedTopo] = [join(folder, 'unplaced.tif'), join(folder, 'unplaced.png')];
-  await (await mirrored(image ?? samplePhoto, SCENE_METRES))
+  const picture = image ?? samplePhoto;
+  const [unplacedPhoto, unplacedTopo, county] = ['unplaced.tif', 'unplaced.png', 'county'].map((name) =>
+    join(folder, name),
+  );
+  await (await mirrored(picture, SCENE_PIXELS))
     .tiff({ compression: 'none', tile: true })
     .toFile(unplacedPhoto);
-  await (await mirrored(sampleTopo, SCENE_METRES / TOPO_METRES_PER_PIXEL))
+  await (await mirrored(sampleTopo, SCENE_PIXELS / 2))
     .png({ palette: true, effort: 1, dither: 0 })
     .toFile(unplacedTopo);
+  const position = [
+    '-a_srs',
+    SCENE_SRS,
+    '-a_ullr',
+    SCENE_BOX.minX,
+    SCENE_BOX.maxY,
+    SCENE_BOX.maxX,
+    SCENE_BOX.minY,
+  ];
+  const photo = await translate(unplacedPhoto, join(folder, 'photo.tif'), ...position);
+  await mkdir(county);
+  const side = SCENE_PIXELS / FILES_PER_SIDE;
+  for (let file = 0; file < FILES_PER_SIDE ** 2; file++) {
+    const [left, top] = [(file % FILES_PER_SIDE) * side, Math.floor(file / FILES_PER_SIDE) * side];
+    await translate(photo, join(county, `${file}.tif`), '-srcwin', left, top, side, side);
+  }
   return {
     folder,
+    picture,
+    photo,
+    county,
     unplacedPhoto,
-    photo: await placed(unplacedPhoto, join(folder, 'photo.tif')),
-    topo: await placed(unplacedTopo, join(folder, 'topo.tif')),
+    topo: await translate(unplacedTopo, join(folder, 'topo.tif'), ...position),
   };
+}
+
+/** At full effort, the ground of 10,000 files of 256 px. */
+export async function writeLargePhoto(
+  { folder, picture }: BenchScene,
+  effort: number,
+): Promise<{ path: string; side: number }> {
+  const [path, side] = [join(folder, 'large.tif'), 256 * Math.max(Math.round(100 * Math.sqrt(effort)), 70)];
+  await (await mirrored(picture, side)).tiff({ compression: 'none', tile: true, bigtiff: true }).toFile(path);
+  await writeWorldFile(join(folder, 'large.tfw'), SCENE_BOX.minX, SCENE_BOX.maxY);
+  return { path, side };
 }

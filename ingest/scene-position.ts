@@ -39,8 +39,8 @@ const MAX_ZONE_SPAN_DEGREES = 12;
 const UTM_LATITUDES = { south: -80, north: 84 };
 const OUTLINE_STEPS = 128;
 const FOOTPRINT_STEPS = 16;
-/** About a kilometre, which sags by centimetres. */
-const STRAIGHT_SIDE_DEGREES = 0.01;
+/** A side this long sags by centimetres in lon/lat, so the corners alone outline the file. */
+const STRAIGHT_SIDE_METRES = 1000;
 /** A thin strip counts as a square of this many times its width. */
 const LONGEST_STRIP = 16;
 /** A pixel that is long and thin ranks as at most this much finer than its long side. */
@@ -85,7 +85,14 @@ function checkUnits(source: PositionedImage): void {
 function lonLatOutline(source: PositionedImage, centre: Point): Point[] {
   const { crs, pixelToCrs } = source;
   const pixelBox = pixelBoxOf(source);
-  const outline = outlineOf(pixelBox, OUTLINE_STEPS).map((pixel) => lonLatOf(source, pixel));
+  const corners = outlineOf(pixelBox, 1).map((pixel) => lonLatOf(source, pixel));
+  const isSmall = corners.every(
+    (corner) =>
+      metresBetween(corner, centre) < STRAIGHT_SIDE_METRES / 2 && Math.abs(corner[1]) < UTM_LATITUDES.north,
+  );
+  const outline = isSmall
+    ? corners
+    : outlineOf(pixelBox, OUTLINE_STEPS).map((pixel) => lonLatOf(source, pixel));
   if (crs.worldWidth) return outline;
   const nearCentre = ([longitude, latitude]: Point): Point => [longitudeNear(longitude, centre[0]), latitude];
   const poles = [-90, 90].filter((latitude) =>
@@ -142,14 +149,6 @@ function levelsBelowOverviews({ width, height }: PositionedImage): number {
   return side < 640 ? 1 : side < 2560 ? 3 : 4;
 }
 
-/** A short side is straight enough in lon/lat to need no points between its corners. */
-function footprintOf(outline: readonly Point[], { minX, minY, maxX, maxY }: Box): Point[] {
-  const isSmall = Math.max(maxX - minX, maxY - minY) < STRAIGHT_SIDE_DEGREES;
-  return outline.filter(
-    (_, index) => index % (isSmall ? OUTLINE_STEPS : OUTLINE_STEPS / FOOTPRINT_STEPS) === 0,
-  );
-}
-
 function checkGrowth(
   source: PositionedImage,
   scene: Scene,
@@ -204,7 +203,7 @@ export function findScenePosition(source: PositionedImage): ScenePosition {
     firstScale: baseScale + levelsBelowOverviews(source),
     box,
     lonLatBox,
-    footprint: footprintOf(outline, lonLatBox),
+    footprint: outline.filter((_, index) => index % Math.ceil(outline.length / 4 / FOOTPRINT_STEPS) === 0),
     metresPerPixel: Math.sqrt(metres[0] * metres[1]),
   };
 }

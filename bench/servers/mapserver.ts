@@ -23,7 +23,7 @@ export async function startMapServer({ folder, photo, topo }: BenchScene): Promi
   await writeFile(
     mapFile,
     `MAP
-  NAME "scene" EXTENT ${minX} ${minY} ${maxX} ${maxY} MAXSIZE 8192
+  NAME "scene" EXTENT ${minX} ${minY} ${maxX} ${maxY} UNITS FEET MAXSIZE 8192
   PROJECTION "init=${SCENE_SRS.toLowerCase()}" END
   OUTPUTFORMAT
     NAME "jpeg" DRIVER "AGG/JPEG" MIMETYPE "image/jpeg" IMAGEMODE RGB

@@ -5,6 +5,9 @@ import { launch, type RunningServer, timed } from '../processes.js';
 /** For every server in the benchmark. */
 export const PROCESSES = 2;
 
+/** A real county is a hundred times any cache. This one holds under a tenth of the scene. */
+export const SMALL_CACHE = ['--cache-mb', '64'];
+
 export const CLI: string = fileURLToPath(new URL('../../cli/main.js', import.meta.url));
 
 /** Returns the seconds that the command took. */
@@ -30,5 +33,8 @@ export async function startTerrawms(
     PROCESSES,
     ...options,
   ];
-  return launch(name, `http://127.0.0.1:${port}/wms?`, command);
+  return {
+    ...(await launch(name, `http://127.0.0.1:${port}/wms?`, command)),
+    tileUrl: ({ zoom, column, row }) => `http://127.0.0.1:${port}/tiles/photo/${zoom}/${column}/${row}.jpg`,
+  };
 }

@@ -1,15 +1,17 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { edgesOf } from '../../geo/box.js';
 import { freePort } from '../../server/process/free-port.js';
 import { launch, type RunningServer, timed } from '../processes.js';
-import { type BenchScene, SCENE_BOX, SCENE_SRS } from '../scene.js';
+import { mercatorSceneBox, POPULAR_ZOOMS } from '../requests.js';
+import { type BenchScene, FEET_PER_PIXEL, SCENE_BOX, SCENE_SRS } from '../scene.js';
 import { startFastCgi } from './lighttpd.js';
 import { PROCESSES } from './terrawms.js';
 
 // Both are seeded in full from MapServer, with JPEG tiles of the quality that terrawms stores.
-const RESOLUTIONS = [32, 16, 8, 4, 2, 1];
+const RESOLUTIONS = [32, 16, 8, 4, 2, 1].map((pixels) => pixels * FEET_PER_PIXEL);
 const STORED_QUALITY = 85;
-const EXTENT = [SCENE_BOX.minX, SCENE_BOX.minY, SCENE_BOX.maxX, SCENE_BOX.maxY];
+const EXTENT = edgesOf(SCENE_BOX);
 
 export async function startMapCache({ folder }: BenchScene, source: RunningServer): Promise<RunningServer> {
   const path = join(folder, 'mapcache.xml');
@@ -21,15 +23,19 @@ export async function startMapCache({ folder }: BenchScene, source: RunningServe
     <getmap><params><FORMAT>image/png</FORMAT><LAYERS>photo</LAYERS></params></getmap>
     <http><url>${source.wmsUrl}</url></http>
   </source>
-  <grid name="utm">
-    <srs>${SCENE_SRS}</srs><units>m</units><size>256 256</size>
+  <grid name="native">
+    <srs>${SCENE_SRS}</srs><units>ft</units><size>256 256</size>
     <extent>${EXTENT.join(' ')}</extent><resolutions>${RESOLUTIONS.join(' ')}</resolutions>
   </grid>
   <format name="stored" type="JPEG"><quality>${STORED_QUALITY}</quality></format>
   <format name="served" type="JPEG"><quality>80</quality><optimize>false</optimize></format>
   <tileset name="photo">
-    <source>scene</source><cache>disk</cache><grid>utm</grid><format>stored</format><metatile>8 8</metatile>
+    <source>scene</source><cache>disk</cache><grid>native</grid><format>stored</format><metatile>8 8</metatile>
   </tileset>
+  <tileset name="xyz">
+    <source>scene</source><cache>disk</cache><grid>g</grid><format>served</format><metatile>8 8</metatile>
+  </tileset>
+  <service type="gmaps" enabled="true"/>
   <service type="wms" enabled="true">
     <full_wms>assemble</full_wms><resample_mode>bilinear</resample_mode><format>served</format><maxsize>8192</maxsize>
   </service>
@@ -38,7 +44,28 @@ export async function startMapCache({ folder }: BenchScene, source: RunningServe
 `,
   );
   await timed('mapcache_seed', ['-q', '-c', path, '-t', 'photo', '-n', PROCESSES]);
-  return startFastCgi('MapCache', folder, '/usr/lib/cgi-bin/mapcache', { MAPCACHE_CONFIG_FILE: path });
+  const zooms = `${POPULAR_ZOOMS[0]},${POPULAR_ZOOMS.at(-1)}`;
+  await timed('mapcache_seed', [
+    '-q',
+    '-c',
+    path,
+    '-t',
+    'xyz',
+    '-n',
+    PROCESSES,
+    '-z',
+    zooms,
+    '-e',
+    edgesOf(mercatorSceneBox()).join(),
+  ]);
+  const server = await startFastCgi('MapCache', folder, '/usr/lib/cgi-bin/mapcache', {
+    MAPCACHE_CONFIG_FILE: path,
+  });
+  return {
+    ...server,
+    tileUrl: ({ zoom, column, row }) =>
+      server.wmsUrl.replace('?', `gmaps/xyz@g/${zoom}/${column}/${row}.jpg`),
+  };
 }
 
 export async function startMapProxy({ folder }: BenchScene, source: RunningServer): Promise<RunningServer> {
@@ -53,7 +80,7 @@ export async function startMapProxy({ folder }: BenchScene, source: RunningServe
     layers: [{ name: 'photo', title: 'photo', sources: ['tiles'] }],
     caches: {
       tiles: {
-        grids: ['utm'],
+        grids: ['native'],
         sources: ['scene'],
         format: 'image/jpeg',
         image: jpegOf(STORED_QUALITY),
@@ -68,7 +95,7 @@ export async function startMapProxy({ folder }: BenchScene, source: RunningServe
         req: { url: source.wmsUrl, layers: 'photo', format: 'image/png' },
       },
     },
-    grids: { utm: { srs: SCENE_SRS, bbox: EXTENT, res: RESOLUTIONS } },
+    grids: { native: { srs: SCENE_SRS, bbox: EXTENT, res: RESOLUTIONS } },
     globals: {
       cache: { base_dir: join(folder, 'mapproxy') },
       image: { resampling_method: 'bilinear', paletted: false, formats: { 'image/jpeg': jpegOf(80) } },

@@ -1,86 +1,138 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { rm } from 'node:fs/promises';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { openStore } from '../../tilestore/open-store.js';
+import { edgesOf } from '../../geo/box.js';
+import { sharp } from '../../raster/sharp.js';
 import { percentile } from '../load.js';
 import { memoryMbOf, timed } from '../processes.js';
-import { figure, table, verdict } from '../report.js';
-import { CLI, PROCESSES } from '../servers/terrawms.js';
+import { psnrOf } from '../quality.js';
+import { figure, table, times } from '../report.js';
+import { type BenchScene, SCENE_SRS, sceneBoxOf } from '../scene.js';
+import { CLI, PROCESSES, terrawms } from '../servers/terrawms.js';
 import type { Bench, Findings } from './suite.js';
 
 const RUNS = 3;
-const TARGET_RATIO = 1.5;
-const MEMORY_SAMPLE_MS = 200;
+const MEMORY_SAMPLE_MS = 100;
+/** The corner of the scene whose stored pixels are compared with the originals. It spans four files. */
+const QUALITY_PIXELS = 6000;
+/** Two USGS sheets with a palette, in the reference data. */
+const SHEETS = ['drgncimq1926.tif', 'drgncimq1942.tif'];
 
-interface ImportRun {
+interface Run {
   readonly seconds: number;
   readonly peakMb: number;
 }
 
-async function measureImport(path: string, store: string): Promise<ImportRun> {
+async function measureRun(program: string, args: readonly string[]): Promise<Run> {
   const start = performance.now();
-  const child = spawn(process.execPath, [CLI, 'import', path, '--store', store], { stdio: 'ignore' });
+  const child = spawn(program, args, { stdio: 'ignore' });
   let peakMb = 0;
   const sampler = setInterval(() => (peakMb = Math.max(peakMb, memoryMbOf(child))), MEMORY_SAMPLE_MS);
   const [code] = await once(child, 'exit');
   clearInterval(sampler);
-  if (code !== 0) throw new Error(`Importing ${path} failed.`);
+  if (code !== 0) throw new Error(`${program} ${args.join(' ')} failed.`);
   return { seconds: (performance.now() - start) / 1000, peakMb };
 }
 
-async function sizesTable(location: string): Promise<string> {
-  const store = await openStore(location, 'read');
-  const rows: string[][] = [];
-  for (const layer of (await store.readCatalog()).layers.values()) {
-    const { tiles, bytes } = await store.measureLayer(layer);
-    rows.push([layer.name, figure(tiles), figure(bytes / 1e6, 1), figure(bytes / tiles / 1000, 1)]);
-  }
-  await store.close();
-  return table(['Layer', 'Tiles', 'MB', 'kB per tile'], rows);
+function measureImport(store: string, ...args: string[]): Promise<Run> {
+  return measureRun(process.execPath, [CLI, 'import', ...args, '--layer', 'photo', '--store', store]);
 }
 
-/** The photo into each store, beside GDAL's making a Cloud Optimized GeoTIFF of it. */
-export async function importing({ scene, sceneStore, newPostgisStore }: Bench): Promise<Findings> {
-  const cog = join(scene.folder, 'cog.tif');
-  const gdalSeconds: number[] = [];
-  const runs: Record<string, ImportRun[]> = { SQLite: [], PostGIS: [] };
-  for (let run = 0; run < RUNS; run++) {
-    gdalSeconds.push(
-      await timed('gdal_translate', [
-        '-q',
-        '-of',
-        'COG',
-        '-co',
-        'COMPRESS=JPEG',
-        '-co',
-        `NUM_THREADS=${PROCESSES}`,
-        scene.photo,
-        cog,
-      ]),
-    );
-    await rm(cog);
-    runs.SQLite.push(await measureImport(scene.photo, join(scene.folder, `import-${run}.db`)));
-    runs.PostGIS.push(await measureImport(scene.photo, await newPostgisStore()));
-  }
-  const gdal = percentile(gdalSeconds, 0.5);
-  const rows = Object.entries(runs).map(([name, measured]) => {
-    const seconds = percentile(
-      measured.map((run) => run.seconds),
+function summaryOf(runs: readonly Run[]): Run {
+  return {
+    seconds: percentile(
+      runs.map(({ seconds }) => seconds),
       0.5,
-    );
-    const peakMb = Math.max(...measured.map((run) => run.peakMb));
-    return [
-      `\`terrawms import\`, ${name}`,
-      figure(seconds, 1),
-      `${figure(seconds / gdal, 2)}x`,
-      verdict(seconds <= TARGET_RATIO * gdal),
-      figure(peakMb),
-    ];
-  });
-  const times = table(
-    ['144 megapixels', 'Seconds', 'Against GDAL', `At most ${TARGET_RATIO}x`, 'Peak memory MB'],
-    [['`gdal_translate -of COG`', figure(gdal, 1), '', '', ''], ...rows],
+    ),
+    peakMb: Math.max(...runs.map(({ peakMb }) => peakMb)),
+  };
+}
+
+function megabytesOf(...paths: string[]): number {
+  return paths.reduce((sum, path) => sum + statSync(path).size, 0) / 1e6;
+}
+
+/** Of the COG and of the store, at full size. */
+async function storedPsnrs({ folder, photo }: BenchScene, cog: string, store: string): Promise<number[]> {
+  const [original, fromCog, fromStore] = ['original', 'cog', 'store'].map((name) =>
+    join(folder, `corner-${name}.tif`),
   );
-  return { markdown: `${times}\n\n${await sizesTable(await sceneStore())}` };
+  for (const [from, to] of [
+    [photo, original],
+    [cog, fromCog],
+  ])
+    await timed('gdal_translate', ['-q', '-srcwin', 0, 0, QUALITY_PIXELS, QUALITY_PIXELS, from, to]);
+  const view = [
+    '--srs',
+    SCENE_SRS,
+    '--bbox',
+    edgesOf(sceneBoxOf(QUALITY_PIXELS)).join(),
+    '--size',
+    `${QUALITY_PIXELS}x${QUALITY_PIXELS}`,
+  ];
+  await terrawms(store, 'map', '--layer', 'photo', ...view, '-o', fromStore);
+  const [truth, ...copies] = await Promise.all(
+    [original, fromCog, fromStore].map((path) => sharp(path).ensureAlpha().raw().toBuffer()),
+  );
+  return copies.map((pixels) => psnrOf(pixels, truth));
+}
+
+async function sheetsLine({ folder }: BenchScene): Promise<string> {
+  const paths = SHEETS.map((name) =>
+    join(process.env.TERRAWMS_REFERENCE_DATA ?? '', 'data/imagery/drg', name),
+  );
+  if (!paths.every(existsSync))
+    return 'The topo sheets were not measured: TERRAWMS_REFERENCE_DATA is not set.';
+  const store = join(folder, 'sheets.db');
+  await measureImport(store, ...paths, '--srs', 'EPSG:26915');
+  const [files, stored] = [megabytesOf(...paths), megabytesOf(store)];
+  return `Two USGS topo sheets with a palette, ${figure(files, 1)} MB of files, make a store of ${figure(stored, 1)} MB (${times(stored / files)}).`;
+}
+
+/** The 16 files into each store, beside GDAL's making one Cloud Optimized GeoTIFF of the same pixels. */
+export async function importing({ scene, newPostgisStore, largePhoto }: Bench): Promise<Findings> {
+  const cog = join(scene.folder, 'cog.tif');
+  const cogOptions = ['COMPRESS=JPEG', 'QUALITY=85', `NUM_THREADS=${PROCESSES}`].flatMap((option) => [
+    '-co',
+    option,
+  ]);
+  const storeOf = (run: number | string): string => join(scene.folder, `import-${run}.db`);
+  const runs: Run[][] = [[], [], []];
+  for (let run = 0; run < RUNS; run++) {
+    runs[0].push(await measureRun('gdal_translate', ['-q', '-of', 'COG', ...cogOptions, scene.photo, cog]));
+    runs[1].push(await measureImport(storeOf(run), scene.county));
+    runs[2].push(await measureImport(await newPostgisStore(), scene.county));
+  }
+  const [gdal, sqlite, postgis] = runs.map(summaryOf);
+  const [cogPsnr, storePsnr] = await storedPsnrs(scene, cog, storeOf(0));
+  const [cogMb, storeMb] = [megabytesOf(cog), megabytesOf(storeOf(0))];
+  const timing = ({ seconds, peakMb }: Run): string[] => [
+    figure(seconds, 1),
+    times(seconds / gdal.seconds),
+    figure(peakMb),
+  ];
+  const rows = [
+    ['`gdal_translate -of COG`', ...timing(gdal), figure(cogMb, 1), times(1), figure(cogPsnr, 2)],
+    [
+      '`terrawms import`, SQLite',
+      ...timing(sqlite),
+      figure(storeMb, 1),
+      times(storeMb / cogMb),
+      figure(storePsnr, 2),
+    ],
+    ['`terrawms import`, PostGIS', ...timing(postgis), '', '', ''],
+  ];
+  const { path, side } = await largePhoto();
+  const large = await measureImport(storeOf('large'), path, '--srs', SCENE_SRS);
+  return {
+    markdown: [
+      table(
+        ['144 megapixels', 'Seconds', 'Against GDAL', 'Peak memory MB', 'Size MB', 'Against GDAL', 'PSNR dB'],
+        rows,
+      ),
+      `One file of ${figure(side ** 2 / 1e6)} megapixels takes ${figure(large.seconds, 1)} s and ${figure(large.peakMb)} MB of memory.`,
+      await sheetsLine(scene),
+    ].join('\n\n'),
+  };
 }

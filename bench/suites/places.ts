@@ -1,10 +1,9 @@
 import { join } from 'node:path';
 import { measurePlaces } from '../places.js';
-import { figure, table, verdict } from '../report.js';
+import { figure, table } from '../report.js';
 import type { Bench, Findings } from './suite.js';
 
 const PLACES = 2_000_000;
-const TARGET_MS = 10;
 
 /** Gazetteer queries in both stores. */
 export async function places({ scene, effort, newPostgisStore }: Bench): Promise<Findings> {
@@ -13,10 +12,10 @@ export async function places({ scene, effort, newPostgisStore }: Bench): Promise
   const rows = [...new Set(timings.map(({ query }) => query))].map((query) => {
     const inEach = timings.filter((timing) => timing.query === query);
     const cells = inEach.flatMap(({ p50Ms, p99Ms }) => [figure(p50Ms, 1), figure(p99Ms, 1)]);
-    return [query, ...cells, verdict(inEach.every(({ p99Ms }) => p99Ms < TARGET_MS))];
+    return [query, ...cells];
   });
   const columns = Object.keys(stores).flatMap((name) => [`${name} p50 ms`, 'p99 ms']);
   return {
-    markdown: table([`${figure(PLACES * effort)} places`, ...columns, `p99 under ${TARGET_MS} ms`], rows),
+    markdown: table([`${figure(PLACES * effort)} places`, ...columns], rows),
   };
 }

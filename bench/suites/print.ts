@@ -1,51 +1,58 @@
 import { forSeconds, percentile, runLoad } from '../load.js';
-import { figure, table, verdict } from '../report.js';
-import { type MapRequest, randomRequests } from '../requests.js';
-import { startTerrawms } from '../servers/terrawms.js';
+import { figure, table } from '../report.js';
+import { type MapRequest, randomRequests, take } from '../requests.js';
+import { SMALL_CACHE, startTerrawms } from '../servers/terrawms.js';
 import type { Bench, Findings } from './suite.js';
 
-const SECONDS = 20;
-const SMALL_CLIENTS = 4;
+const SECONDS = 10;
+const TILE_CLIENTS = 3;
 /** Enough to keep both workers printing. */
 const PRINT_CLIENTS = 2;
-const TARGET_P99_MS = 100;
+const PRINT = { width: 6000, height: 6000, zoom: [0.5, 1.9], style: 'UtmGrid' } as const;
+const FORMATS: readonly MapRequest['format'][] = [
+  'image/jpeg',
+  'image/png',
+  'image/png8',
+  'image/gif',
+  'image/tiff',
+  'image/webp',
+];
 
-/** Whether print-size maps hold up small ones. */
+/** What the largest maps cost in each format, and whether they hold up others. */
 export async function print({ sceneStore, effort }: Bench): Promise<Findings> {
-  const server = await startTerrawms('terrawms', await sceneStore());
-  const small = randomRequests(10, { srs: 'EPSG:3857', width: 256, height: 256 });
-  await runLoad(server, forSeconds(5 * effort, small));
+  const tiles = randomRequests(10, { srs: 'EPSG:3857', width: 256, height: 256 });
+  const screens = randomRequests(12, { srs: 'EPSG:3857', width: 1920, height: 1080, zoom: [0.5, 4] });
   const rows: string[][] = [];
-  for (const format of ['image/jpeg', 'image/png'] satisfies MapRequest['format'][]) {
-    const prints = randomRequests(11, {
-      width: 4961,
-      height: 3508,
-      metresPerPixel: [0.5, 2],
-      format,
-      style: 'UtmGrid',
-    });
-    const [tiles, sheets] = await Promise.all([
-      runLoad(server, forSeconds(SECONDS * effort, small), SMALL_CLIENTS),
+  for (const format of FORMATS) {
+    const server = await startTerrawms('terrawms', await sceneStore(), ...SMALL_CACHE);
+    await runLoad(server, forSeconds(2 * effort, tiles));
+    const prints = randomRequests(11, { ...PRINT, format });
+    const alone = await runLoad(server, take(prints, 1), 1);
+    const [small, full] = await Promise.all([
+      runLoad(server, forSeconds(SECONDS * effort, tiles), TILE_CLIENTS),
+      runLoad(server, forSeconds(SECONDS * effort, screens), 1),
       runLoad(server, forSeconds(SECONDS * effort, prints), PRINT_CLIENTS),
     ]);
-    const [p50, p99] = [0.5, 0.99].map((fraction) => percentile(tiles.latenciesMs, fraction));
-    const printSeconds = percentile(sheets.latenciesMs, 0.5) / 1000;
+    const latencies = [small, full].flatMap(({ latenciesMs }) =>
+      [0.5, 0.99].map((fraction) => figure(percentile(latenciesMs, fraction))),
+    );
     rows.push([
       format,
-      figure(printSeconds, 2),
-      figure(p50, 1),
-      figure(p99, 1),
-      verdict(p99 < TARGET_P99_MS),
+      figure(alone.seconds, 2),
+      figure(alone.bytes / 1e6, 1),
+      ...latencies,
       figure(server.memoryMb()),
     ]);
+    await server.stop();
   }
-  await server.stop();
   const header = [
-    '4961 x 3508 as',
-    'Seconds each',
+    '6000 x 6000 as',
+    'Seconds alone',
+    'MB',
     '256 px p50 ms',
-    '256 px p99 ms',
-    `Under ${TARGET_P99_MS} ms`,
+    'p99 ms',
+    '1920 x 1080 p50 ms',
+    'p99 ms',
     'Memory MB',
   ];
   return { markdown: table(header, rows) };

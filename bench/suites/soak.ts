@@ -2,16 +2,13 @@ import { Agent, get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { seededRandom } from '../../demo/noise.js';
 import { CLIENTS, fetchReply } from '../load.js';
-import { figure, table, verdict } from '../report.js';
-import { queryOf, randomRequests } from '../requests.js';
-import { startTerrawms } from '../servers/terrawms.js';
+import { figure, table } from '../report.js';
+import { popularTiles, queryOf, randomRequests } from '../requests.js';
+import { SMALL_CACHE, startTerrawms } from '../servers/terrawms.js';
 import type { Bench, Findings } from './suite.js';
 
 const MINUTES = 10;
-/** Smaller than the scene, so that tiles are dropped and decoded throughout. */
-const CACHE_MB = 256;
 const MEMORY_SAMPLES_PER_MINUTE = 12;
-const FLAT_WITHIN = 1.1;
 
 const BAD_VALUES = [
   '',
@@ -40,7 +37,8 @@ function* mixedPaths(): Generator<string, never> {
     { layer: 'topo' },
   ];
   const streams = shapes.map((shape, seed) => randomRequests(31 + seed, shape));
-  const prints = randomRequests(40, { width: 4961, height: 3508, metresPerPixel: [0.5, 2] });
+  const prints = randomRequests(40, { width: 4961, height: 3508, zoom: [0.5, 2] });
+  const tiles = popularTiles();
   const map = (): string => `/wms?${queryOf(pick(streams).next().value)}`;
   const withValue = (key: string, value: string): string =>
     map().replace(new RegExp(`${key}=[^&]*`), `${key}=${value}`);
@@ -52,8 +50,10 @@ function* mixedPaths(): Generator<string, never> {
     (): string => `${withValue('LAYERS', `nothing${random()}`)}&EXCEPTIONS=INIMAGE`,
     (): string => withValue('BBOX', [-1, -1, 1, 1].map((sign) => sign * 10 ** (random() * 8)).join()),
     (): string => `${withValue('REQUEST', 'GetFeatureInfo')}&QUERY_LAYERS=photo&X=9&Y=9`,
-    (): string =>
-      `/tiles/photo/15/${5168 + Math.floor(random() * 12)}/${11908 + Math.floor(random() * 12)}.jpg`,
+    (): string => {
+      const { tile } = tiles.next().value;
+      return `/tiles/photo/${tile?.zoom}/${tile?.column}/${tile?.row}.jpg`;
+    },
     (): string =>
       pick([
         '/wms?REQUEST=GetCapabilities',
@@ -78,7 +78,7 @@ function abandon(url: string): void {
 
 /** Memory and status codes over a long run of good, bad and abandoned requests. */
 export async function soak({ sceneStore, effort }: Bench): Promise<Findings> {
-  const server = await startTerrawms('terrawms', await sceneStore(), '--cache-mb', String(CACHE_MB));
+  const server = await startTerrawms('terrawms', await sceneStore(), ...SMALL_CACHE);
   const { origin } = new URL(server.wmsUrl);
   const paths = mixedPaths();
   const agent = new Agent({ keepAlive: true });
@@ -111,7 +111,7 @@ export async function soak({ sceneStore, effort }: Bench): Promise<Findings> {
     .sort(([a], [b]) => a - b)
     .map(([status, count]) => `${figure(count)} with ${status}`);
   const memory = table(
-    ['Minute', ...minutes.map((_, index) => String(index + 1))],
+    ['Tenth of the run', ...minutes.map((_, index) => String(index + 1))],
     [
       ['Mean MB', ...minutes.map((samples) => figure(mean(samples)))],
       ['Peak MB', ...minutes.map((samples) => figure(Math.max(...samples)))],
@@ -119,7 +119,7 @@ export async function soak({ sceneStore, effort }: Bench): Promise<Findings> {
   );
   return {
     markdown:
-      `${memory}\n\nWith \`--cache-mb ${CACHE_MB}\`. The last three minutes used ${figure(drift, 2)}x the memory of minutes 2 to 4 ` +
-      `(flat within ${FLAT_WITHIN}x: ${verdict(drift <= FLAT_WITHIN)}). Answers: ${statuses.join(', ')} (no 500: ${verdict(!countByStatus.has(500))}).`,
+      `${memory}\n\nThe run took ${figure(MINUTES * effort)} minutes. Its last three tenths used ${figure(drift, 2)}x the memory of tenths 2 to 4. ` +
+      `Answers: ${statuses.join(', ')}.`,
   };
 }

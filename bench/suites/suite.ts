@@ -6,6 +6,8 @@ export interface Bench {
   readonly effort: number;
   /** A SQLite store with the scene in it, made on first use. */
   sceneStore(): Promise<string>;
+  /** The picture mirrored to `side` pixels, with a world file, made on first use. */
+  largePhoto(): Promise<{ path: string; side: number }>;
   /** A new, empty store in a throwaway PostgreSQL. */
   newPostgisStore(): Promise<string>;
 }

@@ -1,62 +1,72 @@
 import { barChart } from '../chart.js';
-import { CLIENTS, type LoadResult, percentile, runLoad } from '../load.js';
+import { CLIENTS, forSeconds, type LoadResult, percentile, runLoad } from '../load.js';
 import { note, type RunningServer } from '../processes.js';
-import { measurePsnr, referencesFor } from '../quality.js';
-import { figure, table, verdict } from '../report.js';
-import { type RequestShape, randomRequests, take } from '../requests.js';
+import { measureQuality, referencesFor } from '../quality.js';
+import { figure, table, times } from '../report.js';
+import { type MapRequest, popularTiles, randomRequests, take } from '../requests.js';
 import { startMapServer } from '../servers/mapserver.js';
-import { startTerrawms, terrawms } from '../servers/terrawms.js';
+import { SMALL_CACHE, startTerrawms, terrawms } from '../servers/terrawms.js';
 import { startMapCache, startMapProxy } from '../servers/tile-caches.js';
 import type { Bench, Findings } from './suite.js';
 
-const [OURS, UNCACHED, POSTGIS] = ['terrawms', 'terrawms, no tile cache', 'terrawms, PostGIS'];
-const GRIDDED = 'terrawms, UtmGrid';
+const [OURS, POSTGIS, GRIDDED, LARGE_CACHE] = ['', ', PostGIS', ', UtmGrid', ', 1 GB cache'].map(
+  (more) => `terrawms${more}`,
+);
 const WARPERS = ['MapProxy', 'MapServer'];
 const PEERS = ['MapCache', ...WARPERS];
-const ALL_OURS = [OURS, UNCACHED, POSTGIS];
+const ALL_OURS = [OURS, POSTGIS, LARGE_CACHE];
 
 interface Workload {
   readonly title: string;
-  readonly shape: RequestShape;
+  readonly requests: () => Iterator<MapRequest, never>;
   readonly count: number;
   readonly servers: readonly string[];
 }
 
-const NATIVE: Workload = {
-  title: 'JPEG, native SRS',
-  shape: {},
-  count: 3000,
-  servers: [...ALL_OURS, GRIDDED, ...PEERS],
-};
-const LON_LAT: Workload = {
-  title: 'JPEG, EPSG:4326',
-  shape: { srs: 'EPSG:4326' },
-  count: 2000,
-  servers: [...ALL_OURS, ...WARPERS],
-};
-const WEB: Workload = {
-  title: '256 px JPEG, EPSG:3857',
-  shape: { srs: 'EPSG:3857', width: 256, height: 256 },
-  count: 4000,
-  servers: [...ALL_OURS, ...WARPERS],
-};
-const PNG: Workload = {
-  title: 'PNG, native SRS',
-  shape: { format: 'image/png' },
-  count: 600,
-  servers: [OURS, ...WARPERS],
-};
-const TOPO: Workload = {
-  title: 'PNG, lossless topo layer',
-  shape: { format: 'image/png', layer: 'topo' },
-  count: 600,
-  servers: [OURS, 'MapServer'],
-};
-const WORKLOADS = [NATIVE, LON_LAT, WEB, PNG, TOPO];
+const WORKLOADS: readonly Workload[] = [
+  {
+    title: "JPEG, the files' own system",
+    requests: () => randomRequests(0, {}),
+    count: 3000,
+    servers: [...ALL_OURS, GRIDDED, ...PEERS],
+  },
+  {
+    title: 'JPEG, EPSG:4326',
+    requests: () => randomRequests(1, { srs: 'EPSG:4326' }),
+    count: 2000,
+    servers: [...ALL_OURS, ...WARPERS],
+  },
+  {
+    title: '256 px JPEG, EPSG:3857',
+    requests: () => randomRequests(2, { srs: 'EPSG:3857', width: 256, height: 256 }),
+    count: 4000,
+    servers: [...ALL_OURS, ...WARPERS],
+  },
+  {
+    title: 'PNG, EPSG:3857',
+    requests: () => randomRequests(3, { srs: 'EPSG:3857', format: 'image/png' }),
+    count: 600,
+    servers: [...ALL_OURS, ...WARPERS],
+  },
+  {
+    title: 'PNG of a topo sheet',
+    requests: () => randomRequests(4, { format: 'image/png', layer: 'topo' }),
+    count: 600,
+    servers: [OURS, LARGE_CACHE, 'MapServer'],
+  },
+  {
+    title: 'The same XYZ tiles, again and again',
+    requests: popularTiles,
+    count: 30_000,
+    servers: [...ALL_OURS, 'MapCache'],
+  },
+];
 
 /** The servers take turns, so that a slow minute on the machine falls on all of them. */
 const ROUNDS = 4;
 const QUALITY_MAPS = 30;
+/** A peer this slow is given only a part of each round's requests. */
+const LONGEST_TURN_SECONDS = 4;
 
 interface Measurement {
   readonly workload: Workload;
@@ -71,103 +81,63 @@ interface Measurement {
 async function measure(
   { scene, effort }: Bench,
   workload: Workload,
-  seed: number,
   all: readonly RunningServer[],
 ): Promise<Measurement[]> {
   note(workload.title);
   const servers = workload.servers.flatMap((name) => all.filter((server) => server.name === name));
-  const requests = randomRequests(seed, workload.shape);
+  const requests = workload.requests();
   const perRound = Math.ceil((workload.count * effort) / ROUNDS);
+  const turnOf = (list: readonly MapRequest[]): Iterable<MapRequest> =>
+    forSeconds(LONGEST_TURN_SECONDS * effort, list.values());
   const warmUp = take(requests, 2 * perRound);
-  for (const server of servers) await runLoad(server, warmUp);
+  for (const server of servers) await runLoad(server, turnOf(warmUp));
   const results = servers.map((): LoadResult => ({ seconds: 0, bytes: 0, latenciesMs: [] }));
   for (let round = 0; round < ROUNDS; round++) {
     const list = take(requests, perRound);
-    for (const [index, server] of servers.entries()) await runLoad(server, list, CLIENTS, results[index]);
+    for (const [index, server] of servers.entries())
+      await runLoad(server, turnOf(list), CLIENTS, results[index]);
   }
-  const references = await referencesFor(scene, take(requests, QUALITY_MAPS));
+  const references = await referencesFor(scene, take(requests, Math.ceil(QUALITY_MAPS * effort)));
   const measurements: Measurement[] = [];
   for (const [index, server] of servers.entries()) {
-    const { seconds, bytes, latenciesMs } = results[index];
+    const { seconds, latenciesMs } = results[index];
+    const memoryMb = server.memoryMb();
+    const { psnr, kilobytes } = await measureQuality(server, references);
+    const perSecond = latenciesMs.length / seconds;
     measurements.push({
       workload,
       server: server.name,
-      perSecond: latenciesMs.length / seconds,
-      kilobytes: bytes / latenciesMs.length / 1000,
+      perSecond,
+      kilobytes,
       latenciesMs,
-      memoryMb: server.memoryMb(),
-      psnr: server.name === GRIDDED ? undefined : await measurePsnr(server, references),
+      memoryMb,
+      psnr: server.name === GRIDDED ? undefined : psnr,
     });
   }
   return measurements;
 }
 
-function targetsTable(measurements: readonly Measurement[]): string {
-  const best = (
-    workload: Workload,
-    servers: readonly string[],
-    field: 'perSecond' | 'kilobytes' | 'psnr' = 'perSecond',
-  ): number =>
-    Math.max(
-      ...measurements
-        .filter((m) => m.workload === workload && servers.includes(m.server))
-        .map((m) => m[field] ?? NaN),
-    );
-  const atLeast = (title: string, against: string, target: number, ratio: number): string[] => [
-    title,
-    `${target}x ${against}`,
-    `${figure(ratio, 2)}x`,
-    verdict(ratio >= target),
-  ];
-  const versus = (workload: Workload, ours: string, others: readonly string[], target: number): string[] =>
-    atLeast(
-      workload.title + ours.slice(OURS.length),
-      others.join(' and '),
-      target,
-      best(workload, [ours]) / best(workload, others),
-    );
-  const sizeRatio = best(PNG, [OURS], 'kilobytes') / best(PNG, ['MapServer'], 'kilobytes');
-  const jpegs = [NATIVE, LON_LAT, WEB];
-  return table(
-    ['Workload', 'Target', 'Measured', ''],
-    [
-      versus(NATIVE, OURS, ['MapCache'], 1.5),
-      versus(LON_LAT, OURS, WARPERS, 3),
-      versus(WEB, OURS, WARPERS, 3),
-      versus(PNG, OURS, ['MapServer'], 2.5),
-      ['PNG size', 'at most 1.1x MapServer', `${figure(sizeRatio, 2)}x`, verdict(sizeRatio <= 1.1)],
-      ...jpegs.map((workload) => versus(workload, UNCACHED, WARPERS, 2)),
-      ...jpegs.map((workload) =>
-        atLeast(
-          `${workload.title}, PostGIS`,
-          'SQLite',
-          0.8,
-          best(workload, [POSTGIS]) / best(workload, [OURS]),
-        ),
-      ),
-      atLeast(
-        `${NATIVE.title}, UtmGrid`,
-        'the plain map',
-        0.7,
-        best(NATIVE, [GRIDDED]) / best(NATIVE, [OURS]),
-      ),
-      [
-        TOPO.title,
-        'none; against MapServer',
-        `${figure(best(TOPO, [OURS]) / best(TOPO, ['MapServer']), 2)}x`,
-        '',
-      ],
-      ...jpegs.map((workload) => {
-        const gap = best(workload, [OURS], 'psnr') - best(workload, PEERS, 'psnr');
-        return [
-          `${workload.title}, PSNR`,
-          'within 0.3 dB of the best peer',
-          `${gap < 0 ? '' : '+'}${figure(gap, 2)} dB`,
-          verdict(gap >= -0.3),
-        ];
-      }),
-    ],
-  );
+/** One row for each workload: this server beside the fastest peer. */
+function comparison(measurements: readonly Measurement[], server: string): string {
+  const rows = measurements
+    .filter((ours) => ours.server === server)
+    .map((ours) => {
+      const [peer] = measurements
+        .filter((other) => other.workload === ours.workload && PEERS.includes(other.server))
+        .sort((a, b) => b.perSecond - a.perSecond);
+      const cellsOf = ({ perSecond, memoryMb }: Measurement): string[] => [
+        figure(perSecond),
+        figure(memoryMb),
+      ];
+      return [
+        ours.workload.title,
+        ...cellsOf(ours),
+        peer.server,
+        ...cellsOf(peer),
+        times(ours.perSecond / peer.perSecond),
+      ];
+    });
+  return table(['Workload', 'terrawms, maps/s', 'MB', 'Fastest peer', 'Its maps/s', 'MB', 'Ratio'], rows);
 }
 
 function findingsOf(measurements: readonly Measurement[]): Findings {
@@ -183,14 +153,21 @@ function findingsOf(measurements: readonly Measurement[]): Findings {
       m.psnr === undefined ? '' : figure(m.psnr, 2),
     ]),
   );
-  const groups = [NATIVE, LON_LAT, WEB, PNG].map((workload) => ({
+  const groups = WORKLOADS.map((workload) => ({
     title: workload.title,
     bars: measurements
       .filter((m) => m.workload === workload && [OURS, ...PEERS].includes(m.server))
       .map((m) => ({ name: m.server, value: m.perSecond })),
   }));
   return {
-    markdown: `${targetsTable(measurements)}\n\n${details}`,
+    markdown: [
+      `With \`${SMALL_CACHE.join(' ')}\`:`,
+      comparison(measurements, OURS),
+      'With the default cache of 1 GB, which holds all of this scene:',
+      comparison(measurements, LARGE_CACHE),
+      'Every server:',
+      details,
+    ].join('\n\n'),
     chart: barChart('Maps per second, two processes each', groups),
   };
 }
@@ -200,21 +177,18 @@ export async function throughput(bench: Bench): Promise<Findings> {
   await terrawms(sqlite, 'copy', '--to', postgis);
   note('Starting and seeding the peers');
   const mapServer = await startMapServer(bench.scene);
+  const gridded = await startTerrawms(GRIDDED, sqlite, ...SMALL_CACHE);
   const servers = [
     mapServer,
     await startMapCache(bench.scene, mapServer),
     await startMapProxy(bench.scene, mapServer),
-    await startTerrawms(OURS, sqlite),
-    await startTerrawms(UNCACHED, sqlite, '--cache-mb', '0'),
-    await startTerrawms(POSTGIS, postgis),
-    await startTerrawms(GRIDDED, sqlite).then((server) => ({
-      ...server,
-      wmsUrl: `${server.wmsUrl}STYLES=UtmGrid&`,
-    })),
+    await startTerrawms(OURS, sqlite, ...SMALL_CACHE),
+    await startTerrawms(POSTGIS, postgis, ...SMALL_CACHE),
+    await startTerrawms(LARGE_CACHE, sqlite),
+    { ...gridded, wmsUrl: `${gridded.wmsUrl}STYLES=UtmGrid&` },
   ];
   const measurements: Measurement[] = [];
-  for (const [seed, workload] of WORKLOADS.entries())
-    measurements.push(...(await measure(bench, workload, seed, servers)));
+  for (const workload of WORKLOADS) measurements.push(...(await measure(bench, workload, servers)));
   await Promise.all(servers.map((server) => server.stop()));
   return findingsOf(measurements);
 }

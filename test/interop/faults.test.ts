@@ -212,7 +212,7 @@ t.test('a full disk loses nothing', async (t) => {
     await terrawms(['import', files[1], ...OPTIONS, '--store', location]);
     t.same(await stateOf(location), expected[2]);
   }
-  t.match(messages.join(''), /file1\.png was not imported.*disk/);
+  t.match(messages.join(''), /file1\.png: .*TMPDIR/);
 });
 
 t.test('a store that fills up mid-transaction keeps what it had', async (t) => {

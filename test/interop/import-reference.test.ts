@@ -113,10 +113,10 @@ t.test('every raster goes in, but for those that lack a coordinate system or the
     const [message, srs] = REFUSALS[layerName] ?? [];
     if (message) t.match((await add()).error?.message, message, `${layerName} is refused`);
     if (message && !srs) continue;
-    const { status, error, file } = await add(srs);
+    const { status, error } = await add(srs);
     t.equal(error?.message ?? status, EMPTY.includes(layerName) ? 'empty' : 'imported', layerName);
     if (status === 'imported')
-      jobs.push({ path, srs, stretch: file.stretch, folder: scratchFolder(), ...GDAL_HINTS[layerName] });
+      jobs.push({ path, srs, stretch: (await store.readLayer({ name: layerName })).stretch, folder: scratchFolder(), ...GDAL_HINTS[layerName] });
   }
 });
 
