@@ -33,7 +33,7 @@ export async function startMapCache({ folder }: BenchScene, source: RunningServe
     <source>scene</source><cache>disk</cache><grid>native</grid><format>stored</format><metatile>8 8</metatile>
   </tileset>
   <tileset name="xyz">
-    <source>scene</source><cache>disk</cache><grid>g</grid><format>served</format><metatile>8 8</metatile>
+    <source>scene</source><cache>disk</cache><grid>GoogleMapsCompatible</grid><format>served</format><metatile>8 8</metatile>
   </tileset>
   <service type="gmaps" enabled="true"/>
   <service type="wms" enabled="true">
@@ -64,7 +64,7 @@ export async function startMapCache({ folder }: BenchScene, source: RunningServe
   return {
     ...server,
     tileUrl: ({ zoom, column, row }) =>
-      server.wmsUrl.replace('?', `gmaps/xyz@g/${zoom}/${column}/${row}.jpg`),
+      server.wmsUrl.replace('?', `gmaps/xyz@GoogleMapsCompatible/${zoom}/${column}/${row}.jpg`),
   };
 }
 

@@ -116,7 +116,13 @@ t.test('every raster goes in, but for those that lack a coordinate system or the
     const { status, error } = await add(srs);
     t.equal(error?.message ?? status, EMPTY.includes(layerName) ? 'empty' : 'imported', layerName);
     if (status === 'imported')
-      jobs.push({ path, srs, stretch: (await store.readLayer({ name: layerName })).stretch, folder: scratchFolder(), ...GDAL_HINTS[layerName] });
+      jobs.push({
+        path,
+        srs,
+        stretch: (await store.readLayer({ name: layerName })).stretch,
+        folder: scratchFolder(),
+        ...GDAL_HINTS[layerName],
+      });
   }
 });
 
