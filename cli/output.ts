@@ -42,15 +42,20 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
 }
 
-export function printTable(rows: readonly (readonly string[])[]): void {
+export function formatTable(rows: readonly (readonly string[])[]): string {
   const widths = rows[0].map((_, column) =>
     rows.reduce((widest, row) => Math.max(widest, row[column].length), 0),
   );
-  for (const row of rows)
-    print(
+  return rows
+    .map((row) =>
       row
         .map((cell, column) => cell.padEnd(widths[column]))
         .join('  ')
         .trimEnd(),
-    );
+    )
+    .join('\n');
+}
+
+export function printTable(rows: readonly (readonly string[])[]): void {
+  print(formatTable(rows));
 }

@@ -1,3 +1,4 @@
+import { boxAround, intersection } from '../geo/box.js';
 import type { Stretch } from '../sources/source-options.js';
 import type { LayerSettings } from '../tilestore/catalog.js';
 import type {
@@ -12,6 +13,14 @@ import type { AddedSource, Destination, IncomingFile, SourceFinder } from './des
 import type { LayerImport } from './import-job.js';
 import { redrawOverviews } from './overviews/redraw.js';
 import { checkRemovable } from './remove-sources.js';
+
+function noteOnUpdate({ before }: LayerWriter, file: NewSource, outdated: Source | undefined): string {
+  if (!before)
+    return 'The layer is new, so --update had nothing to replace. --layer names the layer to update.';
+  if (!outdated) return 'The layer had no file of this name, so this one was added.';
+  const isElsewhere = !intersection(file.lonLatBox, boxAround(outdated.footprint));
+  return `Replaced the layer's file of this name${isElsewhere ? ', which covered other ground' : ''}.`;
+}
 
 /** Each file goes on top of the layer or, with --update, into the place of the file of its name. */
 export class AddToLayer implements Destination {
@@ -29,10 +38,13 @@ export class AddToLayer implements Destination {
   }
 
   async findKept(finder: SourceFinder, { name, twins }: IncomingFile): Promise<Source | undefined> {
-    const namesake = twins.find((twin) => twin.name === name);
-    if (namesake) return namesake;
-    // With --update the file's old version must go, even if the new one is there under another name.
-    return this.job.update && (await this.findOutdated(finder, name)) ? undefined : twins.at(0);
+    if (!this.job.update) return twins.at(0);
+    const topmost = (await finder.findSourcesBy('name', name)).at(-1);
+    // The old version must go, even if the new one is there too, beneath it or under another name.
+    return (
+      twins.find(({ id }) => id === topmost?.id) ??
+      ((await this.findOutdated(finder, name)) ? undefined : twins.at(0))
+    );
   }
 
   async keep(): Promise<boolean> {
@@ -42,9 +54,10 @@ export class AddToLayer implements Destination {
   async add(writer: LayerWriter, file: NewSource, staged: StagedTiles): Promise<AddedSource> {
     await writer.update(this.job.settings ?? {});
     const outdated = this.job.update ? await this.findOutdated(writer, file.name) : undefined;
-    const notes = outdated
-      ? ["Replaced the layer's file of this name."]
-      : await this.notesOnRepeats(writer, file);
+    const notes = [
+      ...(this.job.update ? [noteOnUpdate(writer, file, outdated)] : []),
+      ...(outdated ? [] : await this.notesOnRepeats(writer, file)),
+    ];
     const captureDate = file.captureDate ?? outdated?.captureDate ?? null;
     const source = await writer.addSource({ ...file, captureDate }, staged, outdated?.position);
     if (outdated) await writer.removeSources([outdated]);
@@ -64,14 +77,14 @@ export class AddToLayer implements Destination {
 
   private async findOutdated(finder: SourceFinder, name: string): Promise<Source | undefined> {
     const namesakes = await finder.findSourcesBy('name', name);
+    for (const source of namesakes)
+      checkRemovable(source, "--update cannot replace the layer's file of this name");
     if (namesakes.length > 1) {
       throw new Error(
         `the layer has ${namesakes.length} files of this name (ids ${namesakes.map(({ id }) => id).join(', ')}), so --update ` +
           `cannot tell which to replace. Remove all but one with "terrawms sources remove ${this.job.layerName} ID".`,
       );
     }
-    for (const source of namesakes)
-      checkRemovable(source, "--update cannot replace the layer's file of this name");
     return namesakes.at(0);
   }
 

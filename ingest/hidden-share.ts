@@ -1,10 +1,10 @@
 import { intersection } from '../geo/box.js';
-import { createBitmap, OPAQUE } from '../raster/bitmap.js';
+import { createBitmap, NO_PAUSE, OPAQUE } from '../raster/bitmap.js';
+import { Canvas } from '../render/canvas.js';
 import { drawSteps } from '../render/draw-steps.js';
 import { planFile, planRank, ranksOf } from '../render/plan.js';
 import { SourceCache } from '../render/source-cache.js';
 import { TileCache } from '../render/tile-cache.js';
-import { NO_PAUSE } from '../render/view-mesh.js';
 import type { WarpStep } from '../render/warp-steps.js';
 import { byRank, type Mosaic } from '../tilestore/catalog.js';
 import type { ImageryReader, Source } from '../tilestore/tile-store.js';
@@ -26,7 +26,7 @@ export async function hiddenShareOf(
   const [cache, sourceCache] = [new TileCache(reader, 0), new SourceCache(reader)];
   const alphasOf = async (steps: readonly WarpStep[]): Promise<Uint8Array> => {
     const canvas = createBitmap(SAMPLES_PER_SIDE, SAMPLES_PER_SIDE);
-    await drawSteps(canvas, steps, { cache, resampling: 'nearest', pause: NO_PAUSE });
+    await drawSteps(new Canvas(canvas), steps, { cache, resampling: 'nearest', pause: NO_PAUSE });
     return canvas.data.filter((_, at) => at % 4 === 3);
   };
   const own = await alphasOf(await planFile(view, source, sourceCache, NO_PAUSE));

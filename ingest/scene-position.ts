@@ -16,9 +16,18 @@ import {
   WORLD,
 } from '../geo/box.js';
 import { type Crs, longitudeNear, METRES_PER_DEGREE } from '../geo/crs.js';
-import { baseScaleFor, GEOGRAPHIC_SCENE, type Scene, sceneCrs, unitsPerPixel } from '../geo/scene.js';
+import {
+  baseScaleFor,
+  GEOGRAPHIC_SCENE,
+  metresPerPixel,
+  type Scale,
+  type Scene,
+  sceneCrs,
+  unitsPerPixel,
+} from '../geo/scene.js';
 import { metresBetween } from '../geo/sphere.js';
 import { centralMeridian, zoneOf, zoneOfCrs } from '../geo/utm.js';
+import { LEVEL_TOLERANCE, pixelSizeOf } from '../render/warp-steps.js';
 import type { NewSource } from '../tilestore/tile-store.js';
 
 interface PositionedImage {
@@ -43,6 +52,8 @@ const FOOTPRINT_STEPS = 16;
 const STRAIGHT_SIDE_METRES = 1000;
 /** A thin strip counts as a square of this many times its width. */
 const LONGEST_STRIP = 16;
+/** Between a base scale and its overviews, however large a file's pixels grow toward the rim of its projection. */
+const MOST_LEVELS = 5;
 /** A pixel that is long and thin ranks as at most this much finer than its long side. */
 const MAX_ASPECT = 4;
 /** More base pixels than this, and than `MAX_GROWTH` for each of the source's, is a wrong CRS or a pole. */
@@ -149,6 +160,14 @@ function levelsBelowOverviews({ width, height }: PositionedImage): number {
   return side < 640 ? 1 : side < 2560 ? 3 : 4;
 }
 
+/** A map of a file's own pixels must draw the file, and not an overview, wherever on the file it lies. */
+function firstScaleAboveOwnPixels(source: PositionedImage, scene: Scene): Scale {
+  const inner = grow(pixelBoxOf(source), -0.5);
+  const sizes = latticeOf(inner, 2).map((pixel) => pixelSizeOf(pixelSides(source, scene, pixel).metres) || 0);
+  // The tenth covers a zone's scale error, and what lies between those points.
+  return Math.floor(Math.log2((1.1 * LEVEL_TOLERANCE * Math.max(...sizes)) / metresPerPixel(scene, 0))) + 1;
+}
+
 function checkGrowth(
   source: PositionedImage,
   scene: Scene,
@@ -200,7 +219,10 @@ export function findScenePosition(source: PositionedImage): ScenePosition {
     pixelToCrs: [x + (Math.round(turn) / 360) * (source.crs.worldWidth ?? 0), ...otherTerms],
     scene,
     baseScale,
-    firstScale: baseScale + levelsBelowOverviews(source),
+    firstScale: Math.max(
+      baseScale + levelsBelowOverviews(source),
+      Math.min(firstScaleAboveOwnPixels(source, scene), baseScale + MOST_LEVELS),
+    ),
     box,
     lonLatBox,
     footprint: outline.filter((_, index) => index % Math.ceil(outline.length / 4 / FOOTPRINT_STEPS) === 0),

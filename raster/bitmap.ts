@@ -22,6 +22,12 @@ export const OPAQUE = 255;
 /** The most pixels to work on, some milliseconds' worth, before other requests get a turn. */
 export const BLOCKING_LIMIT_PIXELS = 1 << 20;
 
+/** Lets other work run. It may throw, to stop the map. */
+export type Pause = () => Promise<void>;
+
+/** For a thread that has no other work. */
+export const NO_PAUSE: Pause = async () => undefined;
+
 /** A new, empty bitmap. */
 export function createBitmap(width: number, height: number): Bitmap {
   return { width, height, data: Buffer.alloc(width * height * 4) };

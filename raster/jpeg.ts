@@ -2,10 +2,14 @@ import { createRequire } from 'node:module';
 import type * as Turbo from '@julusian/jpeg-turbo';
 import { type Bitmap, BLOCKING_LIMIT_PIXELS } from './bitmap.js';
 import { borrowBitmap, isResident, kernel } from './kernel.js';
-import { type JpegOptions, loadTurboJpeg, type TurboJpeg } from './turbojpeg.js';
+import { type JpegOptions, loadTurboJpeg, type PlanarJpegCodec, type TurboJpeg } from './turbojpeg.js';
 
 export interface JpegCodec {
   readonly name: string;
+  /** What to tell the operator when this codec is the best that there is. */
+  readonly shortfall?: string;
+  /** Only the best codec has it. */
+  readonly planes?: PlanarJpegCodec;
   /** Alpha is ignored. */
   encode(bitmap: Bitmap, options: JpegOptions): Promise<Buffer>;
   /** Throws unless the picture has the target's size. */
@@ -22,6 +26,8 @@ function bindingCodec(turbo: typeof Turbo): JpegCodec {
   let output = Buffer.alloc(0);
   return {
     name: 'the jpeg-turbo binding',
+    shortfall:
+      'JPEG runs on a fallback, which is slower: the fastest way needs Linux and the optional package koffi.',
     async encode({ width, height, data }, { quality }): Promise<Buffer> {
       const options = { width, height, quality, format: turbo.FORMAT_RGBX, subsampling: turbo.SAMP_420 };
       if (width * height > BLOCKING_LIMIT_PIXELS) {
@@ -53,16 +59,19 @@ function bindingCodec(turbo: typeof Turbo): JpegCodec {
 function directCodec(turbo: TurboJpeg, binding: JpegCodec): JpegCodec {
   return {
     name: 'libturbojpeg',
+    planes: turbo.planes,
     encode: async (bitmap, options) =>
       bitmap.width * bitmap.height > BLOCKING_LIMIT_PIXELS
         ? binding.encode(bitmap, options)
-        : Buffer.from(turbo.encode(bitmap, options)),
+        : turbo.encode(bitmap, options),
     decodeInto: async (target, jpeg) => checkSize(target, turbo.decodeInto(target, jpeg)),
   };
 }
 
 const sharpCodec: JpegCodec = {
   name: 'sharp',
+  shortfall:
+    'JPEG runs on a fallback, which is much slower: the optional package @julusian/jpeg-turbo is missing or has no binary for this system.',
   async encode({ width, height, data }, { quality, optimiseCoding = false }): Promise<Buffer> {
     const { sharp } = await import('./sharp.js');
     return sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false })

@@ -13,8 +13,45 @@ interface Kernel {
     height: number,
     channels: number,
     filter: number,
-  ): void;
+  ): number;
+  unpremultiply(pixels: number, count: number): void;
+  countTokens(source: number, length: number, counts: number): void;
+  writeTokens(source: number, length: number, codes: number, target: number, bitCount: number): number;
+  adler32(adler: number, source: number, length: number): number;
   unfilterRows(rows: number, pixels: number, width: number, height: number, channels: number): number;
+  copyPlane(
+    from: number,
+    fromStride: number,
+    to: number,
+    toStride: number,
+    width: number,
+    height: number,
+  ): void;
+  extendEdges(first: number, stride: number, width: number, height: number, margin: number): void;
+  planesToRgba(
+    planes: number,
+    chromaWidth: number,
+    chromaHeight: number,
+    left: number,
+    top: number,
+    width: number,
+    height: number,
+    target: number,
+    targetStride: number,
+  ): void;
+  warpPlanes(
+    windows: number,
+    stride: number,
+    windowBytes: number,
+    planes: number,
+    chromaWidth: number,
+    chromaHeight: number,
+    left: number,
+    top: number,
+    width: number,
+    height: number,
+    geometry: number,
+  ): void;
   liftChroma(pixels: number, count: number): void;
   warp(
     source: number,
@@ -39,7 +76,7 @@ export const kernel = new WebAssembly.Instance(wasm, { env: { memory } }).export
 
 /** The first page is the kernel's own. */
 let usedBytes = PAGE_BYTES;
-const freeByCapacity = new Map<number, Buffer[]>();
+const freeByLength = new Map<number, Buffer[]>();
 const residentBuffers = new WeakSet<ArrayBufferLike>();
 
 /** Bytes in the kernel's memory, for the life of the thread. */
@@ -58,6 +95,18 @@ export function isResident(bitmap: Bitmap): boolean {
   return residentBuffers.has(bitmap.data.buffer);
 }
 
+/** Bytes in the kernel's memory, as the last borrower left them. Each length has a pool that never shrinks. */
+export function borrowBytes(length: number): Buffer {
+  return freeByLength.get(length)?.pop() ?? reserveBytes(length);
+}
+
+/** Call it once, when nothing reads the bytes any more. */
+export function returnBytes(bytes: Buffer): void {
+  const free = freeByLength.get(bytes.length);
+  if (free) free.push(bytes);
+  else freeByLength.set(bytes.length, [bytes]);
+}
+
 /** A bitmap in the kernel's memory, where it is drawn from and to with no copying. */
 export interface PooledBitmap extends Bitmap {
   /** Hands the memory to the next borrower. Call it once, when nothing reads the pixels any more. */
@@ -70,10 +119,8 @@ export function borrowBitmap(
   height: number,
   capacityPixels: number = width * height,
 ): PooledBitmap {
-  const free = freeByCapacity.get(capacityPixels) ?? [];
-  freeByCapacity.set(capacityPixels, free);
-  const bytes = free.pop() ?? reserveBytes(capacityPixels * 4);
-  return { width, height, data: bytes.subarray(0, width * height * 4), release: () => void free.push(bytes) };
+  const bytes = borrowBytes(capacityPixels * 4);
+  return { width, height, data: bytes.subarray(0, width * height * 4), release: () => returnBytes(bytes) };
 }
 
 export function addressOf(bitmap: Bitmap, left: number, top: number): number {

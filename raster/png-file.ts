@@ -11,22 +11,26 @@ const HEADER_AT = { width: 16, height: 20, colourType: 25 };
 
 type Size = Pick<Bitmap, 'width' | 'height'>;
 
-function chunk(type: string, data: Buffer): Buffer[] {
+function chunk(type: string, parts: readonly Buffer[]): Buffer[] {
   const head = Buffer.alloc(CHUNK.headBytes);
-  head.writeUInt32BE(data.length);
+  head.writeUInt32BE(parts.reduce((sum, { length }) => sum + length, 0));
   head.write(type, 4, 'latin1');
   const tail = Buffer.alloc(CHUNK.tailBytes);
-  tail.writeUInt32BE(data.length > 0 ? crc32(data, crc32(type)) : crc32(type));
-  return [head, data, tail];
+  tail.writeUInt32BE(parts.reduce((crc, part) => crc32(part, crc), crc32(type)));
+  return [head, ...parts, tail];
 }
 
-/** With 8 bits a sample. The chunks are written in the order given. */
-export function pngFile({ width, height }: Size, colourType: number, chunks: Record<string, Buffer>): Buffer {
+/** With 8 bits a sample. The chunks are written in the order given, each from its parts. */
+export function pngFile(
+  { width, height }: Size,
+  colourType: number,
+  chunks: Record<string, readonly Buffer[]>,
+): Buffer {
   const header = Buffer.alloc(13);
   header.writeUInt32BE(width, 0);
   header.writeUInt32BE(height, 4);
   header.set([8, colourType], 8);
-  const all = Object.entries({ IHDR: header, ...chunks, IEND: Buffer.alloc(0) });
+  const all = Object.entries({ IHDR: [header], ...chunks, IEND: [] });
   return Buffer.concat([SIGNATURE, ...all.flatMap(([type, data]) => chunk(type, data))]);
 }
 

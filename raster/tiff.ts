@@ -1,6 +1,6 @@
-import { promisify } from 'node:util';
-import { deflate } from 'node:zlib';
-import { type Bitmap, straightPixels, stripsOf } from './bitmap.js';
+import { type Bitmap, type Pause, stripsOf } from './bitmap.js';
+import { Deflater } from './deflate.js';
+import { FILTER, filterRows } from './row-filter.js';
 
 const FIELD_TYPES = {
   short: { code: 3, array: Uint16Array },
@@ -12,16 +12,6 @@ export type TiffField = readonly [tag: number, type: keyof typeof FIELD_TYPES, v
 
 const HEADER_BYTES = 8;
 const ENTRY_BYTES = 12;
-
-function withoutAlpha(rgba: Buffer): Buffer {
-  const rgb = Buffer.allocUnsafe((rgba.length / 4) * 3);
-  for (let from = 0, to = 0; from < rgba.length; from += 4, to += 3) {
-    rgb[to] = rgba[from];
-    rgb[to + 1] = rgba[from + 1];
-    rgb[to + 2] = rgba[from + 2];
-  }
-  return rgb;
-}
 
 /** The directory, for a place in the file, followed by the values that do not fit in it (TIFF 6.0, section 2). */
 function directoryAt(offset: number, fields: readonly TiffField[]): Buffer[] {
@@ -51,15 +41,17 @@ export async function encodeTiff(
   bitmap: Bitmap,
   hasAlpha: boolean,
   extraFields: readonly TiffField[],
+  pause: Pause,
 ): Promise<Buffer> {
   const rowRuns = stripsOf(bitmap);
   const strips: Buffer[] = [];
   const stripOffsets: number[] = [];
   let end = HEADER_BYTES;
   for (const rows of rowRuns) {
-    const strip = await promisify(deflate)(hasAlpha ? straightPixels(rows) : withoutAlpha(rows.data), {
-      level: 1,
-    });
+    if (strips.length > 0) await pause();
+    const strip = Buffer.concat(
+      new Deflater().add(filterRows(rows, hasAlpha, FILTER.tiffPredictor), true).finish(),
+    );
     strips.push(strip);
     stripOffsets.push(end);
     end += strip.length;
@@ -78,6 +70,7 @@ export async function encodeTiff(
     [277, 'short', [channels]],
     [278, 'long', [rowRuns[0].height]], // RowsPerStrip
     [279, 'long', strips.map((strip) => strip.length)],
+    [317, 'short', [2]], // Predictor: differences along the row
     ...(hasAlpha ? [[338, 'short', [2]] as const] : []), // ExtraSamples: straight alpha
     ...extraFields,
   ]);

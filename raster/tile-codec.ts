@@ -1,9 +1,9 @@
 // The four encodings of a stored tile. Each is known by its first bytes.
 import { type Bitmap, hasAtMost, isOpaque, packedPixels } from './bitmap.js';
-import { decodeExactPaletteInto, encodeExactPalette } from './exact-palette.js';
 import { jpegCodec } from './jpeg.js';
 import { decodeMaskedJpegInto, encodeMaskedJpeg, isMaskedJpeg } from './masked-jpeg.js';
-import { decodeOwnPngInto, encodePng, FOR_LINE_ART } from './png.js';
+import { decodePalettePngInto, encodeExactPalettePng } from './palette-png.js';
+import { decodeOwnPngInto, encodeLineArtPng, encodePng } from './png.js';
 import { COLOUR_TYPE, colourTypeOf, isPng } from './png-file.js';
 
 const STORED_JPEG = { quality: 85, optimiseCoding: true };
@@ -17,11 +17,11 @@ function hasRecurringColours(tile: Bitmap): boolean {
 }
 
 async function encodeLossless(tile: Bitmap): Promise<Buffer> {
-  const palette = encodeExactPalette(tile);
+  const palette = encodeExactPalettePng(tile);
   if (palette) return palette;
   const hasAlpha = !isOpaque(tile);
   const asPhoto = await encodePng(tile, hasAlpha);
-  const asLineArt = hasRecurringColours(tile) ? await encodePng(tile, hasAlpha, FOR_LINE_ART) : asPhoto;
+  const asLineArt = hasRecurringColours(tile) ? encodeLineArtPng(tile, hasAlpha) : asPhoto;
   return asLineArt.length < asPhoto.length ? asLineArt : asPhoto;
 }
 
@@ -30,10 +30,15 @@ export function encodeTile(tile: Bitmap, lossless: boolean): Promise<Buffer> {
   return isOpaque(tile) ? jpegCodec.encode(tile, STORED_JPEG) : encodeMaskedJpeg(tile, STORED_JPEG);
 }
 
+export function isPlainJpeg(stored: Buffer): boolean {
+  return stored[0] === 0xff;
+}
+
 /** Throws unless the tile has the target's size. */
 export async function decodeTileInto(target: Bitmap, stored: Buffer): Promise<void> {
-  if (isMaskedJpeg(stored)) await decodeMaskedJpegInto(target, stored);
-  else if (!isPng(stored)) await jpegCodec.decodeInto(target, stored);
-  else if (colourTypeOf(stored) === COLOUR_TYPE.palette) decodeExactPaletteInto(target, stored);
+  if (isPlainJpeg(stored)) await jpegCodec.decodeInto(target, stored);
+  else if (isMaskedJpeg(stored)) await decodeMaskedJpegInto(target, stored);
+  else if (!isPng(stored)) throw new Error('it is not a picture');
+  else if (colourTypeOf(stored) === COLOUR_TYPE.palette) decodePalettePngInto(target, stored);
   else decodeOwnPngInto(target, stored);
 }

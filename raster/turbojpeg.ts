@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import type * as Koffi from 'koffi';
 import type { Bitmap } from './bitmap.js';
+import type { Planes } from './planes.js';
 
 export interface JpegOptions {
   readonly quality: number;
@@ -9,8 +10,14 @@ export interface JpegOptions {
   readonly optimiseCoding?: boolean;
 }
 
+export interface PlanarJpegCodec {
+  encode(planes: Planes, options: JpegOptions): Buffer;
+  /** False unless the picture is a sound 4:2:0 JPEG of the target's size. */
+  decodeInto(target: Planes, jpeg: Buffer): boolean;
+}
+
 export interface TurboJpeg {
-  /** The result lasts until the next call. */
+  readonly planes: PlanarJpegCodec;
   encode(bitmap: Bitmap, options: JpegOptions): Buffer;
   /** Gives the picture's size. The pixels are right only if that is the target's. */
   decodeInto(target: Bitmap, jpeg: Buffer): { width: number; height: number };
@@ -29,6 +36,8 @@ const PARAMETER = {
 };
 const PIXEL_FORMAT_RGBA = 7;
 const SUBSAMPLING_420 = 2;
+/** The alignment of a plane's rows. */
+const UNPADDED = 1;
 
 /** The binding must be loaded first, so that the system finds its library by name. Throws where there is none. */
 export function loadTurboJpeg(): TurboJpeg {
@@ -41,6 +50,11 @@ export function loadTurboJpeg(): TurboJpeg {
   const worstSize = library.func('size_t tj3JPEGBufSize(int, int, int)');
   const compress = library.func('int tj3Compress8(void *, void *, int, int, int, int, void *, void *)');
   const decompress = library.func('int tj3Decompress8(void *, void *, size_t, void *, int, int)');
+  const compressPlanes = library.func(
+    'int tj3CompressFromYUV8(void *, void *, int, int, int, void *, void *)',
+  );
+  const readHeader = library.func('int tj3DecompressHeader(void *, void *, size_t)');
+  const decompressPlanes = library.func('int tj3DecompressToYUV8(void *, void *, size_t, void *, int)');
 
   const [encoder, decoder] = [init(INIT.compress), init(INIT.decompress)];
   set(encoder, PARAMETER.noRealloc, 1);
@@ -48,26 +62,43 @@ export function loadTurboJpeg(): TurboJpeg {
   let output = Buffer.alloc(0);
   const [outputAddress, outputLength] = [new BigUint64Array(1), new BigUint64Array(1)];
 
+  const encoded = (width: number, height: number, options: JpegOptions, run: () => number): Buffer => {
+    const length = Number(worstSize(width, height, SUBSAMPLING_420));
+    if (output.length < length) {
+      output = Buffer.allocUnsafeSlow(length);
+      outputAddress[0] = BigInt(koffi.address(output));
+    }
+    outputLength[0] = BigInt(output.length);
+    set(encoder, PARAMETER.quality, options.quality);
+    set(encoder, PARAMETER.optimise, options.optimiseCoding ? 1 : 0);
+    if (run() !== 0) throw new Error(errorText(encoder));
+    return Buffer.from(output.subarray(0, Number(outputLength[0])));
+  };
+
   return {
-    encode({ width, height, data }, { quality, optimiseCoding = false }): Buffer {
-      const length = Number(worstSize(width, height, SUBSAMPLING_420));
-      if (output.length < length) {
-        output = Buffer.allocUnsafeSlow(length);
-        outputAddress[0] = BigInt(koffi.address(output));
-      }
-      outputLength[0] = BigInt(output.length);
-      set(encoder, PARAMETER.quality, quality);
-      set(encoder, PARAMETER.optimise, Number(optimiseCoding));
-      if (compress(encoder, data, width, 0, height, PIXEL_FORMAT_RGBA, outputAddress, outputLength) !== 0)
-        throw new Error(errorText(encoder));
-      return output.subarray(0, Number(outputLength[0]));
-    },
+    encode: ({ width, height, data }, options) =>
+      encoded(width, height, options, () =>
+        compress(encoder, data, width, 0, height, PIXEL_FORMAT_RGBA, outputAddress, outputLength),
+      ),
     decodeInto({ width, height, data }, jpeg): { width: number; height: number } {
       // So that a larger picture cannot write past the target.
       set(decoder, PARAMETER.maxPixels, width * height);
       if (decompress(decoder, jpeg, jpeg.length, data, 0, PIXEL_FORMAT_RGBA) !== 0)
         throw new Error(errorText(decoder));
       return { width: get(decoder, PARAMETER.width), height: get(decoder, PARAMETER.height) };
+    },
+    planes: {
+      encode: ({ width, height, data }, options) =>
+        encoded(width, height, options, () =>
+          compressPlanes(encoder, data, width, UNPADDED, height, outputAddress, outputLength),
+        ),
+      decodeInto: ({ width, height, data }, jpeg) =>
+        set(decoder, PARAMETER.maxPixels, width * height) === 0 &&
+        readHeader(decoder, jpeg, jpeg.length) === 0 &&
+        get(decoder, PARAMETER.width) === width &&
+        get(decoder, PARAMETER.height) === height &&
+        get(decoder, PARAMETER.subsampling) === SUBSAMPLING_420 &&
+        decompressPlanes(decoder, jpeg, jpeg.length, data, UNPADDED) === 0,
     },
   };
 }

@@ -1,5 +1,6 @@
 import type { Bitmap, PixelRect } from './bitmap.js';
 import { addressOf, borrowBitmap, copyPixels, isResident, kernel, reserveBytes } from './kernel.js';
+import { copyAsRgba, isPlanes, type Planes } from './planes.js';
 
 /** In the order of the kernel's method numbers. */
 const RESAMPLINGS = ['nearest', 'bilinear', 'bicubic'] as const;
@@ -17,16 +18,16 @@ export interface WarpCell extends PixelRect {
   readonly corners: readonly SourcePixel[];
 }
 
-/** A bitmap and its place in the source plane. */
-export interface PositionedBitmap {
-  readonly bitmap: Bitmap;
+/** Pixels, and where they lie in the source plane. */
+export interface Piece<Pixels extends Bitmap | Planes = Bitmap | Planes> {
+  readonly pixels: Pixels;
   readonly left: number;
   readonly top: number;
 }
 
 export interface WarpSource {
   /** They must not overlap. The plane is empty between them. */
-  readonly bitmaps: readonly PositionedBitmap[];
+  readonly pieces: readonly Piece[];
   /** Nothing is drawn from outside this box, in source pixels. */
   readonly clip: {
     readonly minX: number;
@@ -47,20 +48,25 @@ const geometryBytes = reserveBytes(13 * 8);
 const geometry = new Float64Array(geometryBytes.buffer, geometryBytes.byteOffset, 13);
 
 /** Gathers the window's pixels into one small buffer that stays in the processor's cache. */
-function stitch(bitmaps: readonly PositionedBitmap[], window: PixelRect): void {
-  const parts = bitmaps.flatMap((positioned) => {
-    const left = Math.max(positioned.left, window.left);
-    const top = Math.max(positioned.top, window.top);
-    const width = Math.min(positioned.left + positioned.bitmap.width, window.left + window.width) - left;
-    const height = Math.min(positioned.top + positioned.bitmap.height, window.top + window.height) - top;
-    return width > 0 && height > 0 ? [{ positioned, left, top, width, height }] : [];
-  });
-  if (parts.reduce((area, part) => area + part.width * part.height, 0) < window.width * window.height) {
-    kernel.fill(addressOf(stitched, 0, 0), WINDOW_PIXELS * 4, window.width, window.height, 0);
+function stitch(pieces: readonly Piece[], window: PixelRect): void {
+  const parts: (PixelRect & { readonly piece: Piece })[] = [];
+  let area = 0;
+  for (const piece of pieces) {
+    const left = Math.max(piece.left, window.left);
+    const top = Math.max(piece.top, window.top);
+    const width = Math.min(piece.left + piece.pixels.width, window.left + window.width) - left;
+    const height = Math.min(piece.top + piece.pixels.height, window.top + window.height) - top;
+    if (width <= 0 || height <= 0) continue;
+    parts.push({ piece, left, top, width, height });
+    area += width * height;
   }
-  for (const { positioned, left, top, width, height } of parts) {
-    const part = { left: left - positioned.left, top: top - positioned.top, width, height };
-    copyPixels(positioned.bitmap, part, stitched, { left: left - window.left, top: top - window.top });
+  if (area < window.width * window.height)
+    kernel.fill(addressOf(stitched, 0, 0), WINDOW_PIXELS * 4, window.width, window.height, 0);
+  for (const { piece, left, top, width, height } of parts) {
+    const part = { left: left - piece.left, top: top - piece.top, width, height };
+    const to = { left: left - window.left, top: top - window.top };
+    if (isPlanes(piece.pixels)) copyAsRgba(piece.pixels, part, stitched, to);
+    else copyPixels(piece.pixels, part, stitched, to);
   }
 }
 
@@ -89,7 +95,7 @@ export function warp(target: Bitmap, cell: WarpCell, source: WarpSource): void {
   const top = Math.floor(visible.minY) - WINDOW_MARGIN_PIXELS;
   const width = Math.ceil(visible.maxX) + WINDOW_MARGIN_PIXELS - left;
   const height = Math.ceil(visible.maxY) + WINDOW_MARGIN_PIXELS - top;
-  stitch(source.bitmaps, { left, top, width, height });
+  stitch(source.pieces, { left, top, width, height });
 
   // A side that the clip does not cut is set just outside the cell, so rounding cannot drop a pixel.
   const slack = 0.01;

@@ -1,7 +1,7 @@
-import { type Bitmap, BLOCKING_LIMIT_PIXELS } from '../raster/bitmap.js';
-import { type Resampling, warp } from '../raster/warp.js';
+import { BLOCKING_LIMIT_PIXELS, type Pause } from '../raster/bitmap.js';
+import type { Piece, Resampling } from '../raster/warp.js';
+import type { Canvas } from './canvas.js';
 import type { KeyedTile, TileCache } from './tile-cache.js';
-import type { Pause } from './view-mesh.js';
 import type { WarpStep } from './warp-steps.js';
 
 /** Bounds both the memory that one map holds and the time for which it keeps the thread. */
@@ -25,13 +25,14 @@ function batchesOf(steps: readonly WarpStep[]): Batch[] {
     batch.steps.push(step);
     batch.pixels += step.cell.width * step.cell.height;
     for (const tile of step.tiles) batch.tiles.set(tile.key, tile);
+    for (const { tile } of step.neighbours ?? []) batch.tiles.set(tile.key, tile);
   }
   return batches;
 }
 
 /** Draws the steps over the canvas, in order. */
 export async function drawSteps(
-  canvas: Bitmap,
+  canvas: Canvas,
   steps: readonly WarpStep[],
   {
     cache,
@@ -41,10 +42,21 @@ export async function drawSteps(
 ): Promise<void> {
   for (const [index, batch] of batchesOf(steps).entries()) {
     if (index > 0) await pause();
-    await cache.withTiles([...batch.tiles.values()], (bitmapByKey) => {
-      for (const { cell, tiles, clip, reach } of batch.steps) {
-        const bitmaps = tiles.flatMap(({ key }) => bitmapByKey.get(key) ?? []);
-        if (bitmaps.length > 0) warp(canvas, cell, { bitmaps, clip, reach, resampling });
+    await cache.withTiles([...batch.tiles.values()], (piecesByKey) => {
+      for (const { cell, tiles, neighbours, clip, reach } of batch.steps) {
+        const pieces: Piece[] = [];
+        let isSolid = !neighbours;
+        for (const { key } of tiles) {
+          const own = piecesByKey.get(key) ?? [];
+          pieces.push(...own);
+          isSolid &&= own.length > 0;
+        }
+        if (pieces.length === 0) continue;
+        for (const { tile, offset } of neighbours ?? []) {
+          for (const { pixels, left, top } of piecesByKey.get(tile.key) ?? [])
+            pieces.push({ pixels, left: left + offset[0], top: top + offset[1] });
+        }
+        canvas.draw(cell, { pieces, clip, reach, resampling }, isSolid);
       }
     });
   }

@@ -1,17 +1,25 @@
-import { type Bitmap, isOpaque } from '../raster/bitmap.js';
+import { type Bitmap, isOpaque, type Pause } from '../raster/bitmap.js';
+import { encodeGif } from '../raster/gif.js';
 import { jpegCodec } from '../raster/jpeg.js';
+import { encodePalettePng } from '../raster/palette-png.js';
 import { encodePng } from '../raster/png.js';
-import { encodeGif, encodePalettePng, encodeWebp } from '../raster/sharp-formats.js';
+import { encodeWebp } from '../raster/webp.js';
 import { encodeGeoTiff, geoTiffObjection } from './geotiff.js';
 import { gridsAsSvg } from './grid/grids-as-svg.js';
-import { gridOptionsOf, isTransparent, type MapFormat, type MapQuery } from './map-query.js';
+import {
+  backgroundPixelOf,
+  gridOptionsOf,
+  isTransparent,
+  type MapFormat,
+  type MapQuery,
+} from './map-query.js';
 
 const LOSSY_QUALITY = 80;
 
 function formatOf(
   mimeType: string,
   traits: Partial<MapFormat>,
-  encode: (canvas: Bitmap, hasAlpha: boolean, query: MapQuery) => Promise<Buffer>,
+  encode: (canvas: Bitmap, hasAlpha: boolean, pause: Pause, query: MapQuery) => Promise<Buffer>,
 ): MapFormat {
   return {
     names: [mimeType],
@@ -19,7 +27,10 @@ function formatOf(
     extensions: [],
     canBeTransparent: true,
     ...traits,
-    encode: async (canvas, query) => ({ mimeType, data: await encode(canvas, isTransparent(query), query) }),
+    encode: async (canvas, query, pause) => ({
+      mimeType,
+      data: await encode(canvas, isTransparent(query), pause, query),
+    }),
   };
 }
 
@@ -29,12 +40,24 @@ export const PNG: MapFormat = formatOf(
     aliases: ['image/png24', 'image/png32', 'image/png; mode=24bit', 'image/png; mode=32bit'],
     extensions: ['png'],
   },
-  (canvas, hasAlpha) => encodePng(canvas, hasAlpha),
+  encodePng,
 );
+
+const planarCodec = jpegCodec.planes;
 
 export const JPEG: MapFormat = formatOf(
   'image/jpeg',
-  { aliases: ['image/jpg'], extensions: ['jpg', 'jpeg'], canBeTransparent: false },
+  {
+    aliases: ['image/jpg'],
+    extensions: ['jpg', 'jpeg'],
+    canBeTransparent: false,
+    encodePlanes:
+      planarCodec &&
+      ((planes) => ({
+        mimeType: 'image/jpeg',
+        data: planarCodec.encode(planes, { quality: LOSSY_QUALITY }),
+      })),
+  },
   (canvas) => jpegCodec.encode(canvas, { quality: LOSSY_QUALITY }),
 );
 
@@ -48,11 +71,12 @@ const JPEG_OR_PNG: MapFormat = {
   aliases: ['image/jpgpng'],
   extensions: [],
   canBeTransparent: true,
-  encode: (canvas, query) => (isTransparent(query) && !isOpaque(canvas) ? PNG : JPEG).encode(canvas, query),
+  encode: (canvas, query, pause) =>
+    (isTransparent(query) && !isOpaque(canvas) ? PNG : JPEG).encode(canvas, query, pause),
 };
 
-async function encodeSvg(canvas: Bitmap, _hasAlpha: boolean, query: MapQuery): Promise<Buffer> {
-  const { mimeType, data } = await JPEG_OR_PNG.encode(canvas, query);
+async function encodeSvg(canvas: Bitmap, _hasAlpha: boolean, pause: Pause, query: MapQuery): Promise<Buffer> {
+  const { mimeType, data } = await JPEG_OR_PNG.encode(canvas, query, pause);
   const size = `width="${canvas.width}" height="${canvas.height}"`;
   return Buffer.from(
     `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" ${size} ` +
@@ -66,10 +90,14 @@ async function encodeSvg(canvas: Bitmap, _hasAlpha: boolean, query: MapQuery): P
 export const MAP_FORMATS: readonly MapFormat[] = [
   PNG,
   JPEG,
-  formatOf('image/png; mode=8bit', { aliases: ['image/png8'] }, encodePalettePng),
+  formatOf('image/png; mode=8bit', { aliases: ['image/png8'] }, (canvas, _hasAlpha, pause, query) =>
+    encodePalettePng(canvas, backgroundPixelOf(query), pause),
+  ),
   JPEG_OR_PNG,
   WEBP,
-  formatOf('image/gif', { extensions: ['gif'] }, encodeGif),
+  formatOf('image/gif', { extensions: ['gif'] }, (canvas, _hasAlpha, pause, query) =>
+    encodeGif(canvas, backgroundPixelOf(query), pause),
+  ),
   formatOf(
     'image/tiff',
     {
@@ -77,7 +105,7 @@ export const MAP_FORMATS: readonly MapFormat[] = [
       extensions: ['tif', 'tiff'],
       objectionTo: geoTiffObjection,
     },
-    (canvas, hasAlpha, { view }) => encodeGeoTiff(canvas, hasAlpha, view),
+    (canvas, hasAlpha, pause, { view }) => encodeGeoTiff(canvas, hasAlpha, view, pause),
   ),
   formatOf('image/svg+xml', { aliases: ['image/svg'], extensions: ['svg'], isVector: true }, encodeSvg),
 ];

@@ -1,7 +1,7 @@
 import { type Crs, LON_LAT, WEB_MERCATOR } from '../geo/crs.js';
 import { CRS_ALIASES } from '../geo/crs-registry.js';
 import type { View } from '../geo/view.js';
-import type { Bitmap } from '../raster/bitmap.js';
+import type { Bitmap, Pause } from '../raster/bitmap.js';
 import { encodeTiff } from '../raster/tiff.js';
 
 /** A GeoKey takes a code up to here. ESRI's codes are larger. */
@@ -24,6 +24,7 @@ export function encodeGeoTiff(
   canvas: Bitmap,
   hasAlpha: boolean,
   { crs, box, width, height }: View,
+  pause: Pause,
 ): Promise<Buffer> {
   const objection = geoTiffObjection(crs);
   if (objection) throw new Error(objection);
@@ -32,9 +33,14 @@ export function encodeGeoTiff(
     [1025, 1], // GTRasterType: PixelIsArea
     [crs.isGeographic ? 2048 : 3072, epsgNumberOf(crs)],
   ];
-  return encodeTiff(canvas, hasAlpha, [
-    [33550, 'double', [(box.maxX - box.minX) / width, (box.maxY - box.minY) / height, 0]], // ModelPixelScale
-    [33922, 'double', [0, 0, 0, box.minX, box.maxY, 0]], // ModelTiepoint
-    [34735, 'short', [1, 1, 0, geoKeys.length, ...geoKeys.flatMap(([key, value]) => [key, 0, 1, value])]],
-  ]);
+  return encodeTiff(
+    canvas,
+    hasAlpha,
+    [
+      [33550, 'double', [(box.maxX - box.minX) / width, (box.maxY - box.minY) / height, 0]], // ModelPixelScale
+      [33922, 'double', [0, 0, 0, box.minX, box.maxY, 0]], // ModelTiepoint
+      [34735, 'short', [1, 1, 0, geoKeys.length, ...geoKeys.flatMap(([key, value]) => [key, 0, 1, value])]],
+    ],
+    pause,
+  );
 }

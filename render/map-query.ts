@@ -1,6 +1,7 @@
 import type { Crs } from '../geo/crs.js';
 import { nominalMetresPerPixel, type View } from '../geo/view.js';
-import type { Bitmap, Rgb } from '../raster/bitmap.js';
+import { type Bitmap, type Pause, packOpaque, type Rgb } from '../raster/bitmap.js';
+import type { Planes } from '../raster/planes.js';
 import type { Resampling } from '../raster/warp.js';
 import type { Layer } from '../tilestore/catalog.js';
 import type { GridStyle } from './grid/styles.js';
@@ -22,7 +23,10 @@ export interface MapFormat {
   readonly isVector?: boolean;
   /** Why the format cannot hold a map in the system, if it cannot. */
   objectionTo?(crs: Crs): string | undefined;
-  encode(canvas: Bitmap, query: MapQuery): Promise<Picture>;
+  /** A large picture calls `pause` as it goes. */
+  encode(canvas: Bitmap, query: MapQuery, pause: Pause): Promise<Picture>;
+  /** Set where the format is YCbCr itself, and the codec takes that. */
+  readonly encodePlanes?: (planes: Planes) => Picture;
 }
 
 /** Every protocol's request for a picture becomes one of these. */
@@ -51,6 +55,14 @@ export interface MapQuery {
 
 export function isTransparent({ transparent = false, format }: MapQuery): boolean {
   return transparent && format.canBeTransparent;
+}
+
+export function backgroundOf({ background = [255, 255, 255] }: MapQuery): Rgb {
+  return background;
+}
+
+export function backgroundPixelOf(query: MapQuery): number {
+  return isTransparent(query) ? 0 : packOpaque(backgroundOf(query));
 }
 
 export function gridOptionsOf({ symbolScale = 1, tiled = false }: MapQuery): {

@@ -2,12 +2,14 @@
 import { boxAround, centreOf, union } from '../geo/box.js';
 import type { MeshCell, TargetRect } from '../geo/mesh.js';
 import type { View } from '../geo/view.js';
+import type { Pause } from '../raster/bitmap.js';
 import { byRank, isFormat2, type Mosaic } from '../tilestore/catalog.js';
 import { byPosition, type SourcePyramid } from '../tilestore/pyramid.js';
 import type { Source } from '../tilestore/tile-store.js';
+import { withNeighbours } from './joined-edges.js';
 import type { SourceCache } from './source-cache.js';
-import { isSamePlane, type MeshTarget, meshOf, meshOfMosaic, type Pause, regionsOf } from './view-mesh.js';
-import { isFinerThan, type WarpStep, warpStepsOf } from './warp-steps.js';
+import { isSamePlane, type MeshTarget, meshOf, meshOfMosaic, regionsOf } from './view-mesh.js';
+import { needsSources, type WarpStep, warpStepsOf } from './warp-steps.js';
 
 export interface SourcePlan {
   readonly source: SourcePyramid;
@@ -49,8 +51,13 @@ export async function planSources(
       pause,
     );
     const isExact = isSamePlane(view.crs, crs);
-    for (const source of members)
-      plans.push({ source, steps: cells.flatMap((cell) => warpStepsOf(source, cell, isExact)) });
+    for (const source of members) {
+      const steps = cells.flatMap((cell) => warpStepsOf(source, cell, isExact));
+      plans.push({
+        source,
+        steps: members.length > 1 ? steps.map((step) => withNeighbours(step, source, members)) : steps,
+      });
+    }
   }
   return plans;
 }
@@ -86,7 +93,7 @@ export async function planRank(
       const cells = await meshOfMosaic(view, mosaic, region, pause);
       const fine: MeshCell[] = [];
       for (const cell of cells) {
-        if (!isFormat2(mosaic) && !region.isDot && isFinerThan(mosaic, cell)) fine.push(cell);
+        if (!isFormat2(mosaic) && !region.isDot && needsSources(mosaic, cell, view)) fine.push(cell);
         else overviewSteps.push(...warpStepsOf(mosaic, cell, isSamePlane(view.crs, mosaic.crs)));
       }
       if (fine.length === 0) continue;

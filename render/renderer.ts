@@ -2,30 +2,30 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { centreOf, isFinitePoint } from '../geo/box.js';
 import type { View } from '../geo/view.js';
 import {
-  type Bitmap,
   BLOCKING_LIMIT_PIXELS,
   createBitmap,
-  packOpaque,
-  type Rgb,
+  type Pause,
   straightPixels,
   stripsOf,
 } from '../raster/bitmap.js';
-import { borrowBitmap, fillBitmap } from '../raster/kernel.js';
+import { borrowBitmap, borrowBytes, fillBitmap, returnBytes } from '../raster/kernel.js';
+import { fillPlanes, planesIn } from '../raster/planes.js';
 import type { Resampling } from '../raster/warp.js';
 import type { Layer } from '../tilestore/catalog.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
+import { Canvas } from './canvas.js';
 import { drawSteps } from './draw-steps.js';
 import { drawGrids } from './grid/draw-grids.js';
 import { drawLegend } from './grid/legend.js';
 import type { Picture } from './map-query.js';
-import { gridOptionsOf, isTransparent, type MapQuery, visibleLayers } from './map-query.js';
+import { backgroundOf, backgroundPixelOf, gridOptionsOf, type MapQuery, visibleLayers } from './map-query.js';
 import { drawMessage } from './message.js';
 import { planFile, planRank, ranksOf } from './plan.js';
 import { SourceCache } from './source-cache.js';
 import { TileCache } from './tile-cache.js';
-import type { Pause } from './view-mesh.js';
 
-const WHITE: Rgb = [255, 255, 255];
+/** Enough for any map within the blocking limit, even with a side of one pixel rounded up to two. */
+const PLANES_BYTES = 3 * BLOCKING_LIMIT_PIXELS + 6;
 
 /** The one path from a query to a picture. */
 export class Renderer {
@@ -47,26 +47,34 @@ export class Renderer {
     // The kernel's memory never shrinks, so a print-size canvas is left to the garbage collector.
     const isLarge = view.width * view.height > BLOCKING_LIMIT_PIXELS;
     const pooled = isLarge ? undefined : borrowBitmap(view.width, view.height, BLOCKING_LIMIT_PIXELS);
-    const canvas = pooled ?? createBitmap(view.width, view.height);
+    const bitmap = pooled ?? createBitmap(view.width, view.height);
+    const { encodePlanes } = format;
+    const planes = pooled && encodePlanes && planesIn(borrowBytes(PLANES_BYTES), view.width, view.height);
+    const canvas = new Canvas(bitmap, planes);
     try {
-      for (const strip of stripsOf(canvas)) {
-        fillBitmap(strip, isTransparent(query) ? 0 : packOpaque(query.background ?? WHITE));
+      if (planes) fillPlanes(planes, backgroundOf(query));
+      for (const strip of planes ? [] : stripsOf(bitmap)) {
+        fillBitmap(strip, backgroundPixelOf(query));
         if (isLarge) await pause();
       }
       await this.drawLayers(canvas, query, pause);
-      if (grids.length > 0 && !format.isVector) drawGrids(canvas, view, grids, gridOptionsOf(query));
-      if (query.swatch) drawLegend(canvas, query.swatch);
-      if (query.message) drawMessage(canvas, query.message);
-      return await format.encode(canvas, query);
+      if (grids.length > 0 && !format.isVector)
+        drawGrids(canvas.toBitmap(), view, grids, gridOptionsOf(query));
+      if (query.swatch) drawLegend(canvas.toBitmap(), query.swatch);
+      if (query.message) drawMessage(canvas.toBitmap(), query.message);
+      return canvas.planes && encodePlanes
+        ? encodePlanes(canvas.planes)
+        : await format.encode(canvas.toBitmap(), query, pause);
     } finally {
       pooled?.release();
+      if (planes) returnBytes(planes.data);
     }
   }
 
   /** The straight RGBA that a layer gives a view of one pixel, or undefined where it has no imagery. */
   async colourAt(pixel: View, layer: Layer, resampling?: Resampling): Promise<number[] | undefined> {
     const canvas = createBitmap(1, 1);
-    await this.drawLayers(canvas, { view: pixel, layers: [layer], resampling }, nextTurn);
+    await this.drawLayers(new Canvas(canvas), { view: pixel, layers: [layer], resampling }, nextTurn);
     return canvas.data[3] > 0 ? [...straightPixels(canvas)] : undefined;
   }
 
@@ -76,14 +84,18 @@ export class Renderer {
     for (const source of isFinitePoint(lonLat) ? await this.store.findSourcesAt(layer, lonLat) : []) {
       const steps = await planFile(pixel, source, this.sourceCache, nextTurn);
       const canvas = createBitmap(1, 1);
-      await drawSteps(canvas, steps, { cache: this.cache, resampling: 'nearest', pause: nextTurn });
+      await drawSteps(new Canvas(canvas), steps, {
+        cache: this.cache,
+        resampling: 'nearest',
+        pause: nextTurn,
+      });
       if (canvas.data[3] > 0) return source;
     }
     return undefined;
   }
 
   private async drawLayers(
-    canvas: Bitmap,
+    canvas: Canvas,
     query: Pick<MapQuery, 'view' | 'layers' | 'resampling' | 'symbolScale'>,
     pause: Pause,
   ): Promise<void> {

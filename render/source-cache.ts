@@ -5,6 +5,7 @@ import { type TileAddress, tileBox, tileKey, tilesIn } from '../geo/tile-grid.js
 import type { Mosaic } from '../tilestore/catalog.js';
 import type { SourcePyramid } from '../tilestore/pyramid.js';
 import type { ImageryReader } from '../tilestore/tile-store.js';
+import { SieveMap } from './sieve-map.js';
 
 /** About a kilobyte each. */
 const MAX_ENTRIES = 20_000;
@@ -24,10 +25,9 @@ export async function readSourcesInScene(
   return sources.filter((source) => intersection(source.box, box));
 }
 
-/** Which sources lie where, for the ground that maps have lately shown. The least recently used lists go first. */
+/** Which sources lie where, for the ground that maps have lately shown. */
 export class SourceCache {
-  /** Oldest first. */
-  private readonly lists = new Map<string, readonly SourcePyramid[]>();
+  private readonly lists = new SieveMap<readonly SourcePyramid[]>();
   private entries = 0;
 
   constructor(private readonly reader: ImageryReader) {}
@@ -43,7 +43,7 @@ export class SourceCache {
     const missing: TileAddress[] = [];
     for (const tile of tilesIn(scene, firstScale + LEVELS_PER_LIST, wanted)) {
       const list = this.lists.get(keyOf(tile));
-      if (list) lists.push(this.keep(keyOf(tile), list));
+      if (list) lists.push(list);
       else missing.push(tile);
     }
     if (missing.length > 0) {
@@ -62,19 +62,11 @@ export class SourceCache {
   }
 
   private keep(key: string, list: readonly SourcePyramid[]): readonly SourcePyramid[] {
-    this.forget(key);
-    for (const oldest of this.lists.keys()) {
-      if (this.entries < MAX_ENTRIES) break;
-      this.forget(oldest);
-    }
+    // Another map may have read it meanwhile.
+    if (this.lists.get(key)) return list;
+    while (this.entries >= MAX_ENTRIES) this.entries -= 1 + (this.lists.evict()?.length ?? 0);
     this.lists.set(key, list);
     this.entries += 1 + list.length;
     return list;
-  }
-
-  private forget(key: string): void {
-    const list = this.lists.get(key);
-    if (list) this.entries -= 1 + list.length;
-    this.lists.delete(key);
   }
 }

@@ -1,14 +1,11 @@
-import { levelPixelOf, TILE_PIXELS, type TileAddress, tileKey, tileSizeIn } from '../geo/tile-grid.js';
-import { borrowBitmap, type PooledBitmap } from '../raster/kernel.js';
-import { decodeTileInto } from '../raster/tile-codec.js';
-import type { PositionedBitmap } from '../raster/warp.js';
+import { type TileAddress, tileKey } from '../geo/tile-grid.js';
+import type { Piece } from '../raster/warp.js';
 import { CorruptTileError } from '../tilestore/errors.js';
 import type { Pyramid, PyramidTile } from '../tilestore/pyramid.js';
 import type { ImageryReader } from '../tilestore/tile-store.js';
+import { decodePieces, releasePieces, SLOT_BYTES } from './decoded-tile.js';
+import { SieveMap } from './sieve-map.js';
 
-const WHOLE_TILE = { width: TILE_PIXELS, height: TILE_PIXELS };
-/** A tile that is cut takes as much, since one pool of one size cannot fragment. */
-const TILE_BYTES = TILE_PIXELS * TILE_PIXELS * 4;
 /** A generous charge for an entry's objects, so that remembering absent tiles is bounded too. */
 const ENTRY_BYTES = 1024;
 
@@ -23,18 +20,17 @@ export function keyedTile(pyramid: Pyramid, address: TileAddress): KeyedTile {
 
 interface Entry {
   readonly tile: KeyedTile;
-  /** Undefined until loaded, and where there is no imagery. */
-  positioned?: PositionedBitmap & { readonly bitmap: PooledBitmap };
+  /** None until loaded, and none where there is no imagery. */
+  pieces: readonly Piece[];
   /** Set while it loads. Whoever else wants the tile meanwhile waits for the same load. */
-  loading?: Promise<void>;
+  loading: Promise<void> | undefined;
   /** One for the cache while it lists the entry, and one for each user. At zero the pixels are reused. */
   holders: number;
 }
 
-/** Decoded tiles, within a number of bytes, dropping the least recently used. */
+/** Decoded tiles, within a number of bytes. */
 export class TileCache {
-  /** Oldest first. */
-  private readonly entries = new Map<string, Entry>();
+  private readonly entries = new SieveMap<Entry>();
   bytes = 0;
   readonly counts = { hits: 0, misses: 0 };
 
@@ -43,10 +39,10 @@ export class TileCache {
     private readonly capacityBytes: number,
   ) {}
 
-  /** Lends the tiles that exist, by key, for the length of the call. */
+  /** Lends each tile's pieces, by its key, for the length of the call. */
   async withTiles(
     tiles: readonly KeyedTile[],
-    use: (bitmaps: ReadonlyMap<string, PositionedBitmap>) => void,
+    use: (piecesByKey: ReadonlyMap<string, readonly Piece[]>) => void,
   ): Promise<void> {
     const missing: Entry[] = [];
     const held = tiles.map((tile) => this.hold(tile, missing));
@@ -60,29 +56,28 @@ export class TileCache {
     const outcomes = await Promise.allSettled(new Set(held.map((entry) => entry.loading)));
     try {
       for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
-      use(new Map(held.flatMap(({ tile, positioned }) => (positioned ? [[tile.key, positioned]] : []))));
+      const piecesByKey = new Map<string, readonly Piece[]>();
+      for (const { tile, pieces } of held) piecesByKey.set(tile.key, pieces);
+      use(piecesByKey);
     } finally {
       for (const entry of held) this.letGo(entry);
-      this.trim();
+      this.trimTo(this.capacityBytes);
     }
   }
 
   /** Hands back the memory of every tile that is not in use. */
   clear(): void {
-    for (const entry of this.entries.values()) if (entry.holders === 1) this.drop(entry);
+    this.trimTo(0);
   }
 
   private hold(tile: KeyedTile, missing: Entry[]): Entry {
-    const { key } = tile;
-    let entry = this.entries.get(key);
-    if (entry) {
-      this.entries.delete(key);
-    } else {
-      entry = { tile, holders: 1 };
+    let entry = this.entries.get(tile.key);
+    if (!entry) {
+      entry = { tile, pieces: [], loading: undefined, holders: 1 };
+      this.entries.set(tile.key, entry);
       this.bytes += ENTRY_BYTES;
       missing.push(entry);
     }
-    this.entries.set(key, entry);
     entry.holders++;
     return entry;
   }
@@ -93,38 +88,34 @@ export class TileCache {
       for (const [index, entry] of entries.entries()) {
         const data = stored[index];
         if (!data) continue;
-        const { pyramid, address } = entry.tile;
-        const [left, top] = levelPixelOf(address);
-        const { width, height } = pyramid.imageSize ? tileSizeIn(pyramid.imageSize, address) : WHOLE_TILE;
-        entry.positioned = { bitmap: borrowBitmap(width, height, TILE_PIXELS ** 2), left, top };
-        this.bytes += TILE_BYTES;
-        await decodeTileInto(entry.positioned.bitmap, data).catch((error: Error) => {
-          throw new CorruptTileError(entry.tile, error.message);
-        });
+        try {
+          entry.pieces = await decodePieces(entry.tile, data);
+        } catch (error) {
+          throw new CorruptTileError(entry.tile, (error as Error).message);
+        }
+        this.bytes += entry.pieces.length * SLOT_BYTES;
       }
       for (const entry of entries) entry.loading = undefined;
     } catch (error) {
-      for (const entry of entries) this.drop(entry);
+      for (const entry of entries) {
+        this.entries.delete(entry.tile.key);
+        this.letGo(entry);
+      }
       throw error;
     }
   }
 
-  private trim(): void {
-    if (this.bytes <= this.capacityBytes) return;
-    for (const entry of this.entries.values()) {
-      if (entry.holders === 1) this.drop(entry);
-      if (this.bytes <= this.capacityBytes) return;
+  private trimTo(bytes: number): void {
+    while (this.bytes > bytes) {
+      const entry = this.entries.evict(({ holders }) => holders === 1);
+      if (!entry) return;
+      this.letGo(entry);
     }
-  }
-
-  private drop(entry: Entry): void {
-    this.entries.delete(entry.tile.key);
-    this.letGo(entry);
   }
 
   private letGo(entry: Entry): void {
     if (--entry.holders > 0) return;
-    this.bytes -= ENTRY_BYTES + (entry.positioned ? TILE_BYTES : 0);
-    entry.positioned?.bitmap.release();
+    this.bytes -= ENTRY_BYTES + entry.pieces.length * SLOT_BYTES;
+    releasePieces(entry.pieces);
   }
 }

@@ -14,13 +14,8 @@ import { type ProjectedExtent, projectLonLatBox } from '../geo/extent.js';
 import { affineCell, type MeshCell, meshSteps, type Projector, type TargetRect } from '../geo/mesh.js';
 import { GEOGRAPHIC_SCENE, unitsPerPixel } from '../geo/scene.js';
 import { crsToPixel, pixelToCrs, type View } from '../geo/view.js';
+import type { Pause } from '../raster/bitmap.js';
 import type { Mosaic } from '../tilestore/catalog.js';
-
-/** Lets other work run. It may throw, to stop the map. */
-export type Pause = () => Promise<void>;
-
-/** For a thread that has no other work. */
-export const NO_PAUSE: Pause = async () => undefined;
 
 /** The system that a mesh leads to, and the part of it that is worth covering. */
 export interface MeshTarget {

@@ -1,39 +1,46 @@
 // Turns a mesh cell into warps from the right level of any pyramid.
 import { applyAffine } from '../geo/affine.js';
-import { type Box, boxAround, grow, intersection, type Point, scaleBox } from '../geo/box.js';
+import { type Box, boxAround, centreOf, grow, intersection, type Point, scaleBox } from '../geo/box.js';
+import { RADIANS_PER_DEGREE } from '../geo/crs.js';
 import { cropCell, MESH_TOLERANCE_PIXELS, type MeshCell, splitCell, stepsOf } from '../geo/mesh.js';
-import type { Scale } from '../geo/scene.js';
+import { GEOGRAPHIC_SCENE, metresPerPixel, type Scale, unitsPerPixel } from '../geo/scene.js';
 import { tilesOver } from '../geo/tile-grid.js';
+import { nominalMetresPerPixel, type View } from '../geo/view.js';
 import { MAX_CELL_PIXELS, WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
+import type { Mosaic } from '../tilestore/catalog.js';
 import type { Pyramid } from '../tilestore/pyramid.js';
 import { type KeyedTile, keyedTile } from './tile-cache.js';
 
+export interface NeighbourTile {
+  readonly tile: KeyedTile;
+  readonly offset: Point;
+}
+
 /** One warp from one level of a pyramid. Its corners, its clip and its reach are in that level's pixels. */
 export interface WarpStep {
-  readonly pyramid: Pyramid;
+  readonly scale: Scale;
   readonly cell: MeshCell;
   readonly tiles: readonly KeyedTile[];
+  /** Tiles of other pyramids, which lie past the clip and only lend their colour to its edge. */
+  readonly neighbours?: readonly NeighbourTile[];
   readonly clip: Box;
   readonly reach: number;
 }
 
 /** A view up to this much finer than a level takes that level, and a quarter of the tiles, for 0.03 dB. */
-const LEVEL_TOLERANCE = 2 ** (1 / 4);
+export const LEVEL_TOLERANCE: number = 2 ** (1 / 4);
 /** World files are rounded, so files that should abut can lie this far apart. */
 const ROUNDED_EDGE_PIXELS = 0.01;
+/** Beyond this latitude, lon/lat overviews smear a map that shows the ground's true shape, so sources last longer. */
+const POLAR = { latitude: 60, extraLevels: 3 };
 
 function withCorners(cell: MeshCell, convert: (corner: Point) => Point): MeshCell {
   const { left, top, width, height, corners } = cell;
   return { left, top, width, height, corners: corners.map(convert) };
 }
 
-function inPixelsOf({ crsToPixel }: Pyramid, cell: MeshCell): MeshCell {
-  return withCorners(cell, (corner) => applyAffine(crsToPixel, corner));
-}
-
-/** The size of a map's pixel in the source: by its area, but so that a long, thin pixel does not skip over many. */
-function pixelSizeIn(cell: MeshCell): number {
-  const [across, down] = stepsOf(cell).map(([x, y]) => Math.sqrt(x * x + y * y));
+/** From a pixel's two sides: by its area, but so that a long, thin pixel does not skip over many. */
+export function pixelSizeOf([across, down]: readonly number[]): number {
   return Math.max(Math.sqrt(across * down), Math.max(across, down) / 2);
 }
 
@@ -41,15 +48,21 @@ function scaleFor(pixelSize: number): Scale {
   return Math.floor(Math.log2(pixelSize * LEVEL_TOLERANCE));
 }
 
-/** True where a cell, with corners in the pyramid's system, wants more detail than its first level has. */
-export function isFinerThan(pyramid: Pyramid, cell: MeshCell): boolean {
-  return scaleFor(pixelSizeIn(inPixelsOf(pyramid, cell))) < pyramid.firstScale;
+/** True where a cell of the map, with corners in the mosaic's scene, wants more detail than the overviews have. */
+export function needsSources({ scene, firstScale }: Mosaic, cell: MeshCell, view: View): boolean {
+  const latitude = scene === GEOGRAPHIC_SCENE ? centreOf(boxAround(cell.corners))[1] : 0;
+  // Beside the pole, a cell's longitudes say nothing about its size.
+  if (Math.abs(latitude) > POLAR.latitude && !view.crs.worldWidth)
+    return scaleFor(nominalMetresPerPixel(view) / metresPerPixel(scene, 0)) < firstScale + POLAR.extraLevels;
+  const groundShare = Math.cos(latitude * RADIANS_PER_DEGREE);
+  const sides = stepsOf(cell).map(([x, y]) => Math.hypot(x * groundShare, y) / unitsPerPixel(scene, 0));
+  return scaleFor(pixelSizeOf(sides)) < firstScale;
 }
 
 /** `isExact` tells that the cell's corners, in the pyramid's system, were not projected. */
 export function warpStepsOf(pyramid: Pyramid, crsCell: MeshCell, isExact: boolean): WarpStep[] {
-  const fullCell = inPixelsOf(pyramid, crsCell);
-  const pixelSize = pixelSizeIn(fullCell);
+  const fullCell = withCorners(crsCell, (corner) => applyAffine(pyramid.crsToPixel, corner));
+  const pixelSize = pixelSizeOf(stepsOf(fullCell).map(([x, y]) => Math.sqrt(x * x + y * y)));
   if (!Number.isFinite(pixelSize)) return [];
   const scale = Math.min(Math.max(scaleFor(pixelSize), pyramid.firstScale), pyramid.topScale);
   const factor = 2 ** -scale;
@@ -70,7 +83,7 @@ export function warpStepsOf(pyramid: Pyramid, crsCell: MeshCell, isExact: boolea
     if (!read) return [];
     return [
       {
-        pyramid,
+        scale,
         cell,
         tiles: tilesOver(scale, read).map((address) => keyedTile(pyramid, address)),
         clip,

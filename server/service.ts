@@ -5,6 +5,7 @@ import { Renderer } from '../render/renderer.js';
 import { LiveCatalog } from '../tilestore/live-catalog.js';
 import type { TileStore } from '../tilestore/tile-store.js';
 import type { ServerConfig } from './config.js';
+import { AnswerCache } from './http/answer-cache.js';
 import { RenderQueue } from './http/render-queue.js';
 import { VERSION } from './version.js';
 
@@ -17,17 +18,23 @@ export interface Service {
   readonly places: PlaceStore;
   readonly catalog: LiveCatalog;
   readonly renderer: Renderer;
+  readonly answers: AnswerCache;
   readonly queue: RenderQueue;
 }
 
+/** Of --cache-mb. The rest holds decoded tiles. */
+const ANSWERS_SHARE = 1 / 4;
+
 export function createService(store: TileStore, config: ServerConfig): Service {
+  const cacheBytes = (config.cacheMb * 2 ** 20) / config.workers;
   return {
     config,
     release: VERSION,
     store,
     places: placesOf(store),
     catalog: new LiveCatalog(store),
-    renderer: new Renderer(store, (config.cacheMb * 2 ** 20) / config.workers),
+    renderer: new Renderer(store, cacheBytes * (1 - ANSWERS_SHARE)),
+    answers: new AnswerCache(cacheBytes * ANSWERS_SHARE),
     queue: new RenderQueue(config),
   };
 }

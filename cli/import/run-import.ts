@@ -71,7 +71,10 @@ function linesOf(outcome: Exclude<FileOutcome, { status: 'failed' }>): string[] 
     case 'resumed':
       return ['taken from an earlier run that did not finish'];
     case 'empty':
-      return [...outcome.notes, 'skipped, every pixel is transparent (see --nodata and --bands)'];
+      return [
+        ...outcome.notes,
+        'skipped, every pixel is transparent (see --nodata and --bands), so the layer is as it was',
+      ];
     case 'imported': {
       const { metresPerPixel, pyramid, bytes } = outcome.source;
       return [

@@ -59,7 +59,11 @@ export function addServeOptions(command: Command): Command {
         availableParallelism(),
         'one per core',
       ),
-      option('--cache-mb <n>', 'memory for decoded tiles, for all workers together', wholeNumber(0, 1e7)),
+      option(
+        '--cache-mb <n>',
+        'memory for decoded tiles and popular maps, for all workers together',
+        wholeNumber(0, 1e7),
+      ),
       option(
         '--replica <url>',
         'a PostgreSQL replica to read tiles from; repeat it for more',

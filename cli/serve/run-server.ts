@@ -43,7 +43,9 @@ export async function runServer(config: ServerConfig, mapQuery?: string): Promis
   const port = config.port || (await freePort());
   const workers = new Workers({ ...config, port });
   // A signal may reach a worker before it can ignore it, and that is no failure.
-  if (await Promise.race([workers.start(), stopped])) return workers.stop();
+  const started = await Promise.race([workers.start(), stopped]);
+  if (typeof started === 'string') return workers.stop();
+  const { fallback } = started;
 
   const isEverywhere = ['0.0.0.0', '::'].includes(config.host);
   const localUrl = `http://${hostAndPort(isEverywhere ? 'localhost' : config.host, port)}`;
@@ -59,6 +61,7 @@ export async function runServer(config: ServerConfig, mapQuery?: string): Promis
         : '  The store is empty, or not there yet. What "terrawms import FILE" adds shows without a restart.',
     ].join('\n'),
   );
+  if (fallback) print(fallback);
   await stopped;
   await workers.stop();
 }

@@ -2,12 +2,18 @@ import type { Command } from 'commander';
 import { parseDate } from '../option-values.js';
 import { storeLocation } from '../store-option.js';
 
+const FORMS = `Write one of:
+  terrawms sources LAYER
+  terrawms sources remove LAYER FILE...
+  terrawms sources set LAYER FILE... --date YYYY-MM-DD`;
+
 export function addSourcesCommand(program: Command): void {
   const sources = program
     .command('sources')
     .description("list a layer's files, remove some, or correct their dates")
     .argument('<layer>')
     .option('--json', 'list them as JSON')
+    .showHelpAfterError(FORMS)
     .action(async (layerName: string, { json }: { json?: boolean }) => {
       const { listSources } = await import('./list-sources.js');
       await listSources(storeLocation(sources), layerName, Boolean(json));

@@ -2,7 +2,8 @@ import { basename } from 'node:path';
 import { checkRemovable, removeSources } from '../../ingest/remove-sources.js';
 import type { LayerWriter, Source } from '../../tilestore/tile-store.js';
 import { editLayer, existingImageryLayer, readCatalog } from '../existing-layer.js';
-import { counted, formatMetres, print } from '../output.js';
+import { counted, formatTable, print } from '../output.js';
+import { tableOf } from './list-sources.js';
 
 /** A name counts before an id. The folder of a path does not count, since the store does not keep it. */
 async function findSource(writer: LayerWriter, layerName: string, text: string): Promise<Source> {
@@ -19,12 +20,8 @@ async function findSource(writer: LayerWriter, layerName: string, text: string):
     throw new Error(
       `Layer ${layerName} has no file "${text}". Nothing was changed. "terrawms sources ${layerName}" lists its files.`,
     );
-  const choices = found.map(
-    ({ id, captureDate, metresPerPixel }) =>
-      `\n  ${id} (${captureDate ?? 'no date'}, ${formatMetres(metresPerPixel)} pixels)`,
-  );
   throw new Error(
-    `Layer ${layerName} has ${found.length} files named "${text}". Nothing was changed. Give one of these ids in place of the name; the last lies on top:${choices.join('')}`,
+    `Layer ${layerName} has ${found.length} files named "${text}". Nothing was changed. Give one of these ids in place of the name. The last lies on top.\n${formatTable(tableOf(found))}`,
   );
 }
 

@@ -47,18 +47,25 @@ function rowOf({ id, name, captureDate, metresPerPixel, srs, extent, bytes }: Li
   ];
 }
 
+export function tableOf(sources: readonly Source[]): string[][] {
+  return [
+    ['ID', 'FILE', 'DATE', 'PIXEL', 'SYSTEM', 'EXTENT (W,S,E,N)', 'SIZE'],
+    ...sources.map(listingOf).map(rowOf),
+  ];
+}
+
 /** Bottom first. */
 export function listSources(location: string, layerName: string, asJson: boolean): Promise<void> {
   return withStore(location, 'read', async (store) => {
     const layer = existingImageryLayer(await store.readCatalog(), layerName);
-    const listings = (await store.listSources(layer)).map(listingOf);
-    if (asJson) printJson(listings);
-    else if (listings.length === 0)
+    const sources = await store.listSources(layer);
+    if (asJson) printJson(sources.map(listingOf));
+    else if (sources.length === 0)
       print(`Layer ${layer.name} has no files. Add some with "terrawms import".`);
-    else
-      printTable([
-        ['ID', 'FILE', 'DATE', 'PIXEL', 'SYSTEM', 'EXTENT (W,S,E,N)', 'SIZE'],
-        ...listings.map(rowOf),
-      ]);
+    else {
+      printTable(tableOf(sources));
+      if (sources.some(({ pyramid }) => !pyramid))
+        print('terrawms 0.1 imported the files that show no system and no size.');
+    }
   });
 }

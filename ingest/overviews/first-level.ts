@@ -3,14 +3,14 @@ import { type Box, grow, type Point } from '../../geo/box.js';
 import { lonLatBoxOf } from '../../geo/extent.js';
 import { unitsPerPixel } from '../../geo/scene.js';
 import { TILE_PIXELS, type TileAddress, tileBox } from '../../geo/tile-grid.js';
-import { type Bitmap, createBitmap, isEmpty, packedPixels } from '../../raster/bitmap.js';
+import { type Bitmap, createBitmap, isEmpty, NO_PAUSE, packedPixels } from '../../raster/bitmap.js';
 import { borrowBitmap, fillBitmap } from '../../raster/kernel.js';
 import type { Resampling } from '../../raster/warp.js';
+import { Canvas } from '../../render/canvas.js';
 import { drawSteps } from '../../render/draw-steps.js';
 import { planSources, stepsInOrder } from '../../render/plan.js';
 import { readSourcesInScene } from '../../render/source-cache.js';
 import type { TileCache } from '../../render/tile-cache.js';
-import { NO_PAUSE } from '../../render/view-mesh.js';
 import type { Mosaic } from '../../tilestore/catalog.js';
 import type { SourcePyramid } from '../../tilestore/pyramid.js';
 import type { ImageryReader } from '../../tilestore/tile-store.js';
@@ -49,7 +49,7 @@ async function fillEmptyPixels(
   const canvas = borrowBitmap(TILE_PIXELS, TILE_PIXELS);
   try {
     fillBitmap(canvas, 0);
-    await drawSteps(canvas, steps, { cache, resampling, pause: NO_PAUSE });
+    await drawSteps(new Canvas(canvas), steps, { cache, resampling, pause: NO_PAUSE });
     const drawn = packedPixels(canvas);
     for (let index = 0; index < pixels.length; index++) pixels[index] ||= drawn[index];
   } finally {

@@ -45,7 +45,7 @@ async function resample(
     const needed = intersection(grow(boxAround(cell.corners), WINDOW_MARGIN_PIXELS + 1), clip);
     if (!needed) continue;
     const [left, top] = [Math.floor(needed.minX), Math.floor(needed.minY)];
-    const bitmap = await reader.read({
+    const pixels = await reader.read({
       left,
       top,
       width: Math.ceil(needed.maxX) - left,
@@ -53,7 +53,7 @@ async function resample(
     });
     // Bicubic, because every map is resampled once more, and two bilinear passes blur.
     warp(target, cell, {
-      bitmaps: [{ bitmap, left, top }],
+      pieces: [{ pixels, left, top }],
       clip,
       reach: REACH_PIXELS,
       resampling: 'bicubic',

@@ -1,7 +1,11 @@
 // AssemblyScript, compiled to WebAssembly SIMD. Addresses and strides are in bytes, and a pixel is
 // premultiplied RGBA. raster/kernel.ts declares these exports, and raster/warp.ts gives their rules.
 
+export { adler32, countTokens, writeTokens } from './deflate';
 export { liftChroma } from './jpeg-bias';
-export { filterRows, unfilterRows } from './png-filter';
+export { copyPlane, extendEdges } from './planes';
+export { planesToRgba } from './planes-to-rgba';
 export { copy, fill } from './rectangles';
+export { filterRows, unfilterRows, unpremultiply } from './row-filter';
 export { warp } from './warp';
+export { warpPlanes } from './warp-planes';

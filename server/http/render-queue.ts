@@ -3,16 +3,23 @@ import { BLOCKING_LIMIT_PIXELS } from '../../raster/bitmap.js';
 import type { ServerConfig } from '../config.js';
 import { HttpError } from './failure.js';
 
-/** Small maps overlap only to hide the store's latency. Large ones go singly, since each holds a canvas. */
-const SLOTS = { small: 8, large: 1 };
-/** A large map takes about as long as this many small ones, so fewer of them may wait. */
-const LARGE_MAP_WEIGHT = 16;
+/**
+ * Each size of map has a lane, so that none waits behind a much larger one. Small maps overlap only to hide the
+ * store's latency. Larger ones go singly, since each holds a canvas, and fewer of them may wait.
+ */
+const LANES = [
+  { maxPixels: BLOCKING_LIMIT_PIXELS, slots: 8, shareOfQueue: 1 },
+  // A 4K screen, with a margin around it.
+  { maxPixels: 10e6, slots: 1, shareOfQueue: 1 / 8 },
+  { maxPixels: Infinity, slots: 1, shareOfQueue: 1 / 16 },
+];
 /** Finished maps that clients have yet to read. */
 const MAX_UNSENT_BYTES = 128 * 2 ** 20;
 /** nginx's status for a client that left. It shows in the metrics, and nobody receives it. */
 export const CLIENT_GONE = 499;
 
 interface Lane {
+  readonly maxPixels: number;
   freeSlots: number;
   readonly maxWaiting: number;
   /** Oldest first. */
@@ -21,25 +28,22 @@ interface Lane {
 
 /** Lets a few maps render at once, keeps a bounded number waiting, and refuses the rest. */
 export class RenderQueue {
-  private readonly lanes: Readonly<Record<keyof typeof SLOTS, Lane>>;
+  private readonly lanes: readonly Lane[];
   /** Responses that hold a finished map, oldest first, with its size. */
   private readonly unsent = new Map<ServerResponse, number>();
   private unsentBytes = 0;
 
   constructor(private readonly config: Pick<ServerConfig, 'maxQueue' | 'renderTimeout'>) {
-    const laneOf = (freeSlots: number, maxWaiting: number): Lane => ({
-      freeSlots,
-      maxWaiting,
+    this.lanes = LANES.map(({ maxPixels, slots, shareOfQueue }) => ({
+      maxPixels,
+      freeSlots: slots,
+      maxWaiting: Math.ceil(config.maxQueue * shareOfQueue),
       waiting: new Set(),
-    });
-    this.lanes = {
-      small: laneOf(SLOTS.small, config.maxQueue),
-      large: laneOf(SLOTS.large, Math.ceil(config.maxQueue / LARGE_MAP_WEIGHT)),
-    };
+    }));
   }
 
   get waiting(): number {
-    return this.lanes.small.waiting.size + this.lanes.large.waiting.size;
+    return this.lanes.reduce((sum, { waiting }) => sum + waiting.size, 0);
   }
 
   /** `work` gets a function that throws once the client has gone or the time is up. */
@@ -53,7 +57,7 @@ export class RenderQueue {
       if (response.destroyed) throw new HttpError(CLIENT_GONE, 'The client has gone.');
       if (performance.now() > deadline) throw this.timedOut();
     };
-    const lane = pixels > BLOCKING_LIMIT_PIXELS ? this.lanes.large : this.lanes.small;
+    const [lane] = this.lanes.filter(({ maxPixels }) => pixels <= maxPixels);
     await this.takeSlot(lane, response);
     try {
       // Requests that have arrived are read first. Otherwise they would wait, uncounted, in their sockets.

@@ -18,21 +18,24 @@ function identityOf(query: MapQuery, release: string): string {
 }
 
 /** Renders when the queue allows, and stops if the client goes. */
-export async function renderQueued(
-  { queue, renderer }: Service,
-  reply: FastifyReply,
-  query: MapQuery,
-): Promise<Picture> {
-  const pixels = query.view.width * query.view.height;
-  const picture = await queue.run(pixels, reply.raw, (checkpoint) => renderer.render(query, checkpoint));
-  queue.holdUntilSent(reply.raw, picture.data.length);
+function draw({ queue, renderer }: Service, reply: FastifyReply, query: MapQuery): Promise<Picture> {
+  return queue.run(query.view.width * query.view.height, reply.raw, (checkpoint) =>
+    renderer.render(query, checkpoint),
+  );
+}
+
+/** For a picture that is not worth keeping. */
+export async function renderQueued(service: Service, reply: FastifyReply, query: MapQuery): Promise<Picture> {
+  const picture = await draw(service, reply, query);
+  service.queue.holdUntilSent(reply.raw, picture.data.length);
   return picture;
 }
 
 /** Answers with the map, or with 304 before anything is read or drawn. */
 export async function sendMap(service: Service, reply: FastifyReply, query: MapQuery): Promise<void> {
-  if (answerIfUnchanged(reply, etagOf(identityOf(query, service.release)), service.config.cacheControl))
-    return;
-  const { mimeType, data } = await renderQueued(service, reply, query);
+  const etag = etagOf(identityOf(query, service.release));
+  if (answerIfUnchanged(reply, etag, service.config.cacheControl)) return;
+  const { mimeType, data } = await service.answers.get(etag, () => draw(service, reply, query));
+  service.queue.holdUntilSent(reply.raw, data.length);
   reply.type(mimeType).send(data);
 }

@@ -4,7 +4,7 @@ import { CLIENT_GONE } from '../http/render-queue.js';
 import type { Service } from '../service.js';
 
 /** This worker's metrics. Each is a sum, so that those of all workers can be added up. */
-export function collectMetrics(app: FastifyInstance, { queue, renderer }: Service): Registry {
+export function collectMetrics(app: FastifyInstance, { queue, renderer, answers }: Service): Registry {
   const registry = new Registry();
   const named = (name: string, help: string): { name: string; help: string; registers: Registry[] } => ({
     name: `terrawms_${name}`,
@@ -30,6 +30,8 @@ export function collectMetrics(app: FastifyInstance, { queue, renderer }: Servic
   gauge('tile_cache_bytes', 'Decoded tiles in memory.', () => renderer.cache.bytes);
   counter('tile_cache_hits_total', 'Tiles found in memory.', () => renderer.cache.counts.hits);
   counter('tile_cache_misses_total', 'Tiles asked of the store.', () => renderer.cache.counts.misses);
+  gauge('answer_cache_bytes', 'Finished maps in memory.', () => answers.bytes);
+  counter('answer_cache_hits_total', 'Maps answered without being drawn again.', () => answers.hits);
   counter('cpu_seconds_total', 'Processor time of the workers.', () => {
     const { user, system } = process.cpuUsage();
     return (user + system) / 1e6;

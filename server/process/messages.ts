@@ -4,9 +4,14 @@
 export const CONFIG_VARIABLE = 'TERRAWMS_WORKER_CONFIG';
 
 export type ToPrimary =
-  | { readonly type: 'listening' }
+  | ({ readonly type: 'listening' } & WorkerFacts)
   | { readonly type: 'failed'; readonly message: string }
   | { readonly type: 'want metrics' };
 
 export type ToWorker =
   { readonly type: 'stop' } | { readonly type: 'metrics'; readonly text?: string; readonly error?: string };
+
+export interface WorkerFacts {
+  /** A sentence for the operator, if the worker lacks the fastest JPEG codec. */
+  readonly fallback?: string;
+}

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
 import { AggregatorRegistry } from 'prom-client';
 import type { ServerConfig } from '../config.js';
-import { CONFIG_VARIABLE, type ToPrimary, type ToWorker } from './messages.js';
+import { CONFIG_VARIABLE, type ToPrimary, type ToWorker, type WorkerFacts } from './messages.js';
 
 /** Before another try at starting a worker that failed to. */
 const RETRY_MS = 1000;
@@ -31,9 +31,9 @@ export class Workers {
   }
 
   /** Resolves when all of them listen. */
-  async start(): Promise<void> {
+  async start(): Promise<WorkerFacts> {
     try {
-      await Promise.all(Array.from({ length: this.config.workers }, () => this.startOne()));
+      return (await Promise.all(Array.from({ length: this.config.workers }, () => this.startOne())))[0];
     } catch (error) {
       await this.stop();
       throw error;
@@ -58,7 +58,7 @@ export class Workers {
     clearTimeout(overdue);
   }
 
-  private startOne(): Promise<void> {
+  private startOne(): Promise<WorkerFacts> {
     const worker = cluster.fork({
       [CONFIG_VARIABLE]: JSON.stringify(this.config),
     });
@@ -71,7 +71,7 @@ export class Workers {
         if (message.type === 'failed') reject(new Error(message.message));
         if (message.type !== 'listening') return;
         this.listening.add(worker);
-        resolve();
+        resolve(message);
       });
       worker.on('exit', (code, signal) => {
         this.running.delete(worker);

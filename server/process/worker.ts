@@ -1,4 +1,5 @@
 import { AggregatorRegistry } from 'prom-client';
+import { jpegCodec } from '../../raster/jpeg.js';
 import { openServedStore } from '../../tilestore/open-store.js';
 import { buildApp } from '../app.js';
 import type { ServerConfig } from '../config.js';
@@ -55,7 +56,7 @@ async function serve(config: ServerConfig): Promise<void> {
   app.log.level = 'error';
   await app.listen({ host: config.host, port: config.port });
   app.log.level = config.logLevel;
-  await tell({ type: 'listening' });
+  await tell({ type: 'listening', fallback: jpegCodec.shortfall });
   await stopped;
   await drain();
   await store.close();

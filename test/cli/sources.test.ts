@@ -51,7 +51,7 @@ t.test('files are listed, bottom first', async (t) => {
 t.test('a name that tells no one file changes nothing', async (t) => {
   t.match(await cli('sources', 'remove', 'DOQ', 'a.png', 'twin.png'), {
     code: 1,
-    stderr: /2 files named "twin.png".*\n {2}2 .*\n {2}3 /,
+    stderr: /2 files named "twin.png".*\nID .*\n2 +twin.png .*\n3 +twin.png /,
   });
   t.match(await cli('sources', 'remove', 'DOQ', 'a.png', 'b.png'), {
     code: 1,

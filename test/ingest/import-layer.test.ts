@@ -52,6 +52,11 @@ t.test('--update takes the place of the file of its name, in the stack too', asy
 
   await addFiles(store, 'DOQ', [await flat('a', 0, 11)], { srs });
   await t.rejects(
+    addFiles(store, 'DOQ', [await flat('a', 0, 10)], { srs, date: '2001-02-03', update: true }),
+    /2 files/,
+    'nor is the hidden one skipped',
+  );
+  await t.rejects(
     addFiles(store, 'DOQ', [await flat('a', 0, 12)], { srs, update: true }),
     /2 files of this name \(ids 1, 6\)/,
   );

@@ -41,7 +41,7 @@ function install(specifier) {
   return folder;
 }
 
-async function checkInstalled(t, cwd) {
+async function checkInstalled(t, cwd, fallback) {
   const command = [join(cwd, 'node_modules/.bin/terrawms')];
   const server = await startServer(t, ['serve', photo, '--srs', 'EPSG:26915'], { cwd, command });
   const map = { LAYERS: 'photo', SRS: 'EPSG:26915', BBOX, WIDTH: 400, HEIGHT: 400, FORMAT: 'image/jpeg' };
@@ -53,13 +53,14 @@ async function checkInstalled(t, cwd) {
     'has its font',
   );
   t.match(await (await fetch(server.url)).text(), /<script/, 'has the viewer');
+  t.equal(/JPEG runs on a fallback.* (koffi|@julusian)/.exec((await server.stop()).stdout)?.[1], fallback);
 }
 
 t.test('installed from a git URL', async (t) => {
   await checkInstalled(t, install(`git+file://${repositoryCopy()}`));
 });
 
-t.test('installed from npm pack, and without the optional JPEG binding', async (t) => {
+t.test('installed from npm pack, and without each optional package', async (t) => {
   const source = repositoryCopy();
   npm(source, 'ci');
   npm(source, 'pack');
@@ -71,6 +72,8 @@ t.test('installed from npm pack, and without the optional JPEG binding', async (
   );
   t.notOk(existsSync(join(folder, 'node_modules/terrawms/dist/test')));
   t.notOk(existsSync(join(folder, 'node_modules/@fontsource')));
-  rmSync(join(folder, 'node_modules/@julusian'), { recursive: true });
-  await checkInstalled(t, folder);
+  for (const name of ['koffi', '@julusian']) {
+    rmSync(join(folder, 'node_modules', name), { recursive: true });
+    await checkInstalled(t, folder, name);
+  }
 });

@@ -1,7 +1,14 @@
+import { inflateSync } from 'node:zlib';
+import fc from 'fast-check';
 import t from 'tap';
-import { createBitmap, packedPixels, premultiply } from '../../raster/bitmap.js';
+import { createBitmap, NO_PAUSE, packedPixels, premultiply } from '../../raster/bitmap.js';
+import { Deflater } from '../../raster/deflate.js';
+import { encodeGif } from '../../raster/gif.js';
 import { JPEG_CODECS } from '../../raster/jpeg.js';
+import { reserveBytes } from '../../raster/kernel.js';
+import { encodePalettePng } from '../../raster/palette-png.js';
 import { encodePng } from '../../raster/png.js';
+import { encodeTiff } from '../../raster/tiff.js';
 import { decodeTileInto, encodeTile } from '../../raster/tile-codec.js';
 import { decode, difference, painted, waves } from '../support/pictures.js';
 
@@ -109,4 +116,64 @@ t.test('a photo tile with holes keeps its alpha exactly, and its colour up to th
   t.ok(decoded.data.every((byte, at) => at % 4 !== 3 || byte === photo.data[at]));
   t.ok(difference(decoded, photo).mean < 1);
   t.ok(stored.length < (await encodeTile(photo, true)).length / 3);
+});
+
+t.test('deflate gives what zlib inflates, whatever the bytes and however they are split', async (t) => {
+  const input = reserveBytes(300_000);
+  const runs = fc.array(fc.tuple(fc.nat(255), fc.oneof(fc.nat(12), fc.nat(700))), {
+    maxLength: 400,
+    size: 'max',
+  });
+  const property = fc.property(
+    fc.array(
+      fc.oneof(
+        runs.map((all) => Buffer.concat(all.map(([byte, count]) => Buffer.alloc(count, byte)))),
+        fc.uint8Array({ maxLength: 20_000, size: 'max' }),
+      ),
+      { minLength: 1, maxLength: 3 },
+    ),
+    (blocks) => {
+      const deflater = new Deflater();
+      for (const [index, block] of blocks.entries()) {
+        input.set(block);
+        deflater.add(input.subarray(0, block.length), index === blocks.length - 1);
+      }
+      return inflateSync(Buffer.concat(deflater.finish())).equals(Buffer.concat(blocks));
+    },
+  );
+  t.doesNotThrow(() => fc.assert(property, { seed: 7, numRuns: 150 }));
+  input.fill(255);
+  t.ok(
+    inflateSync(Buffer.concat(new Deflater().add(input, true).finish())).equals(input),
+    'the checksum does not overflow',
+  );
+});
+
+t.test('a GIF or palette PNG of few colours is exact at any size, and of many is close', async (t) => {
+  const few = (column, row) => [(column * row) % 251, 0, 9];
+  const sizes = [
+    ...Array.from({ length: 40 }, (_, index) => [250 + index, 1]),
+    [1, 1],
+    [700, 90],
+    [1200, 1000],
+  ];
+  for (const encode of [encodeGif, encodePalettePng]) {
+    let worst = 0;
+    for (const [width, height] of sizes) {
+      const picture = painted(width, height, (column, row) => few(column, row + 1));
+      worst = Math.max(worst, difference(await decode(await encode(picture, 0, NO_PAUSE)), picture).max);
+    }
+    t.equal(worst, 0);
+    const photo = painted(1200, 1000, (column, row) => [...waves(column, row).slice(0, 2), 70]);
+    t.ok(difference(await decode(await encode(photo, 0, NO_PAUSE)), photo).mean < 1.8);
+  }
+});
+
+t.test('a print can be stopped while it is encoded, in every format that we write', async (t) => {
+  const print = createBitmap(2000, 2000);
+  const stop = () => Promise.reject(new Error('stopped'));
+  await t.rejects(encodePng(print, true, stop), /stopped/);
+  await t.rejects(encodeGif(print, 0, stop), /stopped/);
+  await t.rejects(encodePalettePng(print, 0, stop), /stopped/);
+  await t.rejects(encodeTiff(print, true, [], stop), /stopped/);
 });

@@ -59,14 +59,14 @@ function sourceImage(noise, holes) {
   return image;
 }
 
-/** The image as two bitmaps, so that positions fall across their joint. */
-function quartersOf({ data }) {
+/** The image as two pieces, so that positions fall across their joint. */
+function halvesOf({ data }) {
   const half = (index) => ({
     width: SIDE,
     height: SIDE / 2,
     data: data.subarray((index * data.length) / 2, ((index + 1) * data.length) / 2),
   });
-  return [0, 1].map((index) => ({ bitmap: half(index), left: 0, top: (index * SIDE) / 2 }));
+  return [0, 1].map((index) => ({ pixels: half(index), left: 0, top: (index * SIDE) / 2 }));
 }
 
 // Positions are whole 512ths and clips lie between them, so that no case hangs on a rounding.
@@ -103,7 +103,7 @@ t.test(
       ({ width, height, origin, steps: [across, down], clipFrom, clipTo, reach, resampling, ...rest }) => {
         const image = sourceImage(rest.noise, rest.holes);
         const [minX, minY, maxX, maxY] = [...clipFrom, ...clipTo].map((edge) => edge + 1 / 2048);
-        const source = { bitmaps: quartersOf(image), clip: { minX, minY, maxX, maxY }, reach, resampling };
+        const source = { pieces: halvesOf(image), clip: { minX, minY, maxX, maxY }, reach, resampling };
         const project = (column, row) =>
           origin.map((start, axis) => start + column * across[axis] + row * down[axis]);
         const target = rest.isResident ? borrowBitmap(30, 12) : createBitmap(30, 12);
@@ -141,7 +141,7 @@ t.test('a cell too large for the kernel is refused', async (t) => {
     [0, 9],
     [900, 9],
   ];
-  const source = { bitmaps: [], clip: { minX: 0, minY: 0, maxX: 9, maxY: 9 }, resampling: 'bilinear' };
+  const source = { pieces: [], clip: { minX: 0, minY: 0, maxX: 9, maxY: 9 }, resampling: 'bilinear' };
   t.throws(
     () => warp(createBitmap(9, 9), { left: 0, top: 0, width: 9, height: 9, corners }, source),
     RangeError,

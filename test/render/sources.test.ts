@@ -11,7 +11,7 @@ import {
   removeFile,
   serveStore,
 } from '../support/map-server.js';
-import { centroid, coloursOf, difference, painted } from '../support/pictures.js';
+import { centroid, coloursOf, difference, painted, waves } from '../support/pictures.js';
 
 const store = await newStore(t);
 const serve = () => serveStore(t, store);
@@ -34,6 +34,11 @@ t.test('a lossless file comes back exactly, whatever its system and pixel size',
     'EPSG:2227': [6_100_000.25, 2_006_000.75, 0.5, 0.5],
     'EPSG:26715': [500_000.3, 5_000_000.9, 2.4384, 2.4384],
     'EPSG:4326': [190.25, 45, 3e-5, 1e-5],
+    'EPSG:4269': [10, 50, 1e-4, 1e-4],
+    'EPSG:26915': [500_000, 5e6, 7.2, 7.2],
+    'EPSG:5070': [-2e6, 3e6, 1e4, 1e4],
+    'EPSG:3413': [-4e5, 3e5, 2000, 2000],
+    'EPSG:4258': [-180, 90, 360 / 433, 180 / 257],
     'EPSG:3857': [1e6, 6e6, 0.597164, 0.597164],
     'EPSG:27700': [530_000, 180_000, 0.013, 0.013],
   };
@@ -266,4 +271,67 @@ t.test('a layer whose files were all removed is blank on every route, and takes 
   }
   t.match(await addFiles(own, 'DOQ', [path], { srs: 'EPSG:26915' }), [{ status: 'imported' }]);
   t.equal((await own.readLayer({ name: 'DOQ' })).title, 'Kept');
+});
+
+t.test('a file on the pole is not smeared when it is zoomed out', async (t) => {
+  const BBOX = [-2e5, -2e5, 2e5, 2e5];
+  const squares = (side) => (column, row) =>
+    (Math.floor(column / side) + Math.floor(row / side)) % 2 ? RED : BLUE;
+  await addLayer(store, 'pole', { box: BBOX, width: 200, paint: squares(20) }, { srs: 'EPSG:3413' });
+  const picture = await (await serve()).map({
+    LAYERS: 'pole',
+    SRS: 'EPSG:3413',
+    BBOX,
+    WIDTH: 50,
+    HEIGHT: 50,
+  });
+  t.equal(difference(picture, painted(50, 50, squares(5))).max, 0);
+});
+
+t.test('magnified, files that abut on one grid are drawn as the uncut picture is', async (t) => {
+  const noise = (column, row) => new Array(3).fill((column * 73 + row * row * 19) % 256);
+  const part = (left, top, width, height) => ({
+    box: [500_000 + left, 5_000_000 - top - height, 500_000 + left + width, 5_000_000 - top],
+    ...{ width, height, paint: (column, row) => noise(left + column, top + row) },
+  });
+  const quarters = [part(0, 0, 51, 33), part(51, 0, 49, 33), part(0, 33, 51, 67), part(51, 33, 49, 67)];
+  await addLayer(store, 'uncut', part(0, 0, 100, 100), { srs: 'EPSG:26915' });
+  await addLayer(store, 'cut', quarters, { srs: 'EPSG:26915' });
+  await addLayer(store, 'cut-jpeg', quarters, { srs: 'EPSG:26915', lossless: false });
+  const { map } = await serve();
+  const [uncut, cut, jpeg] = await Promise.all(
+    ['uncut', 'cut', 'cut-jpeg'].map((LAYERS) =>
+      map({ LAYERS, SRS: 'EPSG:26915', BBOX: part(41, 23, 20, 20).box }),
+    ),
+  );
+  t.equal(difference(cut, uncut).max, 0);
+  t.ok(difference(jpeg, uncut).max < 25, 'as JPEG, within its own error');
+});
+
+t.test('a JPEG map is the PNG one, whether or not it could stay in YCbCr', async (t) => {
+  const srs = 'EPSG:2227';
+  const part = (left, width, paint = waves) => ({
+    box: [6_100_000 + left, 2_000_000, 6_100_000 + left + width, 2_000_333],
+    ...{ width, height: 333, paint: (column, row) => paint(left + column, row) },
+  });
+  const holed = (column, row) => [...waves(column, row), column > 700 && row < 100 ? 0 : 255];
+  await addLayer(store, 'photo', [part(0, 251), part(251, 250), part(501, 250, holed)], {
+    srs,
+    lossless: false,
+  });
+  const { map } = await serve();
+  for (const [SRS, east, metres] of [
+    [srs, 250, 70],
+    ['EPSG:3857', 250, 120],
+    ['EPSG:4326', 100, 110],
+    ['EPSG:3857', 600, 120],
+  ]) {
+    const view = {
+      ...square('photo', SRS, findCrs(srs).toLonLat([6_100_000 + east, 2_000_160]), metres, 301),
+      TRANSPARENT: 'FALSE',
+      BGCOLOR: '0x808080',
+    };
+    const { mean } = difference(await map({ ...view, FORMAT: 'image/jpeg' }), await map(view));
+    t.ok(mean < 1.6, `${SRS} at ${east}: ${mean}`);
+  }
 });

@@ -5,7 +5,7 @@ import { painted } from '../support/pictures.js';
 
 const mosaic = { id: 1, revision: 1, label: 'layer DOQ, scene 15' };
 const tiles = (...columns) => columns.map((x) => ({ scale: 10, x, y: 0 }));
-const ROOM_FOR_TWO = 330_000;
+const ROOM_FOR_TWO = 370_000;
 
 /** Tile x is flat, with x for its red. Negative ones do not exist. */
 function slowStore() {
@@ -31,7 +31,7 @@ async function redsOf(cache, addresses, of = mosaic) {
   let reds;
   await cache.withTiles(
     addresses.map((address) => keyedTile(of, address)),
-    (bitmaps) => (reds = [...bitmaps.values()].map(({ bitmap }) => bitmap.data[0])),
+    (pieces) => (reds = [...pieces.values()].flatMap(([first]) => first?.pixels.data[0] ?? [])),
   );
   return reds;
 }
@@ -51,7 +51,7 @@ t.test('concurrent misses fetch a tile once, even with no room to keep it', asyn
   t.equal(cache.bytes, 0);
 });
 
-t.test('the least recently used tile goes first, and absence is remembered', async (t) => {
+t.test('a tile that was not used again goes first, and absence is remembered', async (t) => {
   const store = slowStore();
   const cache = new TileCache(store, ROOM_FOR_TWO);
   for (const x of [1, 2, 1, 3, -1, 1, -1, 2]) t.same(await redsOf(cache, tiles(x)), x < 0 ? [] : [x]);

@@ -80,8 +80,8 @@ t.test('overload gets 503 with Retry-After, and what was admitted is served', as
   const { get } = await serveStore(t, slow, { maxQueue: 3 });
   const replies = [];
   const all = Promise.all(
-    Array.from({ length: 20 }, () =>
-      get(mapUrl({ ...MAP, EXCEPTIONS: 'BLANK' })).then((reply) => replies.push(reply)),
+    Array.from({ length: 20 }, (_, index) =>
+      get(mapUrl({ ...MAP, WIDTH: 100 + index, EXCEPTIONS: 'BLANK' })).then((reply) => replies.push(reply)),
     ),
   );
   await until(() => replies.length === 9);
@@ -114,8 +114,8 @@ t.test('work for a client that has gone is dropped', async (t) => {
   const { send, service, app, get } = await listening(t, slow, { cacheMb: 0 });
   let closed = 0;
   app.server.on('connection', (socket) => socket.on('close', () => closed++));
-  const request = `GET ${mapUrl({ ...MAP, WIDTH: 4000, HEIGHT: 4000 })} HTTP/1.1\r\nHost: test\r\n\r\n`;
-  const sockets = [send(request), send(request), send(request + request)];
+  const request = (WIDTH) => `GET ${mapUrl({ ...MAP, WIDTH, HEIGHT: 4000 })} HTTP/1.1\r\nHost: test\r\n\r\n`;
+  const sockets = [send(request(4000)), send(request(4001)), send(request(4002) + request(4003))];
   await until(() => service.queue.waiting === 3 && slow.reads === 1);
   for (const socket of sockets) socket.destroy();
   await until(() => closed === 3);
@@ -188,4 +188,35 @@ t.test('a layer that is replaced under a request is drawn from its new tiles', a
     },
   };
   t.same(coloursOf(await (await serveStore(t, racing)).map(MAP)), ['0,0,255,255']);
+});
+
+t.test('a full-screen map does not wait behind a print', async (t) => {
+  const queue = new RenderQueue({ maxQueue: 16, renderTimeout: 5 });
+  let finish;
+  const print = queue.run(
+    6000 * 6000,
+    new EventEmitter(),
+    () => new Promise((resolve) => (finish = resolve)),
+  );
+  t.equal(await queue.run(3840 * 2160, new EventEmitter(), async () => 'drawn'), 'drawn');
+  finish();
+  await print;
+});
+
+t.test('identical requests share one drawing, even if the client that it was for leaves', async (t) => {
+  const slow = gated();
+  const { send, service, get } = await listening(t, slow, { cacheMb: 0 });
+  const renders = t.capture(service.renderer, 'render', service.renderer.render);
+  const url = mapUrl({ ...MAP, WIDTH: 1500, HEIGHT: 1500 });
+  const leaver = send(`GET ${url} HTTP/1.1\r\nHost: test\r\n\r\n`);
+  await until(() => slow.reads === 1);
+  const replies = Promise.all([get(url), get(url), get(url)]);
+  leaver.destroy();
+  await new Promise((resolve) => setTimeout(resolve, 100));
+  slow.open();
+  t.same(
+    (await replies).map(({ statusCode }) => statusCode),
+    [200, 200, 200],
+  );
+  t.equal(renders.calls.length, 2);
 });

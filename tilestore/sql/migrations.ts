@@ -32,12 +32,19 @@ export async function schemaState(database: Database): Promise<'missing' | 'old'
 /** Brings the store up to date in one transaction. Of two that start at once, the second finds it done. */
 export async function migrate(database: Database): Promise<void> {
   if ((await schemaState(database)) === 'current') return;
+  let upgrade: string | undefined;
   await database.changeSchema(async (transaction) => {
     const isCreated = await database.hasTables();
     const files = migrationFiles(database);
-    for (let version = isCreated ? await readVersion(transaction) : 0; version < files.length; version++) {
+    const found = isCreated ? await readVersion(transaction) : 0;
+    if (found > 0 && found < files.length) upgrade = `from format ${found} to ${files.length}`;
+    for (let version = found; version < files.length; version++) {
       await transaction.runScript(readFileSync(files[version], 'utf8'));
       await transaction.query('UPDATE store SET schema_version = $1', [version + 1]);
     }
   });
+  if (upgrade)
+    console.error(
+      `Upgraded the store ${database.name} ${upgrade}. Restart any servers of an earlier release.`,
+    );
 }

@@ -1,0 +1,68 @@
+import type { Bitmap, PixelRect, Rgb } from './bitmap.js';
+import { addressOf, kernel } from './kernel.js';
+
+/**
+ * An opaque picture as a JPEG holds it, in the kernel's memory: a plane of Y, then planes of Cb and Cr at half the size
+ * each way. Odd sides are rounded up. It takes 1.5 bytes for each pixel, and half of RGBA's time to decode.
+ */
+export interface Planes {
+  readonly width: number;
+  readonly height: number;
+  readonly chromaWidth: number;
+  readonly chromaHeight: number;
+  readonly data: Buffer;
+}
+
+/** The kernel converts rows of up to this many pixels. */
+const LONGEST_ROW = 1000;
+
+export function isPlanes(pixels: Bitmap | Planes): pixels is Planes {
+  return 'chromaWidth' in pixels;
+}
+
+export function bytesOfPlanes(width: number, height: number): number {
+  return 6 * Math.ceil(width / 2) * Math.ceil(height / 2);
+}
+
+/** `data` is in the kernel's memory, and large enough. */
+export function planesIn(data: Buffer, width: number, height: number): Planes {
+  return { width, height, chromaWidth: Math.ceil(width / 2), chromaHeight: Math.ceil(height / 2), data };
+}
+
+export function fillPlanes({ data, chromaWidth, chromaHeight }: Planes, [red, green, blue]: Rgb): void {
+  // JFIF 1.02, "Conversion to and from RGB".
+  const luma = 0.299 * red + 0.587 * green + 0.114 * blue;
+  const [y, cb, cr] = new Uint8ClampedArray([luma, 128 + (blue - luma) / 1.772, 128 + (red - luma) / 1.402]);
+  const quarter = chromaWidth * chromaHeight;
+  // Four bytes at a time, so each plane's fill runs a little into the next. Buffer's own is slow in shared memory.
+  for (const [value, start, length] of [
+    [y, 0, 4 * quarter],
+    [cb, 4 * quarter, quarter],
+    [cr, 5 * quarter, quarter],
+  ])
+    kernel.fill(data.byteOffset + start, 0, Math.ceil(length / 4), 1, value * 0x01010101);
+}
+
+/** Like `copyPixels`, into a bitmap in the kernel's memory. */
+export function copyAsRgba(
+  { data, chromaWidth, chromaHeight }: Planes,
+  { left, top, width, height }: PixelRect,
+  target: Bitmap,
+  to: { readonly left: number; readonly top: number },
+): void {
+  for (let done = 0; done < width; done += LONGEST_ROW) {
+    const address = addressOf(target, to.left + done, to.top);
+    const columns = Math.min(width - done, LONGEST_ROW);
+    kernel.planesToRgba(
+      data.byteOffset,
+      chromaWidth,
+      chromaHeight,
+      left + done,
+      top,
+      columns,
+      height,
+      address,
+      target.width * 4,
+    );
+  }
+}

@@ -1,0 +1,33 @@
+import type { Bitmap } from '../raster/bitmap.js';
+import { copyAsRgba, isPlanes, type Planes } from '../raster/planes.js';
+import { type Piece, type WarpCell, type WarpSource, warp } from '../raster/warp.js';
+import { suitsPlanes, warpPlanes } from '../raster/warp-planes.js';
+
+function areAllPlanes(pieces: readonly Piece[]): pieces is readonly Piece<Planes>[] {
+  return pieces.every(({ pixels }) => isPlanes(pixels));
+}
+
+/** What a map is drawn on. Given planes, it stays in YCbCr for as long as all that is drawn allows that. */
+export class Canvas {
+  constructor(
+    private readonly rgba: Bitmap,
+    public planes?: Planes,
+  ) {}
+
+  /** From here on it is RGBA. */
+  toBitmap(): Bitmap {
+    const { planes, rgba } = this;
+    const origin = { left: 0, top: 0 };
+    if (planes) copyAsRgba(planes, { ...origin, width: rgba.width, height: rgba.height }, rgba, origin);
+    this.planes = undefined;
+    return rgba;
+  }
+
+  /** `isSolid` tells that no tile is missing among the pieces. */
+  draw(cell: WarpCell, source: WarpSource, isSolid: boolean): void {
+    const { pieces, resampling } = source;
+    if (this.planes && isSolid && resampling === 'bilinear' && areAllPlanes(pieces) && suitsPlanes(cell))
+      warpPlanes(this.planes, cell, pieces, source);
+    else warp(this.toBitmap(), cell, source);
+  }
+}
