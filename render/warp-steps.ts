@@ -27,8 +27,8 @@ export interface WarpStep {
   readonly reach: number;
 }
 
-/** A view up to this much finer than a level takes that level, and a quarter of the tiles, for 0.03 dB. */
-export const LEVEL_TOLERANCE: number = 2 ** (1 / 4);
+/** A view up to this much finer than a level takes that level, and a quarter of the tiles, for a slightly softer picture. */
+export const LEVEL_TOLERANCE: number = 2 ** (3 / 8);
 /** World files are rounded, so files that should abut can lie this far apart. */
 const ROUNDED_EDGE_PIXELS = 0.01;
 /** Beyond this latitude, lon/lat overviews smear a map that shows the ground's true shape, so sources last longer. */

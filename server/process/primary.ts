@@ -11,6 +11,8 @@ import { CONFIG_VARIABLE, type ToPrimary, type ToWorker, type WorkerFacts } from
 const RETRY_MS = 1000;
 /** After the render timeout, for sending what was drawn. */
 const STOP_GRACE_MS = 5000;
+/** V8's default of 16 MB costs each worker 38 MB more, and is no faster. */
+const WORKER_FLAGS = ['--max-semi-space-size=4'];
 
 function tell(worker: Worker, message: ToWorker): void {
   // A worker that has just died cannot be told, and need not be.
@@ -27,7 +29,11 @@ export class Workers {
 
   constructor(private readonly config: ServerConfig) {
     this.log = pino({ level: config.logLevel }, process.stderr);
-    cluster.setupPrimary({ exec: fileURLToPath(new URL('worker.js', import.meta.url)), args: [] });
+    cluster.setupPrimary({
+      exec: fileURLToPath(new URL('worker.js', import.meta.url)),
+      args: [],
+      execArgv: [...WORKER_FLAGS, ...process.execArgv],
+    });
   }
 
   /** Resolves when all of them listen. */
