@@ -119,7 +119,7 @@ export async function soak({ sceneStore, effort }: Bench): Promise<Findings> {
   );
   return {
     markdown:
-      `${memory}\n\nThe run took ${figure(MINUTES * effort)} minutes. Its last three tenths used ${figure(drift, 2)}x the memory of tenths 2 to 4. ` +
+      `${memory}\n\nThe run took ${figure(60 * MINUTES * effort)} s. Its last three tenths used ${figure(drift, 2)}x the memory of tenths 2 to 4. ` +
       `Answers: ${statuses.join(', ')}.`,
   };
 }

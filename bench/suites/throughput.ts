@@ -65,6 +65,8 @@ const WORKLOADS: readonly Workload[] = [
 /** The servers take turns, so that a slow minute on the machine falls on all of them. */
 const ROUNDS = 4;
 const QUALITY_MAPS = 30;
+/** Node compiles a worker's code over its first several thousand requests. A server that runs for days is past that. */
+const FIRST_WARM_UP_SECONDS = 20;
 /** A peer this slow is given only a part of each round's requests. */
 const LONGEST_TURN_SECONDS = 4;
 
@@ -187,6 +189,10 @@ export async function throughput(bench: Bench): Promise<Findings> {
     await startTerrawms(LARGE_CACHE, sqlite),
     { ...gridded, wmsUrl: `${gridded.wmsUrl}STYLES=UtmGrid&` },
   ];
+  for (const server of servers) {
+    const smallMaps = randomRequests(9, { width: 256, height: 256 });
+    await runLoad(server, forSeconds(FIRST_WARM_UP_SECONDS * bench.effort, smallMaps));
+  }
   const measurements: Measurement[] = [];
   for (const workload of WORKLOADS) measurements.push(...(await measure(bench, workload, servers)));
   await Promise.all(servers.map((server) => server.stop()));

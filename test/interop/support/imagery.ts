@@ -4,7 +4,7 @@ import { scratchPath } from '../../support/scratch.js';
 import { reference, run } from './environment.js';
 import { measureShift } from './shift.js';
 
-export const MAX_SHIFT_PIXELS = 0.25;
+export const MAX_SHIFT_PIXELS = 0.1;
 export const NAIP = reference('data/imagery/naip/m_4709963_se_14_1_20200831.tif');
 /** In EPSG:26914. */
 export const NAIP_BOX = [485_899, 5_205_631, 490_569, 5_209_246];
