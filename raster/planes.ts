@@ -43,6 +43,13 @@ export function fillPlanes({ data, chromaWidth, chromaHeight }: Planes, [red, gr
     kernel.fill(data.byteOffset + start, 0, Math.ceil(length / 4), 1, value * 0x01010101);
 }
 
+/** The encoder takes the spare column and row of an odd side for pixels, and they would ring into the picture. */
+export function repeatLastPixels({ data, width, height, chromaWidth }: Planes): void {
+  const stride = 2 * chromaWidth;
+  if (width < stride) for (let at = width; at < height * stride; at += stride) data[at] = data[at - 1];
+  if (height % 2 === 1) data.copyWithin(height * stride, (height - 1) * stride, height * stride);
+}
+
 /** Like `copyPixels`, into a bitmap in the kernel's memory. */
 export function copyAsRgba(
   { data, chromaWidth, chromaHeight }: Planes,

@@ -13,6 +13,11 @@ function pixelsOf({ data, width, height }: Bitmap): Int32Array {
   return new Int32Array(data.buffer, data.byteOffset, width * height);
 }
 
+/** Faint, strong or opaque. These never share a colour, since a GIF drops the faint ones. */
+function solidityOf(pixel: number): number {
+  return pixel >>> 24 === OPAQUE ? 2 : pixel >>> 31;
+}
+
 /** Undefined if there are more than a palette holds. */
 function distinctColours(pixels: Int32Array): Int32Array | undefined {
   const colours = new Set<number>();
@@ -66,11 +71,8 @@ function medianCut(pixels: Int32Array, reserved: number): Int32Array {
   const sample = new Int32Array(Math.min(pixels.length, SAMPLE_PIXELS))
     .map((_, index) => pixels[Math.floor(((index * 0.6180339887498949) % 1) * pixels.length)])
     .filter((pixel) => pixel !== reserved);
-  // Opaque pixels never share a colour with translucent ones.
-  const clusters = [
-    sample.filter((pixel) => pixel >>> 24 === OPAQUE),
-    sample.filter((pixel) => pixel >>> 24 !== OPAQUE),
-  ]
+  const clusters = [0, 1, 2]
+    .map((solidity) => sample.filter((pixel) => solidityOf(pixel) === solidity))
     .filter(({ length }) => length > 0)
     .map(clusterOf);
   while (clusters.length > 0 && clusters.length < MAX_COLOURS - 1) {
@@ -152,11 +154,10 @@ export class Palette {
     const { colours } = this;
     let [nearest, least] = [0, Infinity];
     for (let entry = 1; entry < colours.length; entry++) {
-      let distance = 0;
+      let distance = solidityOf(pixel) === solidityOf(colours[entry]) ? 0 : 2 ** 24;
       for (let shift = 0; shift < 32; shift += 8) {
         const gap = ((pixel >> shift) & 255) - ((colours[entry] >> shift) & 255);
-        // An opaque pixel must not turn translucent for the sake of its colour.
-        distance += shift === 24 ? 16 * gap * gap : gap * gap;
+        distance += gap * gap;
       }
       if (distance < least) [nearest, least] = [entry, distance];
     }

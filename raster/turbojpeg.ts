@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import type * as Koffi from 'koffi';
 import type { Bitmap } from './bitmap.js';
-import type { Planes } from './planes.js';
+import { type Planes, repeatLastPixels } from './planes.js';
 
 export interface JpegOptions {
   readonly quality: number;
@@ -88,10 +88,13 @@ export function loadTurboJpeg(): TurboJpeg {
       return { width: get(decoder, PARAMETER.width), height: get(decoder, PARAMETER.height) };
     },
     planes: {
-      encode: ({ width, height, data }, options) =>
-        encoded(width, height, options, () =>
+      encode(planes, options): Buffer {
+        const { width, height, data } = planes;
+        repeatLastPixels(planes);
+        return encoded(width, height, options, () =>
           compressPlanes(encoder, data, width, UNPADDED, height, outputAddress, outputLength),
-        ),
+        );
+      },
       decodeInto: ({ width, height, data }, jpeg) =>
         set(decoder, PARAMETER.maxPixels, width * height) === 0 &&
         readHeader(decoder, jpeg, jpeg.length) === 0 &&

@@ -97,7 +97,11 @@ export function addServeOptions(command: Command): Command {
     'Limits:': [
       option('--max-size <pixels>', "a map's width and height", wholeNumber(512, LARGEST_SIDE)),
       option('--max-layers <n>', 'layers in one request', wholeNumber(1, 1000)),
-      option('--max-queue <n>', 'maps that may wait in each worker', wholeNumber(0, 1e5)),
+      option(
+        '--max-queue <n>',
+        'small maps that may wait in each worker; fewer large ones may',
+        wholeNumber(0, 1e5),
+      ),
       option('--max-url-bytes <n>', "a request's URL", wholeNumber(256, 2 ** 20)),
       option('--max-body-bytes <n>', "a request's body", wholeNumber(256, 2 ** 24)),
       option(

@@ -9,7 +9,8 @@ import { HttpError } from './failure.js';
  */
 const LANES = [
   { maxPixels: BLOCKING_LIMIT_PIXELS, slots: 8, shareOfQueue: 1 },
-  // A 4K screen, with a margin around it.
+  // A screen of 2560 x 1600, and then one of 4K or an A4 print.
+  { maxPixels: 4.2e6, slots: 1, shareOfQueue: 1 / 8 },
   { maxPixels: 10e6, slots: 1, shareOfQueue: 1 / 8 },
   { maxPixels: Infinity, slots: 1, shareOfQueue: 1 / 16 },
 ];

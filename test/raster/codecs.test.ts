@@ -169,6 +169,17 @@ t.test('a GIF or palette PNG of few colours is exact at any size, and of many is
   }
 });
 
+t.test('a GIF drops exactly the pixels that are less than half opaque', async (t) => {
+  const fade = painted(256, 200, (alpha, row) => [
+    (alpha * row) >> 8,
+    alpha >> 1,
+    (alpha * (row % 9)) >> 4,
+    alpha,
+  ]);
+  const { data } = await decode(await encodeGif(fade, 0, NO_PAUSE));
+  t.equal(data.filter((alpha, at) => at % 4 === 3 && alpha !== ((at >> 2) % 256 < 128 ? 0 : 255)).length, 0);
+});
+
 t.test('a print can be stopped while it is encoded, in every format that we write', async (t) => {
   const print = createBitmap(2000, 2000);
   const stop = () => Promise.reject(new Error('stopped'));

@@ -335,3 +335,26 @@ t.test('a JPEG map is the PNG one, whether or not it could stay in YCbCr', async
     t.ok(mean < 1.6, `${SRS} at ${east}: ${mean}`);
   }
 });
+
+t.test('a JPEG map of odd sides is flat into its last corner', async (t) => {
+  const box = [500_000, 5_000_000, 500_100, 5_000_100];
+  await addLayer(
+    store,
+    'flat',
+    { box, width: 100, paint: () => RED },
+    { srs: 'EPSG:26915', lossless: false },
+  );
+  const { map } = await serve();
+  for (const side of [1, 23, 199]) {
+    const BBOX = [500_010, 5_000_010, 500_010 + side / 4, 5_000_010 + side / 4];
+    const request = { LAYERS: 'flat', SRS: 'EPSG:26915', BBOX, WIDTH: side, HEIGHT: side };
+    const picture = await map({ ...request, FORMAT: 'image/jpeg', TRANSPARENT: 'FALSE' });
+    t.ok(
+      difference(
+        picture,
+        painted(side, side, () => RED),
+      ).max <= 3,
+      `${side} px`,
+    );
+  }
+});
