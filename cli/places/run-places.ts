@@ -29,7 +29,7 @@ async function importFile(
   let badRows = 0;
   const remarks: Remarks = {
     note: (sentence) => notes.add(sentence),
-    badRow(where, message): void {
+    badRow(where, { message }): void {
       badRows++;
       progress.clear();
       printError(`${path}, ${where}: ${message}${message.endsWith('?') ? '' : '.'}`);

@@ -1,7 +1,7 @@
 // Parses the text of one cell: a name, a coordinate or a population.
 import type { Point } from '../../geo/box.js';
 import { searchKey } from '../search-key.js';
-import { BadRow } from './remarks.js';
+import { BadRow, SwappedRow } from './remarks.js';
 
 const MAX_TEXT_LENGTH = 200;
 const MAX_POPULATION = 1e10;
@@ -59,7 +59,8 @@ function degreesOf(text: string, hemispheres: string): number {
   return (sign === '-' || /[SW]/i.test(letter) ? -1 : 1) * (degrees + minutes / 60 + seconds / 3600);
 }
 
-function parseDegrees(cell: string | undefined, axis: keyof typeof AXES): number {
+/** `hemisphere` is what the cell's heading or another column says. */
+function parseDegrees(cell: string | undefined, axis: keyof typeof AXES, hemisphere?: string): number {
   const text = tidy(cell);
   if (NO_VALUE.test(text)) throw new BadRow(`it has no ${axis}`);
   const { limit, hemispheres } = AXES[axis];
@@ -67,16 +68,24 @@ function parseDegrees(cell: string | undefined, axis: keyof typeof AXES): number
   const degrees = degreesOf(text.replace(/^'/, '').replace(',', '.').replace(/^[−–]/, '-'), hemispheres);
   if (Number.isNaN(degrees))
     throw new BadRow(`the ${axis} ${quote(text)} is not a number of degrees, such as -92.94 or 47°25'38"N`);
-  if (Math.abs(degrees) <= limit) return degrees;
-  const advice =
-    Math.abs(degrees) <= 180
-      ? 'Are longitude and latitude swapped?'
-      : "Give degrees, not a projection's metres or feet";
-  throw new BadRow(`the ${axis} ${text} is not between -${limit} and ${limit}. ${advice}`);
+  if (Math.abs(degrees) > limit) {
+    const fault = `the ${axis} ${text} is not between -${limit} and ${limit}.`;
+    if (Math.abs(degrees) <= 180) throw new SwappedRow(`${fault} Are longitude and latitude swapped?`);
+    throw new BadRow(`${fault} Give degrees, not a projection's metres or feet`);
+  }
+  if (hemisphere !== hemispheres[1] || /^[NSEW]|[NSEW]$/i.test(text)) return degrees;
+  // Some lists mean the minus to agree with the letter, and others to reverse it.
+  if (degrees < 0)
+    throw new BadRow(`the ${axis} ${text} has both a minus and "${hemisphere}". Give only one of them`);
+  return -degrees;
 }
 
-export function parseLonLat(longitude: string | undefined, latitude: string | undefined): Point {
-  return [parseDegrees(longitude, 'longitude'), parseDegrees(latitude, 'latitude')];
+export function parseLonLat(
+  longitude: string | undefined,
+  latitude: string | undefined,
+  [eastOrWest, northOrSouth]: readonly (string | undefined)[] = [],
+): Point {
+  return [parseDegrees(longitude, 'longitude', eastOrWest), parseDegrees(latitude, 'latitude', northOrSouth)];
 }
 
 /** People are counted whole, so "16.361" and "16,361" both have thousands. Zero is how files say "unknown". */

@@ -18,13 +18,16 @@ const HEADINGS = {
 };
 /** Units and datums, as in "Latitude (WGS 84)" and "lon_dd". */
 const NOISE = /\b(decimal|degrees?|deg|dd|wgs ?84|nad ?83|gps)\b/g;
+/** As in "lon_w" and "West longitude". */
+const HEMISPHERE = /^(?:[nsew]|north|south|east|west) +(?=l)|(?<=^l\w+) +(?:[nsew]|north|south|east|west) *$/;
 
 export type PlaceAttribute = keyof typeof HEADINGS;
 export type Columns = Partial<Record<PlaceAttribute, number>>;
 
 function keyOf(heading: string): string {
-  return searchKey(heading.replace(/\(.*\)|\[.*\]/, ''))
+  return searchKey(heading.replace(/\(.*\)|\[.*\]|[°º]/g, ' '))
     .replace(NOISE, '')
+    .replace(HEMISPHERE, '')
     .replaceAll(' ', '');
 }
 

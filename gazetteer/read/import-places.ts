@@ -1,7 +1,7 @@
 import type { NewPlace, PlaceWriter } from '../place-store.js';
 import { readGeoJson } from './read-geojson.js';
 import { readTable } from './read-table.js';
-import type { Remarks } from './remarks.js';
+import { type Remarks, SwappedRow } from './remarks.js';
 import { openTextStream, type TextOptions } from './text-stream.js';
 
 interface PlaceCounts {
@@ -18,15 +18,30 @@ export async function importPlaces(
   remarks: Remarks,
 ): Promise<PlaceCounts> {
   const text = await openTextStream(path, options, remarks);
+  let swappedAt: string | undefined;
+  const watched: Remarks = {
+    note: (sentence) => remarks.note(sentence),
+    badRow(where, fault): void {
+      if (fault instanceof SwappedRow) swappedAt ??= where;
+      remarks.badRow(where, fault);
+    },
+  };
   const places = /^\s*(\{|\[\s*\{)/.test(text.head)
-    ? readGeoJson(text, remarks)
-    : readTable(path, text, remarks);
+    ? readGeoJson(text, watched)
+    : readTable(path, text, watched);
   let read = 0;
   async function* counted(): AsyncGenerator<NewPlace> {
+    // Only a longitude past 90 degrees shows that the columns are the right way round.
+    let isRightWayRound = false;
     for await (const place of places) {
       read++;
+      isRightWayRound ||= Math.abs(place.lonLat[0]) > 90;
       yield place;
     }
+    if (swappedAt && !isRightWayRound)
+      throw new Error(
+        `its longitudes and latitudes look swapped (see ${swappedAt}), so none of it was imported. Swap them, or correct that row.`,
+      );
   }
   const added = await writer.add(counted());
   if (read === 0) throw new Error('it holds no usable place.');

@@ -7,6 +7,7 @@ import { searchKey } from '../search-key.js';
 import { countryOfState } from '../states.js';
 import { parseLonLat, parseName, parsePopulation, parseText, tidy } from './cells.js';
 import { type Columns, findColumns, type PlaceAttribute, placeOfFields } from './columns.js';
+import { hemisphereFinder } from './hemispheres.js';
 import { typeOfGeoNames, typeOfKind } from './kinds.js';
 import { BadRow, type Remarks } from './remarks.js';
 
@@ -66,10 +67,12 @@ export function layoutOfHeader(cells: readonly string[], remarks: Remarks): Layo
   if (headings[0] === 'geonameid' && headings.length === GEONAMES_COLUMNS) return undefined;
   if (headings.includes('feature id') && headings.includes('prim lat dec'))
     return gnisLayout(headings, columns, remarks);
+  const hemisphereOf = hemisphereFinder(cells, columns);
   return {
     placeOf(row): NewPlace {
       const fieldOf = fieldsOf(columns, row);
-      const lonLat = parseLonLat(fieldOf('longitude'), fieldOf('latitude'));
+      const hemispheres = [hemisphereOf(row, 'longitude'), hemisphereOf(row, 'latitude')];
+      const lonLat = parseLonLat(fieldOf('longitude'), fieldOf('latitude'), hemispheres);
       if (lonLat[0] === 0 && lonLat[1] === 0)
         throw new BadRow('its position is 0, 0, which means that it is not known');
       return placeOfFields(fieldOf, lonLat);

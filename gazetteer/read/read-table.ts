@@ -54,11 +54,16 @@ async function findTable(path: string, head: string, remarks: Remarks): Promise<
   );
 }
 
+/** The letter after a last coordinate may have no heading. */
+function isMoreThanHemisphere(cell: string): boolean {
+  return !/^([nsew]|north|south|east|west)?$/i.test(tidy(cell));
+}
+
 function placeOfRow({ layout, header }: Table, cells: readonly string[]): NewPlace | undefined {
   // Files that were joined have the header again.
   if (cells.every((cell, column) => ['', header[column]].includes(tidy(cell)))) return undefined;
   // An unquoted comma moves every later value into the wrong column.
-  if (header.length > 0 && cells.slice(header.findLastIndex(Boolean) + 1).some(tidy)) {
+  if (header.length > 0 && cells.slice(header.findLastIndex(Boolean) + 1).some(isMoreThanHemisphere)) {
     throw new BadRow(
       `it has ${cells.length} cells, more than the header. Put quotes around a cell that holds the separator`,
     );

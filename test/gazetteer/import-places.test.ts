@@ -13,7 +13,7 @@ async function read(content, { path = scratchPath('places.txt'), ...options } = 
     },
   };
   await importPlaces(writer, path, options, {
-    badRow: (where, message) => result.bad.push(`${where}: ${message}`),
+    badRow: (where, { message }) => result.bad.push(`${where}: ${message}`),
     note: (sentence) => result.notes.push(sentence),
   });
   return result;
@@ -62,7 +62,7 @@ t.test('code pages', async (t) => {
 t.test('a bad row is reported with its line, and the rest are read', async (t) => {
   const rows = [
     'name,lon,lat,pop,notes',
-    'First,1,2,,"two\r\nlines"',
+    'First,101,2,,"two\r\nlines"',
     '',
     ',1,2',
     'Blank,,2',
@@ -223,4 +223,28 @@ t.test('GeoJSON', async (t) => {
     places[0].lonLat.map((degrees) => degrees.toFixed(7)),
     ['-93.0000000', '43.0000000'],
   );
+});
+
+t.test('a hemisphere may be in a heading, or in a column of its own', async (t) => {
+  for (const table of [
+    'name,Longitude (W),Latitude (S)\nA,68.5,16.5',
+    'name;Lon °W;lat_s\nA;68,5;16,5',
+    'name,West longitude,Latitude [degrees south]\nA,68.5,16.5',
+    'name,Longitude (E),Latitude (N)\nA,-68.5,-16.5',
+    'name,Longitude (E/W),Latitude (N/S)\nA,-68.5,-16.5',
+    'name,Longitude (W),Latitude (N)\nA,68.5 W,16.5 S',
+    'name,lat,N/S,lon,E/W\nA,16.5,S,68.5,W',
+    'name,lat,,lon,\nA,16.5,South,68.5,west',
+    'GPSLongitudeRef,lat_dir,name,lon,lat\nW,s,A,68.5,16.5',
+    'name,lon,lat,wind,direction\nA,-68.5,-16.5,3,W',
+  ]) {
+    const { places } = await read(table);
+    t.same(places[0].lonLat, [-68.5, -16.5], table);
+  }
+  const { bad } = await read('name,Longitude (W),lat\nA,68,1\nB,-68,1');
+  t.match(bad, [/^line 3: the longitude -68 has both a minus and "W"/]);
+});
+
+t.test('a file with swapped columns is refused whole', async (t) => {
+  await t.rejects(read('name,lon,lat\nBoston,42.4,-71.1\nDenver,39.7,-105'), /look swapped \(see line 3\)/);
 });
