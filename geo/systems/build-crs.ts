@@ -10,6 +10,7 @@ import {
 import { type UtmZone, utmCrs } from '../utm.js';
 import { type DatumShift, type Ellipsoid, helmertShift, widestShift } from './datum-shift.js';
 import { type CrsDescription, formatProjParameters, type ProjParameters } from './description.js';
+import { forProj4 } from './proj4-quirks.js';
 
 const WGS84_MINOR_AXIS_METRES = 6_356_752.314;
 
@@ -33,11 +34,7 @@ export function ellipsoidOf(plane: ProjParameters): Ellipsoid {
 }
 
 function definitionOf(plane: ProjParameters): string {
-  const { a, b } = ellipsoidOf(plane);
-  // The plate carree of existing files is the sphere's, and proj4's Swiss projection reads the flattening alone.
-  const figure =
-    plane.proj === 'eqc' ? { b: a } : { b, rf: plane.proj === 'somerc' ? a / (a - b) : undefined };
-  return formatProjParameters({ proj: plane.proj, ...plane, ellps: undefined, rf: undefined, a, ...figure });
+  return formatProjParameters(forProj4(plane, ellipsoidOf(plane)));
 }
 
 /** GRS 80 and WGS 84 differ by a tenth of a millimetre. */
@@ -101,6 +98,21 @@ function unrolled(cylinder: Crs): Crs {
   };
 }
 
+/** proj4's sinusoidal projection takes the false origin off, but never puts it on. */
+function sinusoidalCrs(name: string, plane: ProjParameters): Crs {
+  const centred = crsFromDefinition(name, definitionOf({ ...plane, x_0: 0, y_0: 0 }));
+  const [east, north] = [plane.x_0, plane.y_0].map((metres = 0) => Number(metres) / centred.metresPerUnit);
+  return {
+    ...centred,
+    definition: definitionOf(plane),
+    toLonLat: ([x, y]) => centred.toLonLat([x - east, y - north]),
+    fromLonLat: (lonLat) => {
+      const [x, y] = centred.fromLonLat(lonLat);
+      return [x + east, y + north];
+    },
+  };
+}
+
 /** The plane with no datum shift, so that its "lon/lat" is its own datum's. A familiar one has its usual code. */
 export function unshiftedCrs({ name, plane }: CrsDescription): Crs {
   const { a, b } = ellipsoidOf(plane);
@@ -109,6 +121,7 @@ export function unshiftedCrs({ name, plane }: CrsDescription): Crs {
   }
   const crs = familiarCrs(plane);
   if (crs) return crs;
+  if (plane.proj === 'sinu') return sinusoidalCrs(name, plane);
   const isCylinder =
     CYLINDRICAL_PROJECTIONS.includes(String(plane.proj)) &&
     !plane.pm &&

@@ -1,6 +1,7 @@
+import type { Box } from '../box.js';
 import { findDatum } from './datums.js';
 import { type CrsDescription, type ProjParameters, parseProjParameters } from './description.js';
-import { AXIS_ORDER_CHANGES, DATUM_RUNS, PARTS, PROJECTION_USERS, SYSTEMS } from './epsg-tables.js';
+import { AREAS, AXIS_ORDER_CHANGES, DATUM_RUNS, PARTS, PROJECTION_USERS, SYSTEMS } from './epsg-tables.js';
 
 /** Words such as "7008:6378206.4,6356583.8", in ascending order of their codes. */
 function parseWords(table: string): Map<number, number[]> {
@@ -17,6 +18,7 @@ interface Tables {
   readonly axisOrderChanges: readonly number[];
   readonly projectionUsers: ReadonlyMap<number, number[]>;
   readonly parts: ReadonlyMap<number, number[]>;
+  readonly areas: ReadonlyMap<number, string>;
 }
 
 let parsed: Tables | undefined;
@@ -36,6 +38,14 @@ function tables(): Tables {
     axisOrderChanges: [...parseWords(AXIS_ORDER_CHANGES).keys()],
     projectionUsers: parseWords(PROJECTION_USERS),
     parts: parseWords(PARTS),
+    areas: new Map(
+      AREAS.trim()
+        .split(/\s/)
+        .flatMap((word) => {
+          const [edges, codes] = word.split(':');
+          return codes.split(',').map((code): [number, string] => [Number(code), edges]);
+        }),
+    ),
   };
   return parsed;
 }
@@ -66,4 +76,20 @@ export function epsgProjection(code: number): ProjParameters | undefined {
 /** An ellipsoid's two axes, a prime meridian's longitude, or the metres or degrees in a unit. */
 export function epsgPart(code: number): readonly number[] | undefined {
   return tables().parts.get(code);
+}
+
+/** Where a code's system is used, to a degree. Its east edge may lie past 180. */
+export function epsgArea(code: number): Box | undefined {
+  const edges = tables().areas.get(code);
+  if (!edges) return undefined;
+  const [minX, minY, maxX, maxY] = edges.split(',').map(Number);
+  return { minX, minY, maxX, maxY };
+}
+
+/** Whether any code's projection has this one's method and origin. */
+export function hasEpsgOrigin({ proj, lat_0, lon_0 }: ProjParameters): boolean {
+  const isNear = (a: unknown = 0, b: unknown = 0): boolean => Math.abs(Number(a) - Number(b)) < 1e-6;
+  return [...new Set(tables().projections.values())]
+    .map((projection) => parseProjParameters(`proj=${projection}`))
+    .some((known) => known.proj === proj && isNear(known.lat_0, lat_0) && isNear(known.lon_0, lon_0));
 }

@@ -177,6 +177,16 @@ def candidates():
     return [(code, *found[code]) for code in sorted(found)]
 
 
+def area_of(system):
+    """Rounded outward to whole degrees, with east carried on past 180."""
+    area = system.GetAreaOfUse()
+    if not area:
+        return None
+    east = area.east_lon_degree + 360 * (area.east_lon_degree < area.west_lon_degree)
+    edges = math.floor(area.west_lon_degree), math.floor(area.south_lat_degree), math.ceil(east), math.ceil(area.north_lat_degree)
+    return ','.join(map(str, edges))
+
+
 def changes(values, start):
     """The (code, value) pairs at which the value differs from the one before."""
     for code, value in values:
@@ -186,13 +196,14 @@ def changes(values, start):
 
 
 def wrap(words):
-    return '\n'.join(textwrap.wrap(' '.join(words), 110))
+    return '\n'.join(textwrap.wrap(' '.join(words), 110, break_long_words=False, break_on_hyphens=False))
 
 
 def main():
     datums = list(datum_lines())
     datum_codes = {int(line.split('|')[0]) for line in datums}
     codes_by_projection, datum_of, northing_first, users = defaultdict(list), {}, {}, {}
+    codes_by_area = defaultdict(list)
     for code, authority, datum, conversion in candidates():
         system = system_of(authority, code)
         projection = datum in datum_codes and projection_of(system)
@@ -200,6 +211,8 @@ def main():
             continue
         codes_by_projection[projection].append(str(code))
         datum_of[code] = datum
+        if area := area_of(system):
+            codes_by_area[area].append(str(code))
         northing_first[code] = bool(system.EPSGTreatsAsLatLong() or system.EPSGTreatsAsNorthingEasting())
         # GeoTIFF 1.0 lists these: the State Plane, UTM, Gauss-Kruger and national projections.
         if conversion and 10000 <= conversion < 20000 and ' a=' not in projection:
@@ -223,6 +236,10 @@ def main():
 /** "codes|projection": a proj string without its plus signs, its zeros and what the datum implies. */
 export const SYSTEMS = `
 {newline.join(f"{' '.join(codes)}|{projection}" for projection, codes in codes_by_projection.items())}`;
+
+/** "west,south,east,north:codes": where systems are used. */
+export const AREAS = `
+{wrap(f"{area}:{','.join(codes)}" for area, codes in codes_by_area.items())}`;
 
 /** "code:datum" for the first of each run of systems with one datum. */
 export const DATUM_RUNS = `

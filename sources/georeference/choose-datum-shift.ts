@@ -57,9 +57,7 @@ export async function chooseDatumShift(
     degreesOutside(shift.area, centre) < degreesOutside(best.area, centre) ? shift : best,
   );
   if (degreesOutside(nearest.area, centre) > DATUM_REACH_DEGREES) {
-    notes.push(
-      `It lies far from where its ${datumName} is used, so no datum shift applies and its coordinate system may be wrong; --srs names another.`,
-    );
+    notes.push(`It lies far from where its ${datumName} is used, so no datum shift applies.`);
     return {
       description: {
         ...description,

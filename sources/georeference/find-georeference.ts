@@ -1,4 +1,5 @@
 import { basename, parse } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { type Affine, applyAffine } from '../../geo/affine.js';
 import { boxAround, contains, isFinitePoint, latticeOf, type Point } from '../../geo/box.js';
 import type { Crs } from '../../geo/crs.js';
@@ -6,12 +7,14 @@ import { codesOfZone, findCrs } from '../../geo/crs-registry.js';
 import { buildCrs, needsShift, unshiftedCrs } from '../../geo/systems/build-crs.js';
 import { describeCrs } from '../../geo/systems/describe-crs.js';
 import type { CrsDescription } from '../../geo/systems/description.js';
+import { hasEpsgOrigin } from '../../geo/systems/epsg.js';
 import { zoneOfCrs } from '../../geo/utm.js';
 import { prefixErrors } from '../prefix-errors.js';
-import type { RasterFile } from '../raster-file.js';
+import type { GeoKeys, RasterFile } from '../raster-file.js';
 import { parseWorldFile } from '../sidecars/world-file.js';
 import type { SourceOptions } from '../source-options.js';
 import { readTextFile } from '../text-file.js';
+import { FAR_METRES, metresOutsideArea } from './area-of-use.js';
 import { chooseDatumShift } from './choose-datum-shift.js';
 import { describeGeoKeys } from './geo-keys.js';
 import { buildSourceCrs, type SourceCrs } from './source-crs.js';
@@ -58,7 +61,27 @@ function computable<T extends CrsDescription | undefined>(description: T): T {
   return description;
 }
 
-async function findStatedCrs({ geoKeys, sidecars, aux }: RasterFile): Promise<CrsDescription | undefined> {
+/** Of the two ways to read a projection's angles, the one that fits its area, or else a known origin, or else the standard. */
+function describeTags(
+  geoKeys: GeoKeys,
+  points: readonly Point[],
+  notes: string[],
+): CrsDescription | undefined {
+  const [standard, inDegrees] = [describeGeoKeys(geoKeys), describeGeoKeys(geoKeys, 'degrees')];
+  if (!standard || !inDegrees || isDeepStrictEqual(standard, inDegrees)) return standard;
+  const merit = (reading: CrsDescription): number =>
+    2 * Number(metresOutsideArea(reading, points) === 0) + Number(hasEpsgOrigin(reading.plane));
+  const isInDegrees = merit(inDegrees) > merit(standard);
+  const unit = isInDegrees ? 'degrees, as GDAL wrote them before 3.9.1' : "the file's own angular unit";
+  notes.push(`Took the angles of its projection to be in ${unit}; --srs names another system.`);
+  return isInDegrees ? inDegrees : standard;
+}
+
+async function findStatedCrs(
+  { geoKeys, sidecars, aux }: RasterFile,
+  points: readonly Point[],
+  notes: string[],
+): Promise<CrsDescription | undefined> {
   const { auxXml = '', prj } = sidecars;
   const { crsText } = aux ?? {};
   if (crsText)
@@ -69,7 +92,7 @@ async function findStatedCrs({ geoKeys, sidecars, aux }: RasterFile): Promise<Cr
     );
   const tagged = prefixErrors(
     'the coordinate system in its GeoTIFF tags',
-    () => computable(geoKeys && describeGeoKeys(geoKeys)),
+    () => computable(geoKeys && describeTags(geoKeys, points, notes)),
     SRS_ADVICE,
   );
   if (!prj) return tagged;
@@ -94,12 +117,12 @@ async function findDescription(
     const asked = await prefixErrors(`--srs ${JSON.stringify(srs.slice(0, 60))}`, () =>
       computable(describeCrs(srs)),
     );
-    const stated = await findStatedCrs(file).catch(() => undefined);
+    const stated = await findStatedCrs(file, points, []).catch(() => undefined);
     if (stated && !agreeAt(buildCrs(stated), buildCrs(asked), points))
       notes.push(`Took --srs in place of the file's own coordinate system, ${stated.name}.`);
     return asked;
   }
-  const stated = await findStatedCrs(file);
+  const stated = await findStatedCrs(file, points, notes);
   if (stated) return stated;
   const example = points.every((point) => contains(DEGREE_RANGE, point))
     ? 'look like degrees, so try --srs EPSG:4326'
@@ -160,12 +183,15 @@ export async function findGeoreference(
       `its coordinates (${describeExtent(points)}) lie nowhere on earth in ${description.name}. ${SRS_ADVICE}`,
     );
 
-  const shifted = await chooseDatumShift(
-    description,
-    onEarth[Math.floor(onEarth.length / 2)],
-    options.datumGrid,
-    notes,
-  );
+  const centre = onEarth[Math.floor(onEarth.length / 2)];
+  const shifted = await chooseDatumShift(description, centre, options.datumGrid, notes);
+  const metresOutside = metresOutsideArea(description, points);
+  if (metresOutside > FAR_METRES) {
+    notes.push(
+      `It lands at ${centre.map((degrees) => degrees.toFixed(2)).join(', ')}, ${Math.round(metresOutside / 1000)} km outside ` +
+        `the area where ${description.name} is used. Its system or its unit may be wrong; --srs names another.`,
+    );
+  }
   const srsCode = findCode(shifted.description, points);
   const sourceCrs = {
     ...shifted,

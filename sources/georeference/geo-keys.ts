@@ -1,3 +1,4 @@
+// The coordinate system that a GeoTIFF's keys state.
 import { findDatum, resolveDatum } from '../../geo/systems/datums.js';
 import { describeCode } from '../../geo/systems/describe-crs.js';
 import type { CrsDescription, ProjParameters } from '../../geo/systems/description.js';
@@ -5,6 +6,7 @@ import { describeEpsg, epsgPart, epsgProjection } from '../../geo/systems/epsg.j
 import { projectionOf } from '../../geo/systems/projection-methods.js';
 import { describeWkt } from '../../geo/systems/wkt.js';
 import type { GeoKeys } from '../raster-file.js';
+import { citedMetresPerUnit } from './cited-unit.js';
 
 /** OGC GeoTIFF 1.1, annex E. */
 const KEYS = {
@@ -20,6 +22,7 @@ const KEYS = {
   majorAxis: 2057,
   minorAxis: 2058,
   inverseFlattening: 2059,
+  azimuthUnit: 2060,
   primeMeridianLongitude: 2061,
   toWgs84: 2062,
   projectedCrs: 3072,
@@ -114,7 +117,14 @@ function metresPerUnitOf(keys: Keys): number | undefined {
   const size = keys.part('linearUnit')?.[0] ?? keys.number('linearUnitSize');
   if (size === undefined && keys.code('linearUnit'))
     throw new Error(`its unit, code ${keys.code('linearUnit')}, is not known`);
-  return size;
+  return size ?? citedMetresPerUnit([keys.text('projectedCitation'), keys.text('citation')]);
+}
+
+/** Undefined where no key gives the unit. */
+function degreesPerUnitOf(keys: Keys): number | undefined {
+  const radians = keys.code('angularUnit') ? undefined : keys.number('angularUnitSize');
+  const degrees = keys.part('angularUnit')?.[0] ?? (radians && (radians * 180) / Math.PI);
+  return degrees && Math.abs(degrees - 1) < 1e-5 ? 1 : degrees || undefined;
 }
 
 function describeGeographic(keys: Keys): CrsDescription | undefined {
@@ -133,9 +143,7 @@ function describeGeographic(keys: Keys): CrsDescription | undefined {
   const b =
     keys.number('minorAxis') ??
     (inverseFlattening ? a - a / inverseFlattening : (codedMinor ?? known?.figure.b ?? a));
-  const unitSize = keys.code('angularUnit') ? undefined : keys.number('angularUnitSize');
-  const degrees = keys.part('angularUnit')?.[0] ?? (unitSize ? (unitSize * 180) / Math.PI : 1);
-  const degreesPerUnit = Math.abs(degrees - 1) < 1e-5 ? 1 : degrees;
+  const degreesPerUnit = degreesPerUnitOf(keys) ?? 1;
   const meridianLongitude = keys.number('primeMeridianLongitude');
   const pm =
     keys.part('primeMeridian')?.[0] ??
@@ -148,20 +156,33 @@ function describeGeographic(keys: Keys): CrsDescription | undefined {
   };
 }
 
-/** As GDAL reads and writes them, the angles are degrees whatever the geographic system's unit. */
-function projectionOfKeys(keys: Keys, metresPerUnit: number): ProjParameters | undefined {
+function projectionOfKeys(
+  keys: Keys,
+  metresPerUnit: number,
+  degreesPerUnit: number,
+): ProjParameters | undefined {
   const method = keys.code('method');
   if (method === undefined) return epsgProjection(keys.code('projection') ?? 0);
+  const scaled = (factor: number, ...names: KeyName[]): number | undefined => {
+    const value = keys.number(...names);
+    return value && value * factor;
+  };
   return projectionOf(METHOD_NAMES[method] ?? `GeoTIFF method ${method}`, {
-    latitude: keys.number('originLatitude', 'falseOriginLatitude', 'centreLatitude'),
-    longitude: keys.number('poleLongitude', 'originLongitude', 'falseOriginLongitude', 'centreLongitude'),
-    parallel1: keys.number('parallel1'),
-    parallel2: keys.number('parallel2'),
+    latitude: scaled(degreesPerUnit, 'originLatitude', 'falseOriginLatitude', 'centreLatitude'),
+    longitude: scaled(
+      degreesPerUnit,
+      'poleLongitude',
+      'originLongitude',
+      'falseOriginLongitude',
+      'centreLongitude',
+    ),
+    parallel1: scaled(degreesPerUnit, 'parallel1'),
+    parallel2: scaled(degreesPerUnit, 'parallel2'),
     scale: keys.number('originScale', 'centreScale'),
-    easting: (keys.number('falseEasting', 'falseOriginEasting', 'centreEasting') ?? 0) * metresPerUnit,
-    northing: (keys.number('falseNorthing', 'falseOriginNorthing', 'centreNorthing') ?? 0) * metresPerUnit,
-    azimuth: keys.number('azimuth'),
-    gridAngle: keys.number('gridAngle'),
+    easting: scaled(metresPerUnit, 'falseEasting', 'falseOriginEasting', 'centreEasting'),
+    northing: scaled(metresPerUnit, 'falseNorthing', 'falseOriginNorthing', 'centreNorthing'),
+    azimuth: scaled(keys.part('azimuthUnit')?.[0] ?? degreesPerUnit, 'azimuth'),
+    gridAngle: scaled(degreesPerUnit, 'gridAngle'),
   });
 }
 
@@ -177,8 +198,14 @@ function describeCoded(keys: Keys, code: number): CrsDescription {
   };
 }
 
-/** Undefined when the keys state no system at all. */
-export function describeGeoKeys(geoKeys: GeoKeys): CrsDescription | undefined {
+/**
+ * Undefined when the keys state no system at all. A projection's angles are in the file's angular unit by the standard,
+ * but GDAL before 3.9.1 wrote degrees whatever that unit was.
+ */
+export function describeGeoKeys(
+  geoKeys: GeoKeys,
+  angles: 'own unit' | 'degrees' = 'own unit',
+): CrsDescription | undefined {
   const keys = new Keys(geoKeys);
   const model = keys.number('modelType');
   const code = model === MODEL.geographic ? undefined : keys.code('projectedCrs');
@@ -195,7 +222,8 @@ export function describeGeoKeys(geoKeys: GeoKeys): CrsDescription | undefined {
     return geographic ?? (geographicCode ? describeCode(geographicCode) : undefined);
   }
   const metresPerUnit = metresPerUnitOf(keys) ?? 1;
-  const projection = projectionOfKeys(keys, metresPerUnit);
+  const degreesPerUnit = degreesPerUnitOf(keys) ?? geographic?.degreesPerUnit ?? 1;
+  const projection = projectionOfKeys(keys, metresPerUnit, angles === 'degrees' ? 1 : degreesPerUnit);
   if (!projection || !geographic) {
     if (code) return describeCode(code);
     if (hasProjection)
