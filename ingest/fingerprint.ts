@@ -10,7 +10,7 @@ import type { SourceOptions } from '../sources/source-options.js';
 import { readTextFile } from '../sources/text-file.js';
 
 /** The options that change what a file becomes. */
-export interface FileOptions extends Omit<SourceOptions, 'stretch'> {
+export interface FileOptions extends Omit<SourceOptions, 'layerStretch'> {
   readonly lossless?: boolean;
   /** YYYY-MM-DD. It overrides the file's own. */
   readonly date?: string;

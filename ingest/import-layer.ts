@@ -19,6 +19,7 @@ import { type OpenSource, openSource } from './open-source.js';
 import { cutSource } from './pyramid/cut-source.js';
 import { CutterPool } from './pyramid/cutter-pool.js';
 import { ReplaceLayer } from './replace-layer.js';
+import { sharedStretchOf } from './shared-stretch.js';
 
 const MOSTLY_HIDDEN = 0.5;
 
@@ -40,7 +41,9 @@ class Importer {
   private readonly pool = new CutterPool();
   private readonly outcomes: FileOutcome[] = [];
   private readonly destination: Destination;
+  /** The layer's, or the one that it is about to get. */
   private stretch: Stretch | undefined;
+  private sharedStretch: Promise<Stretch | undefined> | undefined;
 
   constructor(
     private readonly store: TileStore,
@@ -104,8 +107,12 @@ class Importer {
       try {
         const alike = await this.findKept(finder, task, opened);
         if (alike) return await this.keep(task, alike);
-        // Which file gives a new layer its stretch is known only when those before it are in.
-        if (opened.image.stretch && !this.stretch) await turn;
+        const { paths, options } = this.job;
+        if (opened.image.stretch && !this.stretch && !options.stretch && paths.length > 1) {
+          this.sharedStretch ??= sharedStretchOf(paths, options);
+          const shared = await this.sharedStretch;
+          this.stretch ??= shared;
+        }
         const outcome = this.suitsStretch(opened) && (await this.cutAndPublish(task, opened));
         if (outcome) return outcome;
       } finally {
@@ -115,6 +122,7 @@ class Importer {
   }
 
   private suitsStretch({ image }: OpenSource): boolean {
+    if (this.job.options.stretch) return true;
     return !image.stretch || !this.stretch || isDeepStrictEqual(image.stretch, this.stretch);
   }
 
@@ -162,7 +170,6 @@ class Importer {
       outcome = await this.store.writeLayer(this.destination.target, (writer) =>
         this.publish(writer, task, opened, tiles),
       );
-      if (outcome) this.stretch ??= image.stretch;
       return outcome;
     } finally {
       // If the store has failed, a later command sweeps the tiles of this process.
@@ -178,7 +185,7 @@ class Importer {
   ): Promise<FileOutcome | undefined> {
     refuseGroup(writer.before);
     // Another importer may have added this file, or set the layer's stretch, in the meantime.
-    this.stretch = writer.before?.stretch;
+    this.stretch = writer.before?.stretch ?? this.stretch;
     if (!this.suitsStretch(opened) || (await this.findKept(writer, task, opened))) return undefined;
     const { stretch, notes: guesses } = opened.image;
     if (stretch) await writer.update({ stretch });

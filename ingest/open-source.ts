@@ -16,16 +16,15 @@ export interface OpenSource {
   close(): void;
 }
 
-/** `stretch` is the layer's, if it has one yet. */
 export async function openSource(
   path: string,
   fingerprint: Fingerprint,
   options: FileOptions,
-  stretch: Stretch | undefined,
+  layerStretch: Stretch | undefined,
 ): Promise<OpenSource> {
   const file = await openRasterFile(path);
   try {
-    const image = await describeImage(file, { ...options, stretch });
+    const image = await describeImage(file, { ...options, layerStretch });
     const stored = storedImageOf(image);
     const source = {
       ...findScenePosition(stored),

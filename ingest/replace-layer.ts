@@ -29,7 +29,7 @@ export class ReplaceLayer implements Destination {
     this.target = { name: job.layerName, isReplacement: true };
   }
 
-  /** A stretch comes from the first file, so an unfinished run is of use only if it began with the same one. */
+  /** An unfinished run's stretch suits its own files, so it is of use only if it began with the same one. */
   async begin(): Promise<Stretch | undefined> {
     const unfinished = await this.store.readLayer(this.target);
     if (!unfinished?.stretch) return undefined;

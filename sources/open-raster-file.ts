@@ -9,8 +9,8 @@ import { hasJpegMask, isPicture, readPngPalette, unpackPicture } from './formats
 import { prefixErrors } from './prefix-errors.js';
 import { type FileContents, ForeignFormatError, type RasterFile } from './raster-file.js';
 import { needsSpill } from './samples/block-store.js';
-import type { SampleGrid } from './samples/sample-grid.js';
-import { parseAuxXml } from './sidecars/aux-xml.js';
+import { nearestSample, type SampleGrid } from './samples/sample-grid.js';
+import { type AuxXml, parseAuxXml } from './sidecars/aux-xml.js';
 import { findSidecars } from './sidecars/find-sidecars.js';
 import { openTemporaryFile } from './temporary-file.js';
 import { readTextFile } from './text-file.js';
@@ -35,20 +35,20 @@ function openRegularFile(path: string): number {
 }
 
 /** Opens a file by its content, since extensions lie. */
-async function openNatively(path: string, descriptors: Set<number>): Promise<FileContents> {
+async function openNatively(path: string, descriptors: Set<number>, notes: string[]): Promise<FileContents> {
   const descriptor = openRegularFile(path);
   descriptors.add(descriptor);
   const { size } = fstatSync(descriptor);
   if (size === 0) throw new Error('the file is empty.');
   const head = readBytes(descriptor, 0, Math.min(size, SIGNATURE_BYTES));
-  if (isTiff(head)) return openTiff(descriptor, resolve(path));
+  if (isTiff(head)) return openTiff(descriptor, notes, resolve(path));
   if (/\.(zip|tgz|gz|tar|7z)$/i.test(path))
     throw new Error('it is an archive. Unpack it, and import the folder.');
   if (/\.db$/i.test(path)) throw new Error('it looks like a store. Name a store with --store.');
   if (!isPicture(head)) throw new ForeignFormatError('not a TIFF, JPEG or PNG');
   if (size > SIGNATURE_BYTES && hasJpegMask(descriptor, size))
     throw new ForeignFormatError('a JPEG with a mask');
-  const picture = await unpackPicture(resolve(path));
+  const picture = await unpackPicture(resolve(path), notes);
   return picture.isLineArt && head.includes('PNG')
     ? { ...picture, appliedPalette: readPngPalette(descriptor) }
     : picture;
@@ -65,12 +65,12 @@ async function withSpill(grid: SampleGrid, descriptors: Set<number>): Promise<Sa
 }
 
 async function openContents(path: string, descriptors: Set<number>, notes: string[]): Promise<FileContents> {
-  const contents = await openNatively(path, descriptors).catch(async (error: unknown) => {
+  const contents = await openNatively(path, descriptors, notes).catch(async (error: unknown) => {
     if (!(error instanceof ForeignFormatError)) throw error;
     const descriptor = await translateWithGdal(path, error.message);
     descriptors.add(descriptor);
     notes.push('Read through gdal_translate.');
-    return openTiff(descriptor);
+    return openTiff(descriptor, notes);
   });
   descriptors.add(contents.grid.descriptor);
   return {
@@ -89,6 +89,24 @@ async function openMask(
   if (grid.width !== width || grid.height !== height)
     throw new Error(`it is ${grid.width} x ${grid.height} pixels, and the image ${width} x ${height}`);
   return grid;
+}
+
+/** An .aux.xml counts before the file's own tags. */
+function withAux(contents: FileContents, aux: AuxXml | undefined): FileContents {
+  const { grid, roles } = contents;
+  const bandFacts = new Map(
+    roles.map((_, band) => [band, { ...contents.bandFacts?.get(band), ...aux?.bandFacts.get(band) }]),
+  );
+  const nodata = [aux?.nodata, contents.nodata].find((values) =>
+    [1, grid.bandCount].includes(values?.length ?? 0),
+  );
+  return {
+    ...contents,
+    grid: { ...grid, fill: nodata?.length === 1 ? nearestSample(grid, nodata[0]) : 0 },
+    roles: roles.map((role, band) => bandFacts.get(band)?.role ?? role),
+    bandFacts,
+    nodata,
+  };
 }
 
 export function closeRasterFile({ descriptors }: Pick<RasterFile, 'descriptors'>): void {
@@ -116,18 +134,7 @@ export async function openRasterFile(path: string): Promise<RasterFile> {
             advice,
           )
         : undefined);
-    const roles = contents.roles.map((role, band) => aux?.roles.get(band) ?? role);
-    return {
-      ...contents,
-      mask,
-      roles,
-      nodata: aux?.nodata ?? contents.nodata,
-      path,
-      sidecars,
-      aux,
-      notes,
-      descriptors,
-    };
+    return { ...withAux(contents, aux), mask, path, sidecars, aux, notes, descriptors };
   } catch (error) {
     closeRasterFile({ descriptors });
     throw error;

@@ -1,5 +1,5 @@
 import type { Affine } from '../geo/affine.js';
-import type { BandRole } from './gdal-metadata.js';
+import type { BandFacts, BandRole } from './gdal-metadata.js';
 import type { SampleGrid } from './samples/sample-grid.js';
 import type { AuxXml } from './sidecars/aux-xml.js';
 import type { SidecarPaths } from './sidecars/find-sidecars.js';
@@ -33,7 +33,10 @@ export interface FileContents {
   readonly isPremultiplied?: boolean;
   /** TIFF writers often tag any fourth band as alpha; PNG's alpha is always meant. */
   readonly mayMistagAlpha?: boolean;
-  readonly nodata?: number;
+  /** One value, or one for each band. */
+  readonly nodata?: readonly number[];
+  /** By band, counted from 0. */
+  readonly bandFacts?: ReadonlyMap<number, BandFacts>;
   readonly pixelToCrs?: Affine;
   readonly hasControlPoints?: boolean;
   readonly geoKeys?: GeoKeys;

@@ -1,10 +1,10 @@
-/** The sample values that become black and white. A layer keeps its first file's, so later files match. */
+/** The values that become black and white. A layer keeps one, so that all of its files match. */
 export interface Stretch {
   readonly low: number;
   readonly high: number;
 }
 
-/** How to read a file. Each field but `stretch` is a command-line option of the same name. */
+/** How to read a file. Each field but `layerStretch` is a command-line option of the same name. */
 export interface SourceOptions {
   readonly srs?: string;
   readonly datumGrid?: string;
@@ -17,4 +17,5 @@ export interface SourceOptions {
   /** "west,south,east,north" in the file's own datum, or the path of a GeoJSON file. */
   readonly clip?: string;
   readonly stretch?: Stretch;
+  readonly layerStretch?: Stretch;
 }

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { FileOptions } from '../../ingest/fingerprint.js';
+import type { Stretch } from '../../sources/source-options.js';
 import { decimalNumber, parseDate, toNumber } from '../option-values.js';
 
 export interface ImportOptions extends FileOptions {
@@ -23,6 +24,13 @@ function parseNodata(text: string): number[] | 'none' {
   throw new InvalidArgumentError('Give one number, or one for each band such as 255,255,255, or "none".');
 }
 
+function parseStretch(text: string): Stretch {
+  const values = text.split(',').map(toNumber);
+  const [low, high] = values;
+  if (values.length === 2 && values.every(Number.isFinite) && low < high) return { low, high };
+  throw new InvalidArgumentError('Give the values for black and for white, the lower first, such as 0,3000.');
+}
+
 /** The options of `import`, which `serve` takes too. */
 export function addImportOptions(command: Command): Command {
   return command
@@ -42,6 +50,11 @@ export function addImportOptions(command: Command): Command {
       '--clip <box-or-file>',
       "keep only west,south,east,north (in the sheet's datum) or a GeoJSON polygon",
     )
+    .addOption(
+      new Option('--stretch <low,high>', 'the values that become black and white, for files of over 8 bits')
+        .argParser(parseStretch)
+        .conflicts('hillshade'),
+    )
     .option('--hillshade', 'turn an elevation model into shaded relief')
     .option('--lossless', 'store PNG tiles, not JPEG')
     .option('--date <yyyy-mm-dd>', 'the capture date', parseDate)
@@ -55,6 +68,7 @@ export function addImportOptions(command: Command): Command {
 }
 
 export function fileOptionsOf(options: ImportOptions): FileOptions {
-  const { srs, datumGrid, bands, nodata, nodataTolerance, clip, hillshade, lossless, date } = options;
-  return { srs, datumGrid, bands, nodata, nodataTolerance, clip, hillshade, lossless, date };
+  const { srs, datumGrid, bands, nodata, nodataTolerance, clip, stretch, hillshade, lossless, date } =
+    options;
+  return { srs, datumGrid, bands, nodata, nodataTolerance, clip, stretch, hillshade, lossless, date };
 }

@@ -1,10 +1,14 @@
 import type { RasterFile } from '../raster-file.js';
+import type { SampleGrid } from '../samples/sample-grid.js';
 import type { SampleReader } from '../samples/sample-reader.js';
 import type { Colouring } from './paint.js';
-import { surveyValues } from './survey.js';
+import { surveyInRows } from './survey.js';
 
 /** Most of what an alpha band shows has one value, "opaque". No one value fills this much of a photograph. */
 const MIN_ALPHA_PLATEAU = 0.3;
+/** Or it fades, in 255ths: over a wide span, to near clear or opaque, and with most values in line with their neighbours. */
+const FADE = { leastSpan: 64, nearEnd: 16, leastEvenShare: 0.85 };
+const COLOURS = ['red', 'green', 'blue'] as const;
 
 function largestShare(sorted: Float64Array): number {
   let longestRun = 0;
@@ -14,6 +18,30 @@ function largestShare(sorted: Float64Array): number {
     start = at;
   }
   return longestRun / sorted.length;
+}
+
+/** Near-infrared has a photograph's texture. */
+function looksLikeAlpha(inRows: Float64Array, opaque: number): boolean {
+  const sorted = inRows.toSorted();
+  if (sorted.length === 0 || largestShare(sorted) >= MIN_ALPHA_PLATEAU) return true;
+  const step = opaque / 255;
+  const even = inRows.filter(
+    (value, at) => Math.abs(inRows[at - 1] - 2 * value + inRows[at + 1]) <= 1.5 * step,
+  );
+  const [least, greatest] = [sorted[0] / step, sorted[sorted.length - 1] / step];
+  const reachesAnEnd = Math.min(least, 255 - greatest) < FADE.nearEnd;
+  return (
+    greatest - least >= FADE.leastSpan && reachesAnEnd && even.length >= FADE.leastEvenShare * inRows.length
+  );
+}
+
+/** Deep files keep alpha in 0-1, 0-255, 0-4095 or their full range, as their writer pleased. */
+function opaqueValueOf({ bits, kind }: SampleGrid, values: Float64Array): number {
+  const full = 2 ** (kind === 'signed' ? bits - 1 : bits) - 1;
+  if (bits <= 8) return full;
+  const greatest = values.reduce((most, value) => Math.max(most, value), 0);
+  if (greatest > 255 && Number.isInteger(Math.log2(greatest + 1))) return greatest;
+  return [1, 255, 4095, 65535].find((limit) => greatest <= limit && limit <= full) ?? full;
 }
 
 export function checkBands(bands: readonly number[], bandCount: number): void {
@@ -30,8 +58,12 @@ export function checkBands(bands: readonly number[], bandCount: number): void {
   }
 }
 
-function colourBandsOf({ roles, palette }: RasterFile): { bands: number[]; isTagged: boolean } {
-  const tagged = (['red', 'green', 'blue'] as const).map((role) => roles.indexOf(role));
+function colourBandsOf({ roles, palette, bandFacts }: RasterFile): { bands: number[]; isTagged: boolean } {
+  const tagged = COLOURS.map((role) => roles.indexOf(role));
+  // Descriptions count first, since writers tag any three bands of bytes as red, green and blue.
+  const describedRoles = roles.map((_, band) => bandFacts?.get(band)?.describedRole);
+  const described = COLOURS.map((role) => describedRoles.indexOf(role));
+  if (!described.includes(-1)) return { bands: described, isTagged: described.join() === tagged.join() };
   if (!tagged.includes(-1)) return { bands: tagged, isTagged: true };
   const isColour = !palette && roles.length >= 3 && !roles.slice(0, 3).includes('alpha');
   return { bands: isColour ? [0, 1, 2] : [0], isTagged: !isColour };
@@ -44,17 +76,14 @@ export async function chooseBands(
   asked: readonly number[] | undefined,
   notes: string[],
 ): Promise<Pick<Colouring, 'bands' | 'alpha'>> {
-  const { bandCount, bits, kind } = file.grid;
+  const { bandCount, bits } = file.grid;
   const shownValues = (band: number): Promise<Float64Array> =>
-    surveyValues(reader, { bands: [band], counts: ([value]) => value > 0 });
+    surveyInRows(reader, { bands: [band], counts: ([value]) => value > 0 });
   const withAlpha = async (
     bands: readonly number[],
     band: number,
   ): Promise<Pick<Colouring, 'bands' | 'alpha'>> => {
-    // Deep files keep alpha in 0-1, 0-255 or their full range, as their writer pleased.
-    const greatest = bits > 8 ? ((await shownValues(band)).at(-1) ?? 0) : Infinity;
-    const full = 2 ** (kind === 'signed' ? bits - 1 : bits) - 1;
-    const opaque = [1, 255, 65535].find((limit) => greatest <= limit && limit <= full) ?? full;
+    const opaque = opaqueValueOf(file.grid, bits > 8 ? await shownValues(band) : new Float64Array());
     return { bands, alpha: { band, opaque, isPremultiplied: file.isPremultiplied ?? false } };
   };
 
@@ -70,7 +99,7 @@ export async function chooseBands(
   const hasAlpha = alphaBand >= 0 && !bands.includes(alphaBand);
   if (hasAlpha && alphaBand === 3 && file.mayMistagAlpha && !file.isPremultiplied) {
     const values = await shownValues(alphaBand);
-    if (values.length > 0 && largestShare(values) < MIN_ALPHA_PLATEAU) {
+    if (!looksLikeAlpha(values, opaqueValueOf(file.grid, values))) {
       notes.push(
         `Band 4 is tagged as alpha but looks like near-infrared, so it is left out; --bands ${list},4 makes it alpha.`,
       );

@@ -4,10 +4,11 @@ import { SampleReader } from '../samples/sample-reader.js';
 import type { SourceOptions, Stretch } from '../source-options.js';
 import { chooseBands } from './choose-bands.js';
 import { chooseNodata, isNodata } from './choose-nodata.js';
+import { chooseStretch, suits } from './choose-stretch.js';
 import type { Colouring, NodataRanges } from './paint.js';
-import { surveyValues } from './survey.js';
+import { type BandScale, surveyValues } from './survey.js';
 
-const STRETCH_PERCENTILES = { low: 2, high: 98 } as const;
+const UNSCALED: BandScale = { scale: 1, offset: 0 };
 
 /** Three nodata values name a colour of the palette; one names an entry. */
 function tableOf({ palette, grid, isMinWhite }: RasterFile, nodata: NodataRanges | undefined): Uint32Array {
@@ -21,19 +22,43 @@ function tableOf({ palette, grid, isMinWhite }: RasterFile, nodata: NodataRanges
   });
 }
 
-function stretchOf(sorted: Float64Array): Stretch {
-  const percentile = (percent: number): number => sorted[Math.round(((sorted.length - 1) * percent) / 100)];
-  const [low, high] = [percentile(STRETCH_PERCENTILES.low), percentile(STRETCH_PERCENTILES.high)];
-  if (low < high) return { low, high };
-  const [least, greatest] = [percentile(0), percentile(100)];
-  if (least < greatest) return { low: least, high: greatest };
-  // One value throughout is drawn mid-grey.
-  const reach = Math.abs(least) || 1;
-  return { low: least - reach, high: least + reach };
+/** All of a colouring but its ranges. */
+async function chooseSamples(file: RasterFile, options: SourceOptions, notes: string[]): Promise<Colouring> {
+  const reader = new SampleReader(file.grid);
+  const { bands, alpha } = await chooseBands(file, reader, options.bands, notes);
+  return { bands, alpha, nodata: await chooseNodata(file, reader, bands, options, notes) };
 }
 
-function describe({ low, high }: Stretch): string {
-  return `${Number(low.toPrecision(6))} to ${Number(high.toPrecision(6))}`;
+function isStretched({ grid: { kind, bits }, palette }: RasterFile): boolean {
+  return !palette && (kind !== 'unsigned' || bits > 8);
+}
+
+function scalesOf({ bandFacts }: RasterFile, { bands }: Colouring): BandScale[] {
+  return bands.map((band) => {
+    const { scale = 1, offset = 0 } = bandFacts?.get(band) ?? {};
+    return { scale, offset };
+  });
+}
+
+function shownValues(
+  { grid, mask }: RasterFile,
+  { bands, alpha, nodata }: Colouring,
+  scales: readonly BandScale[],
+): Promise<Float64Array> {
+  return surveyValues(new SampleReader(grid), {
+    bands,
+    scales,
+    alphaBand: alpha?.band,
+    mask: mask && new SampleReader(mask),
+    counts: (pixel) => !isNodata(pixel, nodata),
+  });
+}
+
+/** A sample of the values that a stretch would apply to, in ascending order. None if the file needs no stretch. */
+export async function valuesToStretch(file: RasterFile, options: SourceOptions): Promise<Float64Array> {
+  if (!isStretched(file)) return new Float64Array();
+  const colouring = await chooseSamples(file, options, []);
+  return shownValues(file, colouring, scalesOf(file, colouring));
 }
 
 export async function chooseColouring(
@@ -41,44 +66,33 @@ export async function chooseColouring(
   options: SourceOptions,
   notes: string[],
 ): Promise<{ colouring: Colouring; stretch?: Stretch }> {
-  const { bits, kind } = file.grid;
-  const reader = new SampleReader(file.grid);
-  const { bands, alpha } = await chooseBands(file, reader, options.bands, notes);
-  const nodata = await chooseNodata(file, reader, bands, options, notes);
-  const isShallow = kind === 'unsigned' && bits <= 8;
-  if (bands.length === 1 && (isShallow || file.palette))
-    return { colouring: { bands, alpha, table: tableOf(file, nodata) } };
-  if (isShallow)
-    return {
-      colouring: { bands, alpha, nodata, range: bits < 8 ? { low: 0, high: 2 ** bits - 1 } : undefined },
-    };
-
-  const mask = file.mask && new SampleReader(file.mask);
-  const values = await surveyValues(reader, {
-    bands,
-    alphaBand: alpha?.band,
-    mask,
-    counts: (pixel) => !isNodata(pixel, nodata),
-  });
-  let { stretch } = options;
-  if (stretch) {
-    const { low, high } = stretch;
-    const isUnsuited = values.filter((value) => value < low || value > high).length > values.length / 2;
-    const warning = isUnsuited
-      ? ` Most of this file, whose own run from ${describe(stretchOf(values))}, comes out black or white: give it a layer of its own.`
-      : '';
-    notes.push(
-      `Stretched values ${describe(stretch)} from black to white, like the rest of the layer.${warning}`,
-    );
-  } else {
-    // An empty file must not set its layer's stretch.
-    if (values.length === 0) return { colouring: { bands, alpha, nodata, range: { low: 0, high: 1 } } };
-    stretch = stretchOf(values);
-    const hint = bands.length === 1 ? '; --hillshade draws elevations as relief' : '';
-    notes.push(
-      `Stretched ${bits}-bit values ${describe(stretch)} (percentiles ${STRETCH_PERCENTILES.low} to ${STRETCH_PERCENTILES.high}) from black to white${hint}.`,
-    );
+  const colouring = await chooseSamples(file, options, notes);
+  const { bands, alpha, nodata } = colouring;
+  const { bits } = file.grid;
+  if (!isStretched(file)) {
+    if (options.stretch) notes.push('--stretch does not apply, since its samples are colours already.');
+    if (bands.length === 1) return { colouring: { bands, alpha, table: tableOf(file, nodata) } };
+    const ranges = bits === 8 ? undefined : bands.map(() => ({ low: 0, high: 2 ** bits - 1 }));
+    return { colouring: { ...colouring, ranges } };
   }
-  const range = file.isMinWhite ? { low: stretch.high, high: stretch.low } : stretch;
-  return { colouring: { bands, alpha, nodata, range }, stretch };
+
+  let scales = scalesOf(file, colouring);
+  let values = await shownValues(file, colouring, scales);
+  // A layer that terrawms 0.1 began has a stretch of unscaled samples.
+  if (!options.stretch && options.layerStretch && !suits(options.layerStretch, values)) {
+    const noScales = bands.map(() => UNSCALED);
+    const unscaled = await shownValues(file, colouring, noScales);
+    if (suits(options.layerStretch, unscaled)) {
+      [scales, values] = [noScales, unscaled];
+      notes.push("Left out its scale and offset, since the layer's stretch suits its plain samples.");
+    }
+  }
+  const stretch = chooseStretch(values, { bits, isGrey: bands.length === 1 }, options, notes);
+  const { low, high } = stretch ?? { low: 0, high: 1 };
+  const [black, white] = file.isMinWhite ? [high, low] : [low, high];
+  const ranges = scales.map(({ scale, offset }) => ({
+    low: (black - offset) / scale,
+    high: (white - offset) / scale,
+  }));
+  return { colouring: { ...colouring, ranges }, stretch };
 }

@@ -1,11 +1,13 @@
+import { outlineOf } from '../../geo/box.js';
 import type { RasterFile } from '../raster-file.js';
+import type { SampleGrid } from '../samples/sample-grid.js';
 import type { SampleReader } from '../samples/sample-reader.js';
 import type { SourceOptions } from '../source-options.js';
 import type { NodataRanges } from './paint.js';
 import { surveyValues } from './survey.js';
 
 /** The ends of the 32-bit range are favourite nodata values, and are often written with too few digits. */
-const NEAR_FLOAT32_LIMIT = 3.4e38;
+const NEAR_FLOAT32_LIMIT = 3.399e38;
 
 function nodataValues(
   file: RasterFile,
@@ -13,7 +15,7 @@ function nodataValues(
   bands: readonly number[],
 ): readonly number[] | undefined {
   if (nodata === 'none') return undefined;
-  const values = nodata ?? (file.nodata === undefined ? undefined : [file.nodata]);
+  const values = nodata ?? file.nodata;
   if (!values) return undefined;
   const entry = values.length === 1 ? file.appliedPalette?.[values[0]] : undefined;
   if (entry !== undefined) return bands.map((band) => (entry >> (8 * band)) & 0xff);
@@ -41,6 +43,41 @@ async function undeclaredVoid(
   return [least];
 }
 
+/** Below this share of a grey image's range above zero, its values run on down to zero, as a coast's heights do. */
+const LEAST_GAP_ABOVE_FILL = 0.05;
+
+/** Scenes deeper than 8 bits are often padded with zeros, which then reach a corner. */
+async function undeclaredFill(
+  reader: SampleReader,
+  bands: readonly number[],
+  notes: string[],
+): Promise<number[] | undefined> {
+  const { width, height } = reader.grid;
+  let hasZeroCorner = false;
+  for (const [left, top] of outlineOf({ minX: 0, minY: 0, maxX: width - 1, maxY: height - 1 }, 1)) {
+    const { values, bandOffsets } = await reader.read({ left, top, width: 1, height: 1 }, bands);
+    hasZeroCorner ||= bandOffsets.every((offset) => values[offset] === 0);
+  }
+  if (!hasZeroCorner) return undefined;
+  const others = await surveyValues(reader, { bands, counts: (pixel) => pixel.some(Boolean) });
+  const [low, high] = [0.001, 0.98].map((share) => others[Math.floor(share * others.length)]);
+  if (bands.length === 1 && others.length > 0 && !(low > 1 && low > LEAST_GAP_ABOVE_FILL * high))
+    return undefined;
+  notes.push(
+    'Took the zeros around it for no data, though the file does not say so; --nodata none draws them.',
+  );
+  return bands.map(() => 0);
+}
+
+/** The samples that GDAL takes to equal a nodata value: a float within its rounding, or else the whole part. */
+function rangeOf(value: number, { kind, bits }: SampleGrid, tolerance: number): [low: number, high: number] {
+  if (value <= -NEAR_FLOAT32_LIMIT) return [-Infinity, -NEAR_FLOAT32_LIMIT];
+  if (value >= NEAR_FLOAT32_LIMIT) return [NEAR_FLOAT32_LIMIT, Infinity];
+  const centre = kind === 'float' || tolerance > 0 ? value : Math.trunc(value);
+  const reach = tolerance + (kind === 'float' ? Math.abs(value) * (bits === 16 ? 2 ** -11 : 2 ** -21) : 0);
+  return [centre - reach, centre + reach];
+}
+
 /** Undefined where every value is data. */
 export async function chooseNodata(
   file: RasterFile,
@@ -61,15 +98,18 @@ export async function chooseNodata(
     notes.push(`--nodata ${given} matches nothing, since the file's values run from 0 to ${greatest}.`);
   }
   const mayHaveVoids = options.nodata === undefined && bands.length === 1 && kind !== 'unsigned';
+  const mayHaveFill =
+    options.nodata === undefined &&
+    !options.hillshade &&
+    bits > 8 &&
+    !file.palette &&
+    !file.mask &&
+    !file.roles.includes('alpha');
   const values =
     nodataValues(file, options, bands) ??
-    (mayHaveVoids ? await undeclaredVoid(reader, bands[0], notes) : undefined);
-  return values?.map((value) => {
-    if (value <= -NEAR_FLOAT32_LIMIT) return [-Infinity, -NEAR_FLOAT32_LIMIT];
-    if (value >= NEAR_FLOAT32_LIMIT) return [NEAR_FLOAT32_LIMIT, Infinity];
-    const stored = kind === 'float' && bits === 32 ? Math.fround(value) : value;
-    return [stored - tolerance, stored + tolerance];
-  });
+    (mayHaveVoids ? await undeclaredVoid(reader, bands[0], notes) : undefined) ??
+    (mayHaveFill ? await undeclaredFill(reader, bands, notes) : undefined);
+  return values?.map((value) => rangeOf(value, file.grid, tolerance));
 }
 
 export function isNodata(pixel: readonly number[], ranges: NodataRanges | undefined): boolean {

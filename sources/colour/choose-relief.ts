@@ -36,5 +36,6 @@ export async function chooseRelief(
       `Took the heights to be in ${metresPerHeightUnit === 1 ? 'metres' : 'the same unit as the coordinates'}.`,
     );
   const nodata = await chooseNodata(file, new SampleReader(file.grid), [band], options, notes);
-  return { band, nodata, metresPerHeightUnit, pixelToCrs };
+  const { scale = 1 } = file.bandFacts?.get(band) ?? {};
+  return { band, nodata, metresPerSample: metresPerHeightUnit * scale, pixelToCrs };
 }

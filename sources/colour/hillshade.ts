@@ -9,7 +9,7 @@ import type { NodataRanges } from './paint.js';
 export interface Relief {
   readonly band: number;
   readonly nodata?: NodataRanges;
-  readonly metresPerHeightUnit: number;
+  readonly metresPerSample: number;
   /** Of the whole image, before any clip. */
   readonly pixelToCrs: Affine;
 }
@@ -77,9 +77,7 @@ export async function shadeRelief(
   const stride = window.width + 2;
   for (let row = 0; row < window.height; row++) {
     const middle = applyAffine(relief.pixelToCrs, [reader.grid.width / 2, window.top + row + 0.5]);
-    const [eastGain, northGain] = groundScale(crs, middle).map(
-      (metres) => relief.metresPerHeightUnit / metres,
-    );
+    const [eastGain, northGain] = groundScale(crs, middle).map((metres) => relief.metresPerSample / metres);
     for (let column = 0, at = (row + 1) * stride + 1; column < window.width; column++, at++) {
       if (!Number.isFinite(heights[at])) continue;
       const perColumn = slopeAt(heights, at, 1, stride);

@@ -13,8 +13,8 @@ export interface Colouring {
   readonly alpha?: { readonly band: number; readonly opaque: number; readonly isPremultiplied: boolean };
   /** For one band of small whole numbers: the packed pixel of each value, nodata included. */
   readonly table?: Uint32Array;
-  /** `low` is above `high` where the least value is white. Absent for plain bytes. */
-  readonly range?: Stretch;
+  /** For each band, the samples that are black and white. `low` may be above `high`. Absent for plain bytes. */
+  readonly ranges?: readonly Stretch[];
   readonly nodata?: NodataRanges;
 }
 
@@ -46,15 +46,16 @@ function paintBytes({ values, stride, bandOffsets: [red, green, blue] }: Samples
 function paintStretched(
   { values, stride }: Samples,
   [red, green, blue]: readonly number[],
-  { low, high }: Stretch,
+  ranges: readonly Stretch[],
   { data }: Bitmap,
 ): void {
   const channels = new Uint8ClampedArray(data.buffer, data.byteOffset, data.length);
-  const gain = OPAQUE / (high - low);
+  const [redLow, greenLow, blueLow] = ranges.map(({ low }) => low);
+  const [redGain, greenGain, blueGain] = ranges.map(({ low, high }) => OPAQUE / (high - low));
   for (let to = 0, at = 0; to < channels.length; to += 4, at += stride) {
-    channels[to] = (values[at + red] - low) * gain;
-    channels[to + 1] = (values[at + green] - low) * gain;
-    channels[to + 2] = (values[at + blue] - low) * gain;
+    channels[to] = (values[at + red] - redLow) * redGain;
+    channels[to + 1] = (values[at + green] - greenLow) * greenGain;
+    channels[to + 2] = (values[at + blue] - blueLow) * blueGain;
     channels[to + 3] = OPAQUE;
     if (Number.isNaN(values[at + red] + values[at + green] + values[at + blue])) channels.fill(0, to, to + 4);
   }
@@ -99,13 +100,13 @@ export function bandsToRead({ bands, alpha }: Colouring): readonly number[] {
   return alpha ? [...bands, alpha.band] : bands;
 }
 
-export function paint(samples: Samples, { bands, alpha, table, range, nodata }: Colouring): Bitmap {
+export function paint(samples: Samples, { bands, alpha, table, ranges, nodata }: Colouring): Bitmap {
   const { width, height } = samples;
   const bitmap = { width, height, data: Buffer.allocUnsafeSlow(width * height * 4) };
   const pixels = packedPixels(bitmap);
   const bandOffsets = asThree(samples.bandOffsets, bands.length);
   if (table) paintByTable(samples, table, pixels);
-  else if (range) paintStretched(samples, bandOffsets, range, bitmap);
+  else if (ranges) paintStretched(samples, bandOffsets, asThree(ranges, ranges.length), bitmap);
   else paintBytes(samples, pixels);
   if (nodata && !table) clearNodata(samples, bandOffsets, nodata, pixels);
   if (alpha) applyAlpha(samples, alpha, bitmap);

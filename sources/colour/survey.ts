@@ -30,9 +30,17 @@ function windowsOf({ grid }: SampleReader, divide: typeof spread): PixelRect[] {
   );
 }
 
+/** A band's values are its samples times the scale, plus the offset. */
+export interface BandScale {
+  readonly scale: number;
+  readonly offset: number;
+}
+
 /** What to look at: the values of `bands` in the pixels that count. */
 interface Survey {
   readonly bands: readonly number[];
+  /** One for each band. `counts` sees the plain samples. */
+  readonly scales?: readonly BandScale[];
   /** Pixels where this band is zero do not count; nor do those where the mask is. */
   readonly alphaBand?: number;
   readonly mask?: SampleReader;
@@ -42,7 +50,7 @@ interface Survey {
 async function collect(
   reader: SampleReader,
   window: PixelRect,
-  { bands, alphaBand, mask, counts }: Survey,
+  { bands, scales, alphaBand, mask, counts }: Survey,
   found: number[],
 ): Promise<void> {
   const { values, stride, bandOffsets } = await reader.read(
@@ -55,12 +63,14 @@ async function collect(
     if (shown?.values[index * shown.stride] === 0) continue;
     if (alphaBand !== undefined && values[index * stride + bandOffsets[bands.length]] === 0) continue;
     for (let band = 0; band < bands.length; band++) pixel[band] = values[index * stride + bandOffsets[band]];
-    if (pixel.every(Number.isFinite) && counts(pixel)) found.push(...pixel);
+    if (!pixel.every(Number.isFinite) || !counts(pixel)) continue;
+    for (const [band, sample] of pixel.entries())
+      found.push(scales ? sample * scales[band].scale + scales[band].offset : sample);
   }
 }
 
-/** Values from all over the image, in ascending order. Empty only if no pixel of the image counts. */
-export async function surveyValues(reader: SampleReader, survey: Survey): Promise<Float64Array> {
+/** Values from all over the image, row by row in each patch. Empty only if no pixel of the image counts. */
+export async function surveyInRows(reader: SampleReader, survey: Survey): Promise<Float64Array> {
   let found: number[] = [];
   for (const window of windowsOf(reader, spread)) await collect(reader, window, survey, found);
   if (found.length < ENOUGH_PIXELS) {
@@ -71,5 +81,10 @@ export async function surveyValues(reader: SampleReader, survey: Survey): Promis
         await collect(reader, window, survey, found);
     }
   }
-  return Float64Array.from(found).sort();
+  return Float64Array.from(found);
+}
+
+/** In ascending order. */
+export async function surveyValues(reader: SampleReader, survey: Survey): Promise<Float64Array> {
+  return (await surveyInRows(reader, survey)).sort();
 }

@@ -1,3 +1,4 @@
+import type { Sharp } from 'sharp';
 import { packOpaque } from '../../raster/bitmap.js';
 import { readBytes } from '../file-bytes.js';
 import { checkClaimedSize, type FileContents, usualRoles } from '../raster-file.js';
@@ -5,6 +6,10 @@ import { openTemporaryFile } from '../temporary-file.js';
 
 /** libvips' own format is this header, then plain rows. */
 const VIPS_HEADER = { length: 64, bandsAt: 12 } as const;
+
+/** In libjpeg's words. */
+const HARMLESS_WARNING =
+  /\d+ extraneous bytes before marker 0x\w\w|Invalid SOS parameters for sequential JPEG|unknown JFIF revision number/;
 
 export function isPicture(head: Buffer): boolean {
   const signature = head.toString('latin1');
@@ -53,20 +58,30 @@ function explainFailure(error: Error): never {
  * Streams a file that can only be decoded from its start into a temporary one that any thread can read
  * anywhere. As in GDAL, colour profiles and EXIF orientation are ignored.
  */
-export async function unpackPicture(path: string): Promise<FileContents> {
+export async function unpackPicture(path: string, notes: string[]): Promise<FileContents> {
   const { sharp } = await import('../../raster/sharp.js');
-  const image = sharp(path, { limitInputPixels: false, ignoreIcc: true, unlimited: true });
-  const { width, height, channels, depth, isPalette, bitsPerSample } = await image
-    .metadata()
-    .catch(explainFailure);
+  /** Any warning may mean damaged pixels, so only the harmless ones get a second try. */
+  const decode = <Result>(use: (image: Sharp) => Promise<Result>): Promise<Result> => {
+    const open = (failOn: 'warning' | 'error'): Sharp =>
+      sharp(path, { limitInputPixels: false, ignoreIcc: true, unlimited: true, failOn });
+    return use(open('warning'))
+      .catch((error: Error) => {
+        const warning = HARMLESS_WARNING.exec(error.message)?.[0];
+        if (!warning) throw error;
+        const note = `Read it in spite of the decoder's warning "${warning}". Look at the result.`;
+        if (!notes.includes(note)) notes.push(note);
+        return use(open('error'));
+      })
+      .catch(explainFailure);
+  };
+  const { width, height, channels, depth, isPalette, bitsPerSample } = await decode((image) =>
+    image.metadata(),
+  );
   checkClaimedSize(width, height, channels);
   const bits = depth === 'ushort' ? 16 : 8;
   const [grey, colour] = bits === 16 ? ['grey16', 'rgb16'] : ['b-w', 'srgb'];
   const descriptor = await openTemporaryFile('pixels.v', (target) =>
-    image
-      .toColourspace(channels < 3 ? grey : colour)
-      .toFile(target)
-      .catch(explainFailure),
+    decode((image) => image.toColourspace(channels < 3 ? grey : colour).toFile(target)),
   );
   const bandCount = readBytes(descriptor, 0, VIPS_HEADER.length).readUInt32LE(VIPS_HEADER.bandsAt);
   return {

@@ -96,7 +96,11 @@ async function readTiffGrid(directory: Directory, eastward: number): Promise<Off
 
 /** PROJ's Geodetic TIFF Grids: an image for each grid, with latitude and longitude offsets in seconds. */
 async function readTiffGrids(descriptor: number): Promise<DatumGrid> {
-  const directories = readDirectories(descriptor).filter((directory) => !directory.number('NewSubfileType'));
+  const losses: string[] = [];
+  const directories = readDirectories(descriptor, losses).filter(
+    (directory) => !directory.number('NewSubfileType'),
+  );
+  if (losses.length > 0) throw new Error('it is cut short, so some of its grids are missing');
   const { items } = await parseGdalMetadata(directories[0]?.text('GdalMetadata'));
   if (items.get('TYPE') !== 'HORIZONTAL_OFFSET')
     throw new Error('it is a TIFF, but not a grid of type HORIZONTAL_OFFSET');

@@ -52,6 +52,13 @@ export function arrayTypeOf({ kind, bits }: Pick<SampleGrid, 'kind' | 'bits'>): 
   return kind === 'signed' ? Int32Array : Uint32Array;
 }
 
+/** The nearest value that an integer sample can hold. A float is left for its array to round. */
+export function nearestSample({ kind, bits }: SampleGrid, value: number): number {
+  if (kind === 'float') return value;
+  const least = kind === 'signed' ? -(2 ** (bits - 1)) : 0;
+  return Math.min(Math.max(Math.round(value) || 0, least), least + 2 ** bits - 1);
+}
+
 export function bandsPerBlock(grid: SampleGrid): number {
   return grid.isPlanar ? 1 : grid.bandCount;
 }

@@ -62,11 +62,13 @@ t.test("GDAL's encodings are read as GDAL reads them, with no help from it", asy
       'COMPRESS=ZSTD PREDICTOR=3 TILED=YES',
       'COMPRESS=DEFLATE PREDICTOR=2 ENDIANNESS=BIG',
       'NBITS=16',
+      'COMPRESS=LERC ENDIANNESS=BIG',
     ],
     [translate(HEIGHTS, '-ot Float64'), 'COMPRESS=LZW PREDICTOR=2', 'COMPRESS=LERC'],
     [
       translate(PHOTO, '-ot UInt16 -scale 0 255 0 2047'),
       'NBITS=11',
+      'COMPRESS=LERC_DEFLATE ENDIANNESS=BIG',
       'NBITS=14 COMPRESS=LZW ENDIANNESS=BIG',
       'COMPRESS=LERC',
     ],

@@ -36,6 +36,7 @@ const GDAL_HINTS = {
   // Its 16-bit alpha band holds 0 and 255.
   'rasterio_bgra_uint16.tif': { alphaGain: 255 },
   'craterlake-elev-16bit-30m.tif': { nodata: -32767 },
+  'gdal_rgbsmall_int16_bigendian_lzw_predictor_2.tif': { nodata: 0 },
 };
 
 const MAX_SHIFT_PIXELS = 0.3;

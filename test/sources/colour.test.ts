@@ -87,7 +87,7 @@ t.test('true alpha keeps its holes, and no colour under them', async (t) => {
       pixel: (x) => [2000, 1000, 500, alpha(x) * scale],
     });
     t.same(
-      firstPixels(await readSource(path, { stretch: { low: 0, high: 2550 } }), 3),
+      firstPixels(await readSource(path, { layerStretch: { low: 0, high: 2550 } }), 3),
       expected,
       `opaque is ${255 * scale}`,
     );
@@ -139,9 +139,9 @@ t.test('the stretch runs between percentiles of the valid samples', async (t) =>
     );
     t.equal(source.notes.length, tags.nodata ? 1 : 2, 'a void that is not declared is a guess');
   }
-  const later = await readSource(writeGeoTiff(ramp), { stretch: { low: 0, high: 2550 } });
+  const later = await readSource(writeGeoTiff(ramp), { layerStretch: { low: 0, high: 2550 } });
   t.notMatch(later.notes.join(), /black or white/);
-  const unsuited = await readSource(writeGeoTiff(ramp), { stretch: { low: 0, high: 1100 } });
+  const unsuited = await readSource(writeGeoTiff(ramp), { layerStretch: { low: 0, high: 1100 } });
   t.match(unsuited.notes.join(), /1020 to 1980, comes out black or white/);
   t.same([later.stretch, later.at(0, 2)[0]], [{ low: 0, high: 2550 }, 100]);
   t.equal(

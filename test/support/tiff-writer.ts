@@ -175,8 +175,8 @@ export function encodeTiff(options) {
     const blocks = encodeBlocks(image);
     const tags = tagsOf(
       image,
-      blocks.map(append),
-      blocks.map((block) => block.length),
+      blocks.map((block) => (block.length > 0 ? append(block) : 0)),
+      image.claimedByteCounts ?? blocks.map((block) => block.length),
     );
     const entries = Object.entries(tags)
       .filter(([, [, values]]) => values.length > 0)

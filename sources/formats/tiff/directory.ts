@@ -126,8 +126,8 @@ export function isTiff(head: Buffer): boolean {
   return ['49492a00', '4d4d002a', '49492b00', '4d4d002b'].includes(head.toString('hex', 0, 4));
 }
 
-/** Every image in a TIFF or BigTIFF file: the main one, then its overviews and masks. */
-export function readDirectories(descriptor: number): Directory[] {
+/** Every image in a TIFF or BigTIFF file: the main one, then its overviews and masks, as far as they can be found. */
+export function readDirectories(descriptor: number, notes: string[]): Directory[] {
   const head = readBytes(descriptor, 0, 4);
   const isLittleEndian = head[0] === 0x49;
   const isBig = head.includes(0x2b);
@@ -140,8 +140,8 @@ export function readDirectories(descriptor: number): Directory[] {
   const entryBytes = 4 + 2 * offsetBytes;
 
   const directories = new Map<number, Directory>();
-  let position = numberAt(offsetType, offsetBytes);
-  while (position !== 0 && !directories.has(position) && directories.size < MAX_DIRECTORIES) {
+  /** Returns where the next one is. */
+  const readAt = (position: number): number => {
     const entryCount = numberAt(countType, position);
     if (entryCount > MAX_ENTRIES) throw new Error('its TIFF header is corrupt.');
     const start = position + countType[0];
@@ -160,7 +160,15 @@ export function readDirectories(descriptor: number): Directory[] {
       });
     }
     directories.set(position, new Directory(file, fields));
-    position = numberAt(offsetType, start + entries.byteLength);
+    return numberAt(offsetType, start + entries.byteLength);
+  };
+  try {
+    let position = numberAt(offsetType, offsetBytes);
+    while (position !== 0 && !directories.has(position) && directories.size < MAX_DIRECTORIES)
+      position = readAt(position);
+  } catch (error) {
+    if (directories.size === 0) throw error;
+    notes.push('Its header points to a further image that is not there. If that was a mask, it is lost.');
   }
   if (directories.size === 0) throw new Error('it is a TIFF with no image in it.');
   return [...directories.values()];

@@ -1,6 +1,6 @@
 import { packOpaque } from '../../../raster/bitmap.js';
 import type { BandRole } from '../../gdal-metadata.js';
-import { parseGdalMetadata, parseNodata } from '../../gdal-metadata.js';
+import { parseGdalMetadata, parseNodataValues } from '../../gdal-metadata.js';
 import { type FileContents, ForeignFormatError } from '../../raster-file.js';
 import type { SampleGrid } from '../../samples/sample-grid.js';
 import { unpackPicture } from '../unpack-picture.js';
@@ -36,8 +36,8 @@ function readRoles(directory: Directory, bandCount: number): BandRole[] {
   });
 }
 
-function readSamples(directory: Directory, nodata: number | undefined): Omit<FileContents, 'mask'> {
-  const grid = gridOfDirectory(directory, nodata);
+function readSamples(directory: Directory): Omit<FileContents, 'mask'> {
+  const grid = gridOfDirectory(directory);
   const palette = grid.kind === 'unsigned' && grid.bits <= 16 ? readPalette(directory) : undefined;
   return {
     grid,
@@ -47,7 +47,6 @@ function readSamples(directory: Directory, nodata: number | undefined): Omit<Fil
     isMinWhite: directory.number('PhotometricInterpretation') === PHOTOMETRIC.minIsWhite,
     isPremultiplied: directory.numbers('ExtraSamples')?.includes(EXTRA_SAMPLE.premultipliedAlpha),
     mayMistagAlpha: true,
-    nodata,
   };
 }
 
@@ -90,21 +89,27 @@ function readInternalMask(
 }
 
 /** Given the `path`, libvips unpacks the kinds of TIFF that cannot be read block by block. */
-export async function openTiff(descriptor: number, path?: string): Promise<FileContents> {
-  const directories = readDirectories(descriptor);
+export async function openTiff(descriptor: number, notes: string[], path?: string): Promise<FileContents> {
+  const directories = readDirectories(descriptor, notes);
   const [main] = directories;
-  const nodata = parseNodata(main.text('GdalNodata'));
-  const { items, roles } = await parseGdalMetadata(main.text('GdalMetadata'));
-  const tags = { ...readGeoTags(main), metadata: items, nodata };
+  const { items, bandFacts } = await parseGdalMetadata(main.text('GdalMetadata'));
+  const nodata = parseNodataValues(items.get('NODATA_VALUES')) ?? parseNodataValues(main.text('GdalNodata'));
+  const tags = { ...readGeoTags(main), metadata: items, nodata, bandFacts };
   try {
-    const samples = readSamples(main, nodata);
+    const samples = readSamples(main);
     const mask = readInternalMask(directories, samples.grid);
-    return { ...samples, ...tags, mask, roles: samples.roles.map((role, band) => roles.get(band) ?? role) };
+    return { ...samples, ...tags, mask };
   } catch (error) {
     const hasMask = directories.some((directory) => (directory.number('NewSubfileType') ?? 0) & SUBFILE.mask);
     if (!(error instanceof ForeignFormatError && path && !hasMask && suitsLibvips(main))) throw error;
-    const picture = await unpackPicture(path);
+    const picture = await unpackPicture(path, notes);
     const appliedPalette = readPalette(main) ?? bilevelPalette(main);
-    return { ...picture, ...tags, appliedPalette, isLineArt: appliedPalette !== undefined };
+    return {
+      ...picture,
+      ...tags,
+      bandFacts: undefined,
+      appliedPalette,
+      isLineArt: appliedPalette !== undefined,
+    };
   }
 }

@@ -9,6 +9,7 @@ import {
   type SampleGrid,
   type SampleKind,
 } from '../../samples/sample-grid.js';
+import { mendedByteCounts } from './byte-counts.js';
 import type { Directory } from './directory.js';
 
 export const PHOTOMETRIC = {
@@ -61,7 +62,7 @@ function isCount(value: number): boolean {
 
 function checkBlocks(grid: SampleGrid, fileSize: number): void {
   const count = blocksPerPlane(grid) * (grid.isPlanar ? grid.bandCount : 1);
-  if (!(count >= 1 && grid.offsets.length >= count && grid.byteCounts.length >= count)) {
+  if (!(count >= 1 && grid.offsets.length >= count)) {
     throw new Error('its header is corrupt: it lists too few strips or tiles for the size of the image.');
   }
   if (
@@ -106,7 +107,7 @@ function checkDecodable(grid: SampleGrid, directory: Directory): void {
 }
 
 /** Where and how one image of a TIFF keeps its samples. */
-export function gridOfDirectory(directory: Directory, fill: number = 0): SampleGrid {
+export function gridOfDirectory(directory: Directory): SampleGrid {
   const { descriptor, isLittleEndian, size } = directory.file;
   const width = directory.number('ImageWidth') ?? 0;
   const height = directory.number('ImageLength') ?? 0;
@@ -118,13 +119,13 @@ export function gridOfDirectory(directory: Directory, fill: number = 0): SampleG
   const isYCbCr = directory.number('PhotometricInterpretation') === PHOTOMETRIC.yCbCr;
   // Such a file's blocks are subsampled, and so smaller than their pixels would suggest.
   if (isYCbCr && compression !== 'jpeg') throw new ForeignFormatError('a YCbCr TIFF that is not JPEG');
-  const grid: SampleGrid = {
+  const stated: SampleGrid = {
     descriptor,
     width,
     height,
     bandCount,
     ...sampleTypeOf(directory),
-    isLittleEndian: isLittleEndian || compression === 'lerc',
+    isLittleEndian,
     isPlanar: bandCount > 1 && directory.number('PlanarConfiguration') === 2,
     blockWidth: directory.number('TileWidth') ?? width,
     blockHeight:
@@ -132,12 +133,13 @@ export function gridOfDirectory(directory: Directory, fill: number = 0): SampleG
     offsets: directory.numbers('TileOffsets') ?? directory.numbers('StripOffsets') ?? new Float64Array(),
     byteCounts:
       directory.numbers('TileByteCounts') ?? directory.numbers('StripByteCounts') ?? new Float64Array(),
-    fill,
+    fill: 0,
     compression,
     predictor: COMPRESSIONS_WITH_PREDICTOR.includes(compression) ? (directory.number('Predictor') ?? 1) : 1,
     jpeg: compression === 'jpeg' ? { tables: directory.bytes('JPEGTables'), isYCbCr } : undefined,
     lercWrapper: LERC_WRAPPERS[directory.numbers('LercParameters')?.[1] ?? 0],
   };
+  const grid = { ...stated, byteCounts: mendedByteCounts(stated, size) };
   checkBlocks(grid, size);
   checkDecodable(grid, directory);
   return grid;
