@@ -25,6 +25,7 @@ function noteOnUpdate({ before }: LayerWriter, file: NewSource, outdated: Source
 /** Each file goes on top of the layer or, with --update, into the place of the file of its name. */
 export class AddToLayer implements Destination {
   readonly target: LayerTarget;
+  private readonly addedIds = new Set<number>();
 
   constructor(
     private readonly store: TileStore,
@@ -60,6 +61,7 @@ export class AddToLayer implements Destination {
     ];
     const captureDate = file.captureDate ?? outdated?.captureDate ?? null;
     const source = await writer.addSource({ ...file, captureDate }, staged, outdated?.position);
+    this.addedIds.add(source.id);
     if (outdated) await writer.removeSources([outdated]);
     await redrawOverviews(writer, outdated ? [source, outdated] : [source]);
     return { source, notes };
@@ -92,7 +94,8 @@ export class AddToLayer implements Destination {
     const earlier =
       (await finder.findSourcesBy('name', name)).at(-1) ??
       (await finder.findSourcesBy('contentHash', contentHash)).at(-1);
-    if (!earlier) return [];
+    // Files of one command may share a name, in different folders.
+    if (!earlier || this.addedIds.has(earlier.id)) return [];
     const repeat = `The layer already has ${earlier.name === name ? 'a file of this name' : `this file as ${earlier.name}`}, and that copy stays.`;
     if (!earlier.pyramid)
       return [`${repeat} To be rid of it, import all of the layer's files with --replace.`];

@@ -2,7 +2,8 @@
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { inputFilesOf } from '../sources/input-files.js';
+import { partsOf } from '../sources/inputs/band-scenes.js';
+import { inputFilesOf } from '../sources/inputs/input-files.js';
 import { parseAuxXml, statesNothing } from '../sources/sidecars/aux-xml.js';
 import { findSidecars } from '../sources/sidecars/find-sidecars.js';
 import type { SourceImage } from '../sources/source-image.js';
@@ -17,7 +18,7 @@ export interface FileOptions extends Omit<SourceOptions, 'layerStretch'> {
 }
 
 export interface Fingerprint {
-  /** Of the bytes of the file and its sidecars. The first is the one to store; a second is what format 2 stored. */
+  /** Of the bytes of the file and its sidecars. The first is the one to store; format 2 stored one of the others. */
   readonly contentHashes: readonly string[];
   readonly optionsHash: string;
   /** Of all the inputs but the sidecars that are text. */
@@ -68,7 +69,9 @@ export async function fingerprintOf(path: string, options: FileOptions): Promise
   }
   const digestsWithout = (...paths: (string | undefined)[]): Buffer[] =>
     digests.filter(([input]) => !paths.includes(input)).map(([, digest]) => digest);
-  const { world, prj, auxXml } = await findSidecars(path);
+  const { world, prj, auxXml, qgisPoints, mapInfoTab, oziMap } = await findSidecars(partsOf(path)[0]);
+  const pointFiles = [qgisPoints, mapInfoTab, oziMap];
+  const idleAux = auxXml && (await isIrrelevant(auxXml)) ? auxXml : undefined;
   // The contents of a clip file or a datum grid count, not the folder that they are in.
   const { clip, datumGrid } = options;
   const given = Object.entries({
@@ -80,11 +83,12 @@ export async function fingerprintOf(path: string, options: FileOptions): Promise
     .sort(([a], [b]) => (a < b ? -1 : 1));
   return {
     contentHashes: [
-      ...(auxXml && (await isIrrelevant(auxXml)) ? [hashOf(digestsWithout(auxXml))] : []),
-      hashOf(digestsWithout()),
+      ...new Set(
+        [[idleAux], [idleAux, ...pointFiles], pointFiles].map((unused) => hashOf(digestsWithout(...unused))),
+      ),
     ],
     optionsHash: hashOf([JSON.stringify(given)]),
-    pixelDigests: digestsWithout(world, prj, auxXml),
+    pixelDigests: digestsWithout(world, prj, auxXml, ...pointFiles),
   };
 }
 
@@ -93,5 +97,8 @@ export function imageHashOf(
   { pixelDigests }: Fingerprint,
   { pixelToCrs, sourceCrs, look }: SourceImage,
 ): string {
-  return hashOf([...pixelDigests, JSON.stringify([pixelToCrs, sourceCrs.description, look])]);
+  return hashOf([
+    ...pixelDigests,
+    JSON.stringify([pixelToCrs, sourceCrs.description, look, ...(sourceCrs.bend ? [sourceCrs.bend] : [])]),
+  ]);
 }

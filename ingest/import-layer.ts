@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { withLocalFile } from '../sources/inputs/local-file.js';
 import type { Stretch } from '../sources/source-options.js';
 import { checkLayerName } from '../tilestore/catalog.js';
 import { StoreUnavailableError } from '../tilestore/errors.js';
@@ -26,6 +27,8 @@ const MOSTLY_HIDDEN = 0.5;
 /** One file of the command. */
 interface Task {
   readonly path: string;
+  /** Another path, if it had to be unpacked. */
+  readonly localPath: string;
   readonly index: number;
   readonly fingerprint: Fingerprint;
   /** Settles when the files before it are in. */
@@ -71,7 +74,11 @@ class Importer {
     try {
       for (const [index, path] of this.job.paths.entries()) {
         const turn = last;
-        last = this.report(path, turn, this.importFile(path, index, turn));
+        last = this.report(
+          path,
+          turn,
+          withLocalFile(path, (localPath) => this.importFile({ path, localPath, index, turn })),
+        );
         last.catch(() => undefined);
         await turn;
       }
@@ -96,14 +103,14 @@ class Importer {
     this.observer.onFile?.(outcome);
   }
 
-  private async importFile(path: string, index: number, turn: Promise<unknown>): Promise<FileOutcome> {
-    const task = { path, index, turn, fingerprint: await fingerprintOf(path, this.job.options) };
+  private async importFile(file: Omit<Task, 'fingerprint'>): Promise<FileOutcome> {
+    const task = { ...file, fingerprint: await fingerprintOf(file.localPath, this.job.options) };
     const finder = finderOf(this.store, this.destination.target);
     for (;;) {
       // The file's bytes are compared first, since opening it can mean unpacking it.
       const identical = await this.findKept(finder, task);
       if (identical) return this.keep(task, identical);
-      const opened = await openSource(path, task.fingerprint, this.job.options, this.stretch);
+      const opened = await openSource(task.localPath, task.fingerprint, this.job.options, this.stretch);
       try {
         const alike = await this.findKept(finder, task, opened);
         if (alike) return await this.keep(task, alike);

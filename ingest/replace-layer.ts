@@ -1,3 +1,4 @@
+import { withLocalFile } from '../sources/inputs/local-file.js';
 import type { Stretch } from '../sources/source-options.js';
 import type {
   LayerTarget,
@@ -34,7 +35,9 @@ export class ReplaceLayer implements Destination {
     const unfinished = await this.store.readLayer(this.target);
     if (!unfinished?.stretch) return undefined;
     const [bottom] = (await this.store.listSources(unfinished)).sort((a, b) => a.position - b.position);
-    const first = await fingerprintOf(this.job.paths[0], this.job.options).catch(() => undefined);
+    const first = await withLocalFile(this.job.paths[0], (path) =>
+      fingerprintOf(path, this.job.options),
+    ).catch(() => undefined);
     if (first?.contentHashes.includes(bottom?.contentHash) && first.optionsHash === bottom.optionsHash)
       return unfinished.stretch;
     await this.store.writeLayer(this.target, (writer) => writer.remove());

@@ -1,6 +1,7 @@
 // Finds one stretch for all the files of a command.
 import { valuesToStretch } from '../sources/colour/choose-colouring.js';
 import { stretchOf } from '../sources/colour/choose-stretch.js';
+import { withLocalFile } from '../sources/inputs/local-file.js';
 import { closeRasterFile, openRasterFile } from '../sources/open-raster-file.js';
 import type { SourceOptions, Stretch } from '../sources/source-options.js';
 
@@ -38,7 +39,9 @@ export async function sharedStretchOf(
   const summaries: Summary[] = [];
   for (const path of paths) {
     // A bad file is reported when its turn comes.
-    const summary = await summaryOf(path, options, count).catch(() => undefined);
+    const summary = await withLocalFile(path, (local) => summaryOf(local, options, count)).catch(
+      () => undefined,
+    );
     if (summary) summaries.push(summary);
   }
   if (summaries.length === 0) return undefined;

@@ -2,6 +2,7 @@
 import { applyAffine } from '../geo/affine.js';
 import { captureDateOf } from './capture-date.js';
 import { clipOf } from './clip/clip-outline.js';
+import { chooseCollar } from './collar/choose-collar.js';
 import { chooseColouring } from './colour/choose-colouring.js';
 import { chooseRelief } from './colour/choose-relief.js';
 import { findGeoreference } from './georeference/find-georeference.js';
@@ -31,7 +32,7 @@ export async function describeImage(file: RasterFile, options: SourceOptions): P
   const { left = 0, top = 0, width, height } = { ...grid, ...clip?.bounds };
   const [, a, b, , c, d] = georeference.pixelToCrs;
   const [x, y] = applyAffine(georeference.pixelToCrs, [left, top]);
-  return {
+  const image: SourceImage = {
     width,
     height,
     pixelToCrs: [x, a, b, y, c, d],
@@ -46,4 +47,5 @@ export async function describeImage(file: RasterFile, options: SourceOptions): P
     look,
     clip,
   };
+  return { ...image, collar: await chooseCollar(file, image, options, notes) };
 }

@@ -3,9 +3,12 @@ import { closeSync, fstatSync, openSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { readBytes } from './file-bytes.js';
 import { translateWithGdal } from './formats/gdal-translate.js';
+import { stackBands } from './formats/stack-bands.js';
 import { isTiff } from './formats/tiff/directory.js';
 import { openTiff } from './formats/tiff/open-tiff.js';
 import { hasJpegMask, isPicture, readPngPalette, unpackPicture } from './formats/unpack-picture.js';
+import { partsOf } from './inputs/band-scenes.js';
+import { isOtherArchiveName } from './inputs/file-kinds.js';
 import { prefixErrors } from './prefix-errors.js';
 import { type FileContents, ForeignFormatError, type RasterFile } from './raster-file.js';
 import { needsSpill } from './samples/block-store.js';
@@ -16,6 +19,7 @@ import { openTemporaryFile } from './temporary-file.js';
 import { readTextFile } from './text-file.js';
 
 const SIGNATURE_BYTES = 12;
+const LOSSY_FOREIGN_NAME = /\.(jp[2efxg]|jpeg|j2k|sid|ecw|pdf|mbtiles|gpkg)$/i;
 
 const OPEN_FAILURES: Readonly<Record<string, string | undefined>> = {
   ENOENT: 'there is no such file.',
@@ -42,8 +46,7 @@ async function openNatively(path: string, descriptors: Set<number>, notes: strin
   if (size === 0) throw new Error('the file is empty.');
   const head = readBytes(descriptor, 0, Math.min(size, SIGNATURE_BYTES));
   if (isTiff(head)) return openTiff(descriptor, notes, resolve(path));
-  if (/\.(zip|tgz|gz|tar|7z)$/i.test(path))
-    throw new Error('it is an archive. Unpack it, and import the folder.');
+  if (isOtherArchiveName(path)) throw new Error('it is an archive. Unpack it, and import the folder.');
   if (/\.db$/i.test(path)) throw new Error('it looks like a store. Name a store with --store.');
   if (!isPicture(head)) throw new ForeignFormatError('not a TIFF, JPEG or PNG');
   if (size > SIGNATURE_BYTES && hasJpegMask(descriptor, size))
@@ -70,7 +73,13 @@ async function openContents(path: string, descriptors: Set<number>, notes: strin
     const descriptor = await translateWithGdal(path, error.message);
     descriptors.add(descriptor);
     notes.push('Read through gdal_translate.');
-    return openTiff(descriptor, notes);
+    const converted = await openTiff(descriptor, notes).catch((cause: Error) => {
+      if (!(cause instanceof ForeignFormatError)) throw cause;
+      throw new Error(
+        `even through GDAL it is ${cause.message}, which cannot be drawn. Convert it first, as with: gdal_translate -ot Float32 in.tif out.tif`,
+      );
+    });
+    return { ...converted, isLossy: LOSSY_FOREIGN_NAME.test(path) };
   });
   descriptors.add(contents.grid.descriptor);
   return {
@@ -113,8 +122,7 @@ export function closeRasterFile({ descriptors }: Pick<RasterFile, 'descriptors'>
   for (const descriptor of descriptors) closeSync(descriptor);
 }
 
-/** Opens a raster of any format, with its sidecars. What it throws is a clause to follow the file's name. */
-export async function openRasterFile(path: string): Promise<RasterFile> {
+async function openOneFile(path: string): Promise<RasterFile> {
   const descriptors = new Set<number>();
   const notes: string[] = [];
   try {
@@ -139,4 +147,26 @@ export async function openRasterFile(path: string): Promise<RasterFile> {
     closeRasterFile({ descriptors });
     throw error;
   }
+}
+
+/** A scene lies where its red band does. */
+async function openScene(path: string, parts: readonly string[]): Promise<RasterFile> {
+  const files: RasterFile[] = [];
+  const descriptor = await openTemporaryFile('bands');
+  const descriptors = new Set([descriptor]);
+  try {
+    for (const part of parts) files.push(await prefixErrors(basename(part), () => openOneFile(part)));
+    return { ...files[0], mask: undefined, ...(await stackBands(files, descriptor)), path, descriptors };
+  } catch (error) {
+    closeRasterFile({ descriptors });
+    throw error;
+  } finally {
+    for (const file of files) closeRasterFile(file);
+  }
+}
+
+/** Opens a raster of any format, with its sidecars. What it throws is a clause to follow the file's name. */
+export function openRasterFile(path: string): Promise<RasterFile> {
+  const parts = partsOf(path);
+  return parts.length > 1 ? openScene(path, parts) : openOneFile(path);
 }

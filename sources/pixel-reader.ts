@@ -2,6 +2,7 @@
 import type { Crs } from '../geo/crs.js';
 import { type Bitmap, isEmpty, type PixelRect } from '../raster/bitmap.js';
 import { clipMask } from './clip/clip-mask.js';
+import { clearCollar } from './collar/collar.js';
 import { shadeRelief } from './colour/hillshade.js';
 import { applyMask, bandsToRead, paint } from './colour/paint.js';
 import { buildSourceCrs } from './georeference/source-crs.js';
@@ -22,11 +23,12 @@ export class PixelReader {
 
   /** The window lies within the image. Time and memory are in proportion to the window alone. */
   async read(imageWindow: PixelRect): Promise<Bitmap> {
-    const { clip } = this.image;
+    const { clip, collar } = this.image;
     const window = this.inFile(imageWindow);
     const bitmap = await this.readUnmasked(window);
     if (this.maskSamples) applyMask(bitmap, await this.maskSamples.read(window, [0]));
     if (clip) applyMask(bitmap, { values: clipMask(clip.polygons, window), stride: 1 });
+    if (collar) clearCollar(bitmap, imageWindow, collar);
     return bitmap;
   }
 

@@ -1,4 +1,6 @@
 import type { Affine } from '../geo/affine.js';
+import type { Point } from '../geo/box.js';
+import type { ControlPoint } from './control-points/control-points.js';
 import type { BandFacts, BandRole } from './gdal-metadata.js';
 import type { SampleGrid } from './samples/sample-grid.js';
 import type { AuxXml } from './sidecars/aux-xml.js';
@@ -29,6 +31,8 @@ export interface FileContents {
   /** The palette of a file whose decoder has already turned its entries into colours. */
   readonly appliedPalette?: Uint32Array;
   readonly isLineArt: boolean;
+  /** Compressed in a way that leaves flat colours only nearly flat. */
+  readonly isLossy?: boolean;
   readonly isMinWhite?: boolean;
   readonly isPremultiplied?: boolean;
   /** TIFF writers often tag any fourth band as alpha; PNG's alpha is always meant. */
@@ -38,7 +42,8 @@ export interface FileContents {
   /** By band, counted from 0. */
   readonly bandFacts?: ReadonlyMap<number, BandFacts>;
   readonly pixelToCrs?: Affine;
-  readonly hasControlPoints?: boolean;
+  readonly controlPoints?: readonly ControlPoint[];
+  readonly pixelsPerInch?: Point;
   readonly geoKeys?: GeoKeys;
   /** Named items, as GDAL writes them. */
   readonly metadata?: ReadonlyMap<string, string>;

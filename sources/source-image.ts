@@ -1,5 +1,6 @@
 import type { Affine } from '../geo/affine.js';
 import type { Clip } from './clip/clip-outline.js';
+import type { Collar } from './collar/collar.js';
 import type { Relief } from './colour/hillshade.js';
 import type { Colouring } from './colour/paint.js';
 import type { SourceCrs } from './georeference/source-crs.js';
@@ -30,4 +31,5 @@ export interface SourceImage {
   readonly mask?: SampleGrid;
   readonly look: { readonly colouring: Colouring } | { readonly relief: Relief };
   readonly clip?: Clip;
+  readonly collar?: Collar;
 }

@@ -16,6 +16,7 @@ export interface SourceOptions {
   readonly hillshade?: boolean;
   /** "west,south,east,north" in the file's own datum, or the path of a GeoJSON file. */
   readonly clip?: string;
+  readonly collar?: 'auto' | 'white' | 'black' | 'none';
   readonly stretch?: Stretch;
   readonly layerStretch?: Stretch;
 }

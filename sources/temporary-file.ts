@@ -1,5 +1,6 @@
-import { openSync } from 'node:fs';
-import { mkdtemp, readdir, rm } from 'node:fs/promises';
+// Temporary folders and files, which outlive neither Ctrl-C nor, for long, a kill.
+import { mkdtempSync, openSync, rmSync } from 'node:fs';
+import { readdir, rm } from 'node:fs/promises';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -25,24 +26,53 @@ async function sweepStaleFolders(): Promise<void> {
 
 let swept: Promise<void> | undefined;
 
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const liveFolders = new Set<string>();
+
+function removeLiveFolders(signal: NodeJS.Signals): void {
+  for (const folder of liveFolders) forget(folder);
+  // With no listener left, the signal has its usual effect.
+  if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+}
+
+function forget(folder: string): void {
+  // A writer may still be adding to it.
+  rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  liveFolders.delete(folder);
+  if (liveFolders.size === 0) for (const signal of SIGNALS) process.off(signal, removeLiveFolders);
+}
+
+function newFolder(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), `${PREFIX}${process.pid}-`));
+  } catch (error) {
+    throw new Error(
+      `it must be unpacked in a temporary folder (${(error as Error).message}). Set TMPDIR to one.`,
+    );
+  }
+}
+
+export async function withTemporaryFolder<Result>(use: (folder: string) => Promise<Result>): Promise<Result> {
+  const folder = newFolder();
+  if (liveFolders.size === 0) for (const signal of SIGNALS) process.on(signal, removeLiveFolders);
+  liveFolders.add(folder);
+  try {
+    swept ??= sweepStaleFolders().catch(() => undefined);
+    await swept;
+    return await use(folder);
+  } finally {
+    forget(folder);
+  }
+}
+
 /**
  * A descriptor of a file that has no name, so that the system frees it however the process ends.
  * `write` fills the file beforehand, for writers that need a path.
  */
-export async function openTemporaryFile(
-  name: string,
-  write?: (path: string) => Promise<unknown>,
-): Promise<number> {
-  const folder = await mkdtemp(join(tmpdir(), `${PREFIX}${process.pid}-`)).catch((error: Error) => {
-    throw new Error(`it must be unpacked in a temporary folder (${error.message}). Set TMPDIR to one.`);
-  });
-  try {
-    swept ??= sweepStaleFolders().catch(() => undefined);
-    await swept;
+export function openTemporaryFile(name: string, write?: (path: string) => Promise<unknown>): Promise<number> {
+  return withTemporaryFolder(async (folder) => {
     const path = join(folder, name);
     await write?.(path);
     return openSync(path, write ? 'r' : 'w+');
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  });
 }

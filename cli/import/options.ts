@@ -55,6 +55,14 @@ export function addImportOptions(command: Command): Command {
         .argParser(parseStretch)
         .conflicts('hillshade'),
     )
+    .addOption(
+      new Option('--collar <fill>', 'the fill around a sheet to leave out (default: auto)').choices([
+        'auto',
+        'white',
+        'black',
+        'none',
+      ]),
+    )
     .option('--hillshade', 'turn an elevation model into shaded relief')
     .option('--lossless', 'store PNG tiles, not JPEG')
     .option('--date <yyyy-mm-dd>', 'the capture date', parseDate)
@@ -68,7 +76,7 @@ export function addImportOptions(command: Command): Command {
 }
 
 export function fileOptionsOf(options: ImportOptions): FileOptions {
-  const { srs, datumGrid, bands, nodata, nodataTolerance, clip, stretch, hillshade, lossless, date } =
+  const { srs, datumGrid, bands, nodata, nodataTolerance, clip, collar, stretch, hillshade, lossless, date } =
     options;
-  return { srs, datumGrid, bands, nodata, nodataTolerance, clip, stretch, hillshade, lossless, date };
+  return { srs, datumGrid, bands, nodata, nodataTolerance, clip, collar, stretch, hillshade, lossless, date };
 }

@@ -2,13 +2,17 @@ import { statSync } from 'node:fs';
 import { basename, parse, resolve } from 'node:path';
 import type { FileOutcome, LayerImport } from '../../ingest/import-job.js';
 import { importLayer } from '../../ingest/import-layer.js';
-import { findRasterFiles, withoutSidecars } from '../../sources/input-files.js';
+import { findRasterFiles, joinRelatedFiles } from '../../sources/inputs/find-inputs.js';
+import { withoutSidecars } from '../../sources/inputs/input-files.js';
 import { checkLayerName, layerKey } from '../../tilestore/catalog.js';
 import type { TileStore } from '../../tilestore/tile-store.js';
 import { counted, formatBytes, formatMetres, print, printError } from '../output.js';
 import { Progress } from '../progress.js';
 import { withStore } from '../store-option.js';
 import { fileOptionsOf, type ImportOptions } from './options.js';
+
+/** For the progress of a scene, or of a file in an archive. */
+const USUAL_FILE_BYTES = 100e6;
 
 /** A path that cannot be looked at is reported when its turn comes. */
 function statOf(path: string): { size: number; isDirectory(): boolean } | undefined {
@@ -43,12 +47,16 @@ function refuseNamesakes(paths: readonly string[]): void {
   }
 }
 
+function remark(path: string, line: string): void {
+  print(`${path}: ${line}`);
+}
+
 async function jobsOf(paths: readonly string[], options: ImportOptions): Promise<LayerImport[]> {
   const jobs = new Map<string, LayerImport>();
   for (const path of await withoutSidecars(paths)) {
     const layerName = options.layer ?? defaultLayerName(path);
     checkLayerName(layerName);
-    const files = await findRasterFiles(path);
+    const files = await findRasterFiles(path, remark);
     if (files.length === 0)
       throw new Error(`${path} holds no raster files, such as .tif, .jpg or .png. Nothing was imported.`);
     jobs.set(layerKey(layerName), {
@@ -60,8 +68,10 @@ async function jobsOf(paths: readonly string[], options: ImportOptions): Promise
       update: options.update,
     });
   }
-  if (options.update) for (const job of jobs.values()) refuseNamesakes(job.paths);
-  return [...jobs.values()];
+  const joined: LayerImport[] = [];
+  for (const job of jobs.values()) joined.push({ ...job, paths: await joinRelatedFiles(job.paths, remark) });
+  if (options.update) for (const job of joined) refuseNamesakes(job.paths);
+  return joined;
 }
 
 function linesOf(outcome: Exclude<FileOutcome, { status: 'failed' }>): string[] {
@@ -94,7 +104,7 @@ function reportHidden(path: string, share: number): void {
 
 function report(outcome: FileOutcome): void {
   if (outcome.status === 'failed') printError(`${outcome.path}: ${outcome.error.message}`);
-  else for (const line of linesOf(outcome)) print(`${outcome.path}: ${line}`);
+  else for (const line of linesOf(outcome)) remark(outcome.path, line);
 }
 
 /** Counts of files. A usable one is in the store, whether or not it was before. */
@@ -105,7 +115,7 @@ export interface ImportTally {
 
 /** Imports with a line for each file. */
 export async function runJobs(store: TileStore, jobs: readonly LayerImport[]): Promise<ImportTally> {
-  const bytesOf = (path: string): number => (statOf(path)?.size ?? 0) + 1;
+  const bytesOf = (path: string): number => (statOf(path)?.size ?? USUAL_FILE_BYTES) + 1;
   let totalBytes = jobs.flatMap((job) => job.paths).reduce((sum, path) => sum + bytesOf(path), 0);
   let doneBytes = 0;
   const fractions = new Map<string, number>();

@@ -73,6 +73,7 @@ function parseDegrees(cell: string | undefined, axis: keyof typeof AXES, hemisph
     if (Math.abs(degrees) <= 180) throw new SwappedRow(`${fault} Are longitude and latitude swapped?`);
     throw new BadRow(`${fault} Give degrees, not a projection's metres or feet`);
   }
+  if (hemisphere === 'O') throw new BadRow('"O" may mean east or west. Write E or W');
   if (hemisphere !== hemispheres[1] || /^[NSEW]|[NSEW]$/i.test(text)) return degrees;
   // Some lists mean the minus to agree with the letter, and others to reverse it.
   if (degrees < 0)

@@ -19,7 +19,8 @@ const HEADINGS = {
 /** Units and datums, as in "Latitude (WGS 84)" and "lon_dd". */
 const NOISE = /\b(decimal|degrees?|deg|dd|wgs ?84|nad ?83|gps)\b/g;
 /** As in "lon_w" and "West longitude". */
-const HEMISPHERE = /^(?:[nsew]|north|south|east|west) +(?=l)|(?<=^l\w+) +(?:[nsew]|north|south|east|west) *$/;
+const HEMISPHERE =
+  /^(?:[nsew]|north|south|east|west) +(?=l)|(?<=^l\w+) +(?:[nsewo]|north|south|east|west|nord|norte|sud|sur|est|este|ost|ouest|oeste) *$/;
 
 export type PlaceAttribute = keyof typeof HEADINGS;
 export type Columns = Partial<Record<PlaceAttribute, number>>;

@@ -40,7 +40,7 @@ export async function importPlaces(
     }
     if (swappedAt && !isRightWayRound)
       throw new Error(
-        `its longitudes and latitudes look swapped (see ${swappedAt}), so none of it was imported. Swap them, or correct that row.`,
+        `its longitudes and latitudes look swapped (see ${swappedAt}). Swap them, or correct that row.`,
       );
   }
   const added = await writer.add(counted());

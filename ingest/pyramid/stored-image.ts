@@ -62,7 +62,7 @@ async function resample(
   return target;
 }
 
-/** A store does not keep datum grids. The file is resampled into its system without the grid, at its own pixel size. */
+/** A store keeps neither datum grids nor bends. The file is resampled into its plain system, at its own pixel size. */
 function resampled(reader: PixelReader): StoredImage {
   const { width, height, pixelToCrs, sourceCrs } = reader.image;
   const crs = buildCrs(sourceCrs.description);
@@ -95,7 +95,7 @@ function resampled(reader: PixelReader): StoredImage {
 /** For use in one thread. */
 export function storedImageOf(image: SourceImage): StoredImage {
   const reader = new PixelReader(image);
-  if (image.sourceCrs.datumGrid) return resampled(reader);
+  if (image.sourceCrs.datumGrid || image.sourceCrs.bend) return resampled(reader);
   const { width, height, pixelToCrs } = image;
   return {
     ...{ width, height, pixelToCrs, crs: reader.crs },

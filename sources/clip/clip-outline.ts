@@ -15,9 +15,9 @@ import { type Crs, longitudeNear } from '../../geo/crs.js';
 import { unshiftedCrs } from '../../geo/systems/build-crs.js';
 import type { PixelRect } from '../../raster/bitmap.js';
 import type { Georeference } from '../georeference/find-georeference.js';
-import { readTextFile } from '../text-file.js';
+import { bentCrs } from '../georeference/source-crs.js';
 import { EDGE_TOLERANCE_PIXELS } from './clip-mask.js';
-import { type Polygon, parseGeoJsonPolygons } from './geojson.js';
+import { type Polygon, readGeoJsonPolygons } from './geojson.js';
 
 /** The part of an image that a clip keeps: its bounds, and its outline in the whole image's pixels. */
 export interface Clip {
@@ -103,8 +103,8 @@ export async function clipOf(
   size: Pick<PixelRect, 'width' | 'height'>,
 ): Promise<Clip> {
   const box = parseBox(option);
-  const outlines = box ? [box] : parseGeoJsonPolygons(await readTextFile(option));
-  const plane = box ? unshiftedCrs(sourceCrs.description) : crs;
+  const outlines = box ? [box] : await readGeoJsonPolygons(option);
+  const plane = box ? bentCrs(unshiftedCrs(sourceCrs.description), sourceCrs.bend) : crs;
   const image = { minX: 0, minY: 0, maxX: size.width, maxY: size.height };
   const near = surroundingsOf(image, pixelToCrs, plane);
   const stepDegrees = Math.max(near.maxX - near.minX, near.maxY - near.minY) / SEGMENTS_ACROSS_IMAGE;

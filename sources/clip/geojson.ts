@@ -1,6 +1,8 @@
+import { stat } from 'node:fs/promises';
 import { isFinitePoint, type Point } from '../../geo/box.js';
 import { type Crs, LON_LAT } from '../../geo/crs.js';
 import { findCrs } from '../../geo/crs-registry.js';
+import { readTextFile } from '../text-file.js';
 
 /** An outer ring, then its holes. */
 export type Polygon = readonly (readonly Point[])[];
@@ -30,17 +32,20 @@ function parsePosition(position: unknown, crs: Crs): Point {
   return lonLat;
 }
 
-function polygonsOf(value: unknown, crs: Crs): Polygon[] {
+const MAX_NESTING = 32;
+
+function polygonsOf(value: unknown, crs: Crs, depth = 0): Polygon[] {
+  if (depth > MAX_NESTING) throw new Error(`its collections are nested more than ${MAX_NESTING} deep`);
   const { type, features, geometries, geometry, coordinates }: GeoJson = value ?? {};
   const polygon = (rings: unknown): Polygon =>
     listOf(rings).map((ring) => listOf(ring).map((position) => parsePosition(position, crs)));
   switch (type) {
     case 'FeatureCollection':
-      return listOf(features).flatMap((feature) => polygonsOf(feature, crs));
+      return listOf(features).flatMap((feature) => polygonsOf(feature, crs, depth + 1));
     case 'GeometryCollection':
-      return listOf(geometries).flatMap((member) => polygonsOf(member, crs));
+      return listOf(geometries).flatMap((member) => polygonsOf(member, crs, depth + 1));
     case 'Feature':
-      return polygonsOf(geometry, crs);
+      return polygonsOf(geometry, crs, depth + 1);
     case 'Polygon':
       return [polygon(coordinates)];
     case 'MultiPolygon':
@@ -59,7 +64,7 @@ function parseJson(text: string): GeoJson | null {
 }
 
 /** Every polygon in the text, in WGS 84 lon/lat. QGIS and GDAL still name other systems in a `crs` member. */
-export function parseGeoJsonPolygons(text: string): Polygon[] {
+function parsePolygons(text: string): Polygon[] {
   const root = parseJson(text);
   const crsName = root?.crs?.properties?.name;
   const crs = typeof crsName === 'string' ? findCrs(crsName) : LON_LAT;
@@ -67,4 +72,14 @@ export function parseGeoJsonPolygons(text: string): Polygon[] {
   const polygons = polygonsOf(root, crs).filter(([outer]) => outer?.length >= 3);
   if (polygons.length === 0) throw new Error('it holds no GeoJSON polygon');
   return polygons;
+}
+
+/** A command has one clip file for all of its images. */
+let latest: { readonly identity: string; readonly polygons: Promise<Polygon[]> } | undefined;
+
+export async function readGeoJsonPolygons(path: string): Promise<Polygon[]> {
+  const { mtimeNs, size } = await stat(path, { bigint: true });
+  const identity = `${mtimeNs} ${size} ${path}`;
+  if (latest?.identity !== identity) latest = { identity, polygons: readTextFile(path).then(parsePolygons) };
+  return latest.polygons;
 }

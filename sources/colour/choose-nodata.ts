@@ -34,13 +34,13 @@ const USUAL_VOIDS = [-32768, -32767, -9999, -99999, -999999];
 
 async function undeclaredVoid(
   reader: SampleReader,
-  band: number,
+  bands: readonly number[],
   notes: string[],
 ): Promise<number[] | undefined> {
-  const [least] = await surveyValues(reader, { bands: [band], counts: () => true });
+  const [least] = await surveyValues(reader, { bands, counts: () => true });
   if (!USUAL_VOIDS.includes(least) && !(least <= -NEAR_FLOAT32_LIMIT)) return undefined;
   notes.push(`Took ${least} for no data, though the file does not say so; --nodata none draws it.`);
-  return [least];
+  return bands.map(() => least);
 }
 
 /** Below this share of a grey image's range above zero, its values run on down to zero, as a coast's heights do. */
@@ -97,7 +97,7 @@ export async function chooseNodata(
   ) {
     notes.push(`--nodata ${given} matches nothing, since the file's values run from 0 to ${greatest}.`);
   }
-  const mayHaveVoids = options.nodata === undefined && bands.length === 1 && kind !== 'unsigned';
+  const mayHaveVoids = options.nodata === undefined && kind !== 'unsigned';
   const mayHaveFill =
     options.nodata === undefined &&
     !options.hillshade &&
@@ -107,7 +107,7 @@ export async function chooseNodata(
     !file.roles.includes('alpha');
   const values =
     nodataValues(file, options, bands) ??
-    (mayHaveVoids ? await undeclaredVoid(reader, bands[0], notes) : undefined) ??
+    (mayHaveVoids ? await undeclaredVoid(reader, bands, notes) : undefined) ??
     (mayHaveFill ? await undeclaredFill(reader, bands, notes) : undefined);
   return values?.map((value) => rangeOf(value, file.grid, tolerance));
 }

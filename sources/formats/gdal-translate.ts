@@ -65,3 +65,16 @@ export async function translateWithGdal(path: string, what: string): Promise<num
     await translate([...INTERNAL_MASK, ...TIFF_OPTIONS, source, target]);
   });
 }
+
+/** For a file that may be a document or vectors. Undefined if GDAL finds georeferenced imagery in it. */
+export async function whyNotImagery(path: string): Promise<string | undefined> {
+  try {
+    const args = ['-q', '-of', 'VRT', await literalPath(path), '/vsistdout/'];
+    const { stdout } = await run('gdal_translate', args, { maxBuffer: MAX_OUTPUT_BYTES });
+    return /<(GeoTransform|GCPList)\b/.test(stdout) ? undefined : 'it does not say where it lies.';
+  } catch (error) {
+    const { code, stderr = '' } = error as { code?: unknown; stderr?: string };
+    if (code === 'ENOENT') return 'if it holds imagery, put gdal_translate on the PATH.';
+    return `GDAL finds no single raster in it (${firstError(stderr) ?? stderr.split('\n')[0]}).`;
+  }
+}

@@ -74,8 +74,8 @@ export async function unpackPicture(path: string, notes: string[]): Promise<File
       })
       .catch(explainFailure);
   };
-  const { width, height, channels, depth, isPalette, bitsPerSample } = await decode((image) =>
-    image.metadata(),
+  const { width, height, channels, depth, isPalette, bitsPerSample, format, density } = await decode(
+    (image) => image.metadata(),
   );
   checkClaimedSize(width, height, channels);
   const bits = depth === 'ushort' ? 16 : 8;
@@ -103,6 +103,8 @@ export async function unpackPicture(path: string, notes: string[]): Promise<File
       predictor: 1,
     },
     roles: usualRoles(bandCount),
+    isLossy: format === 'jpeg' || format === 'webp',
+    pixelsPerInch: density ? [density, density] : undefined,
     isLineArt: isPalette || bitsPerSample === 1,
   };
 }

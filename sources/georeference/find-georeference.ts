@@ -1,5 +1,3 @@
-import { basename, parse } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 import { type Affine, applyAffine } from '../../geo/affine.js';
 import { boxAround, contains, isFinitePoint, latticeOf, type Point } from '../../geo/box.js';
 import type { Crs } from '../../geo/crs.js';
@@ -7,17 +5,16 @@ import { codesOfZone, findCrs } from '../../geo/crs-registry.js';
 import { buildCrs, needsShift, unshiftedCrs } from '../../geo/systems/build-crs.js';
 import { describeCrs } from '../../geo/systems/describe-crs.js';
 import type { CrsDescription } from '../../geo/systems/description.js';
-import { hasEpsgOrigin } from '../../geo/systems/epsg.js';
 import { zoneOfCrs } from '../../geo/utm.js';
+import { fitPlacement, type Placement } from '../control-points/fit-placement.js';
 import { prefixErrors } from '../prefix-errors.js';
-import type { GeoKeys, RasterFile } from '../raster-file.js';
-import { parseWorldFile } from '../sidecars/world-file.js';
+import type { RasterFile } from '../raster-file.js';
 import type { SourceOptions } from '../source-options.js';
-import { readTextFile } from '../text-file.js';
 import { FAR_METRES, metresOutsideArea } from './area-of-use.js';
 import { chooseDatumShift } from './choose-datum-shift.js';
-import { describeGeoKeys } from './geo-keys.js';
 import { buildSourceCrs, type SourceCrs } from './source-crs.js';
+import { computable, findStatedCrs, SRS_ADVICE } from './stated-crs.js';
+import { findStatedPosition, type StatedPosition } from './stated-position.js';
 
 /** Where an image lies. */
 export interface Georeference {
@@ -27,80 +24,10 @@ export interface Georeference {
   readonly srsCode?: string;
 }
 
-const SRS_ADVICE = 'Name the right system with --srs.';
 /** Pixel centres may lie on the poles, and longitudes may run from 0 to 360. */
 const DEGREE_RANGE = { minX: -181, minY: -91, maxX: 361, maxY: 91 };
 /** About a centimetre: two spellings of one system differ by their rounding. */
 const SAME_POSITION_DEGREES = 1e-7;
-
-/** In GDAL's order: .aux.xml, the file's own tags, a world file. */
-async function findAffine(file: RasterFile): Promise<Affine> {
-  const { path, sidecars, aux } = file;
-  const { world } = sidecars;
-  const stated = aux?.pixelToCrs ?? file.pixelToCrs;
-  if (stated) {
-    const [, a, b, , c, d] = stated;
-    if (!stated.every(Number.isFinite) || !(Math.abs(a * d - b * c) > 0))
-      throw new Error('its GeoTIFF tags are corrupt: they give the pixels no size or position.');
-    return stated;
-  }
-  if (world)
-    return prefixErrors(`the world file ${basename(world)}`, async () =>
-      parseWorldFile(await readTextFile(world)),
-    );
-  if (file.hasControlPoints)
-    throw new Error(
-      'it is placed by control points alone. Rectify it first, as with: gdalwarp -r bilinear -dstalpha in.tif out.tif',
-    );
-  throw new Error(`it does not say where it lies. Put its world file beside it, as ${parse(path).name}.wld.`);
-}
-
-/** Throws here, where the culprit is known, if proj4 cannot compute the system. */
-function computable<T extends CrsDescription | undefined>(description: T): T {
-  if (description) unshiftedCrs(description);
-  return description;
-}
-
-/** Of the two ways to read a projection's angles, the one that fits its area, or else a known origin, or else the standard. */
-function describeTags(
-  geoKeys: GeoKeys,
-  points: readonly Point[],
-  notes: string[],
-): CrsDescription | undefined {
-  const [standard, inDegrees] = [describeGeoKeys(geoKeys), describeGeoKeys(geoKeys, 'degrees')];
-  if (!standard || !inDegrees || isDeepStrictEqual(standard, inDegrees)) return standard;
-  const merit = (reading: CrsDescription): number =>
-    2 * Number(metresOutsideArea(reading, points) === 0) + Number(hasEpsgOrigin(reading.plane));
-  const isInDegrees = merit(inDegrees) > merit(standard);
-  const unit = isInDegrees ? 'degrees, as GDAL wrote them before 3.9.1' : "the file's own angular unit";
-  notes.push(`Took the angles of its projection to be in ${unit}; --srs names another system.`);
-  return isInDegrees ? inDegrees : standard;
-}
-
-async function findStatedCrs(
-  { geoKeys, sidecars, aux }: RasterFile,
-  points: readonly Point[],
-  notes: string[],
-): Promise<CrsDescription | undefined> {
-  const { auxXml = '', prj } = sidecars;
-  const { crsText } = aux ?? {};
-  if (crsText)
-    return prefixErrors(
-      `the coordinate system in ${basename(auxXml)}`,
-      () => computable(describeCrs(crsText)),
-      SRS_ADVICE,
-    );
-  const tagged = prefixErrors(
-    'the coordinate system in its GeoTIFF tags',
-    () => computable(geoKeys && describeTags(geoKeys, points, notes)),
-    SRS_ADVICE,
-  );
-  if (!prj) return tagged;
-  return (
-    (await tagged.catch(() => undefined)) ??
-    prefixErrors(basename(prj), async () => computable(describeCrs(await readTextFile(prj))), SRS_ADVICE)
-  );
-}
 
 function describeExtent(points: readonly Point[]): string {
   const { minX, minY, maxX, maxY } = boxAround(points);
@@ -109,6 +36,7 @@ function describeExtent(points: readonly Point[]): string {
 
 async function findDescription(
   file: RasterFile,
+  { controlPoints }: StatedPosition,
   srs: string | undefined,
   points: readonly Point[],
   notes: string[],
@@ -117,12 +45,12 @@ async function findDescription(
     const asked = await prefixErrors(`--srs ${JSON.stringify(srs.slice(0, 60))}`, () =>
       computable(describeCrs(srs)),
     );
-    const stated = await findStatedCrs(file, points, []).catch(() => undefined);
+    const stated = await findStatedCrs(file, controlPoints, points, []).catch(() => undefined);
     if (stated && !agreeAt(buildCrs(stated), buildCrs(asked), points))
       notes.push(`Took --srs in place of the file's own coordinate system, ${stated.name}.`);
     return asked;
   }
-  const stated = await findStatedCrs(file, points, notes);
+  const stated = await findStatedCrs(file, controlPoints, points, notes);
   if (stated) return stated;
   const example = points.every((point) => contains(DEGREE_RANGE, point))
     ? 'look like degrees, so try --srs EPSG:4326'
@@ -156,23 +84,38 @@ function findCode(description: CrsDescription, points: readonly Point[]): string
     .find((candidate) => candidate && agreeAt(candidate, crs, points))?.code;
 }
 
+/** A `Crs` takes degrees, whatever the file's angular unit. */
+function placementOf(
+  { grid }: RasterFile,
+  { affine, controlPoints }: StatedPosition,
+  unit: number,
+  notes: string[],
+): Placement {
+  if (!controlPoints) return { pixelToCrs: affine.map((term) => term * unit) as unknown as Affine };
+  const points = controlPoints.points.map(({ pixel, ground: [x, y] }) => ({
+    pixel,
+    ground: [x * unit, y * unit] as const,
+  }));
+  return fitPlacement(points, grid, notes);
+}
+
 export async function findGeoreference(
   file: RasterFile,
   options: SourceOptions,
   notes: string[],
 ): Promise<Georeference> {
   const { width, height } = file.grid;
-  const affine = await findAffine(file);
+  const position = await findStatedPosition(file);
   const pixels = latticeOf({ minX: 0, minY: 0, maxX: width, maxY: height }, 8);
   const description = await findDescription(
     file,
+    position,
     options.srs,
-    pixels.map((pixel) => applyAffine(affine, pixel)),
+    pixels.map((pixel) => applyAffine(position.affine, pixel)),
     notes,
   );
 
-  const { degreesPerUnit: unit = 1 } = description;
-  const pixelToCrs = affine.map((term) => term * unit) as unknown as Affine;
+  const { pixelToCrs, bend } = placementOf(file, position, description.degreesPerUnit ?? 1, notes);
   const points = pixels.map((pixel) => applyAffine(pixelToCrs, pixel));
   const plane = unshiftedCrs(description);
   const onEarth = points
@@ -195,6 +138,7 @@ export async function findGeoreference(
   const srsCode = findCode(shifted.description, points);
   const sourceCrs = {
     ...shifted,
+    bend,
     description: { ...shifted.description, name: srsCode ?? shifted.description.name },
   };
   return { pixelToCrs, crs: buildSourceCrs(sourceCrs), sourceCrs, srsCode };

@@ -1,5 +1,6 @@
 import type { XmlElement } from '@rgrove/parse-xml';
 import type { Affine } from '../../geo/affine.js';
+import { type ControlPoint, requiredNumber } from '../control-points/control-points.js';
 import {
   type BandFacts,
   bandFactsOf,
@@ -13,18 +14,52 @@ import {
 export interface AuxXml {
   readonly crsText?: string;
   readonly pixelToCrs?: Affine;
+  readonly controlPoints?: readonly ControlPoint[];
+  /** ArcGIS's control points, whose `pixel` is where it showed the image before they moved it. */
+  readonly esriLinks?: readonly ControlPoint[];
+  readonly pointsCrsText?: string;
   /** One value, or one for each band. */
   readonly nodata?: readonly number[];
   /** By band, counted from 0. */
   readonly bandFacts: ReadonlyMap<number, BandFacts>;
 }
 
-function textAt(parent: XmlElement, ...path: string[]): string | undefined {
-  const found = path.reduce(
+function elementsAt(parent: XmlElement | undefined, ...path: string[]): XmlElement[] {
+  return path.reduce(
     (elements, name) => elements.flatMap((element) => childrenNamed(element, name)),
-    [parent],
+    parent ? [parent] : [],
   );
-  return found[0]?.text.trim() || undefined;
+}
+
+function textAt(parent: XmlElement | undefined, ...path: string[]): string | undefined {
+  return elementsAt(parent, ...path)[0]?.text.trim() || undefined;
+}
+
+function controlPointsOf(root: XmlElement): ControlPoint[] | undefined {
+  const points = elementsAt(root, 'GCPList', 'GCP').map(({ attributes }, index): ControlPoint => {
+    const [column, row, x, y] = ['Pixel', 'Line', 'X', 'Y'].map((name) =>
+      requiredNumber(attributes[name], `${name} of control point ${index + 1}`),
+    );
+    return { pixel: [column, row], ground: [x, y] };
+  });
+  return points.length > 0 ? points : undefined;
+}
+
+function esriLinksOf(transform: XmlElement | undefined): ControlPoint[] | undefined {
+  const [from, to] = ['SourceGCPs', 'TargetGCPs'].map((list) =>
+    elementsAt(transform, list, 'Double').map(({ text }) => requiredNumber(text, `a value in ${list}`)),
+  );
+  if (from.length !== to.length || from.length % 2 === 1)
+    throw new Error('its SourceGCPs and TargetGCPs do not pair up');
+  if (from.length === 0 && !/^(typens:IdentityXform)?$/.test(transform?.attributes['xsi:type'] ?? ''))
+    throw new Error(
+      'it moves the image without control points, which is not supported. Rectify the image in ArcGIS',
+    );
+  if (from.length === 0) return undefined;
+  return Array.from({ length: from.length / 2 }, (_, link) => ({
+    pixel: [from[2 * link], from[2 * link + 1]],
+    ground: [to[2 * link], to[2 * link + 1]],
+  }));
 }
 
 function parseGeoTransform(text: string): Affine | undefined {
@@ -50,14 +85,23 @@ export async function parseAuxXml(text: string): Promise<AuxXml> {
   if (text === '') return { bandFacts: new Map() };
   const root = await parseXmlRoot(text);
   if (root?.name !== 'PAMDataset') throw new Error('its root element is not PAMDataset');
-  const esriWkt = ['GeodataXform', 'SpatialReference', 'WKT'];
+  const [esriTransform] = [
+    ...elementsAt(root, 'Metadata', 'GeodataXform'),
+    ...elementsAt(root, 'GeodataXform'),
+  ];
+  const esriWkt = textAt(esriTransform, 'SpatialReference', 'WKT');
+  const controlPoints = controlPointsOf(root);
+  const esriLinks = controlPoints ? undefined : esriLinksOf(esriTransform);
   const geoTransform = textAt(root, 'GeoTransform');
   const bands = childrenNamed(root, 'PAMRasterBand');
   const bandFacts = new Map(
     bands.map((band) => [Number(band.attributes.band) - 1, bandFactsOf((name) => textAt(band, name))]),
   );
   return {
-    crsText: textAt(root, 'SRS') ?? textAt(root, 'Metadata', ...esriWkt) ?? textAt(root, ...esriWkt),
+    crsText: textAt(root, 'SRS') ?? esriWkt,
+    controlPoints,
+    esriLinks,
+    pointsCrsText: elementsAt(root, 'GCPList')[0]?.attributes.Projection || (esriLinks && esriWkt),
     pixelToCrs: geoTransform ? parseGeoTransform(geoTransform) : undefined,
     nodata: nodataOf(root, bands),
     bandFacts,

@@ -6,6 +6,9 @@ export interface SidecarPaths {
   readonly prj?: string;
   readonly auxXml?: string;
   readonly mask?: string;
+  readonly qgisPoints?: string;
+  readonly mapInfoTab?: string;
+  readonly oziMap?: string;
 }
 
 interface Listing {
@@ -67,5 +70,8 @@ export async function findSidecars(path: string): Promise<SidecarPaths> {
     prj: await find(`${name}.prj`, `${base}.prj`),
     auxXml: await find(`${base}.aux.xml`),
     mask: await find(`${base}.msk`),
+    qgisPoints: await find(`${base}.points`, `${name}.points`),
+    mapInfoTab: await find(`${name}.tab`),
+    oziMap: await find(`${name}.map`, `${base}.map`),
   };
 }

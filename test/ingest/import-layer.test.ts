@@ -168,7 +168,11 @@ t.test('what a sparse file leaves out is not read', async (t) => {
   const path = writeGeoTiff({ width: 20_000, height: 20_000, tile: 256, isLeftOut, nodata: 0 });
   const reads = t.capture(PixelReader.prototype, 'read', PixelReader.prototype.read);
   await addFiles(store, 'DOQ', [path]);
-  t.equal(reads.calls.length, 1);
+  t.same(
+    reads.calls.map(({ args: [window] }) => window.width > 1),
+    [false, false, false, false, true],
+    'four corner pixels, and one block',
+  );
   const [west, north] = [500_000 + 2 * 10_240, 5_000_000 - 2 * 15_360];
   const { map } = await serveStore(t, store);
   for (const side of [256, 8])

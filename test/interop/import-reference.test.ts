@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import t from 'tap';
 import { importLayer } from '../../ingest/import-layer.js';
-import { findRasterFiles } from '../../sources/input-files.js';
+import { findRasterFiles } from '../../sources/inputs/find-inputs.js';
 import { newStore, serveStore } from '../support/map-server.js';
 import { scratchFolder, scratchPath } from '../support/scratch.js';
 import { PYTHON, reference, run } from './support/environment.js';
@@ -110,7 +110,13 @@ t.test('every raster goes in, but for those that lack a coordinate system or the
   for (const path of paths) {
     const layerName = basename(path);
     const add = async (srs) =>
-      (await importLayer(store, { layerName, paths: [path], options: { srs, lossless: true } }))[0];
+      (
+        await importLayer(store, {
+          layerName,
+          paths: [path],
+          options: { srs, lossless: true, collar: 'none' },
+        })
+      )[0];
     const [message, srs] = REFUSALS[layerName] ?? [];
     if (message) t.match((await add()).error?.message, message, `${layerName} is refused`);
     if (message && !srs) continue;

@@ -3,11 +3,15 @@ import fc from 'fast-check';
 import t from 'tap';
 import { applyAffine } from '../../geo/affine.js';
 import { describeImage } from '../../sources/describe-image.js';
+import { findRasterFiles } from '../../sources/inputs/find-inputs.js';
+import { withLocalFile } from '../../sources/inputs/local-file.js';
 import { closeRasterFile, openRasterFile } from '../../sources/open-raster-file.js';
 import { PixelReader } from '../../sources/pixel-reader.js';
 import { parseWorldFile } from '../../sources/sidecars/world-file.js';
 import { decodeText } from '../../sources/text-file.js';
+import { sidecarsOf } from '../support/control-point-files.js';
 import { UNPLACED, writeFiles, writeGeoTiff } from '../support/sources.js';
+import { encodeZip } from '../support/zip-writer.js';
 
 const RUNS = { seed: 1998, numRuns: 250 };
 
@@ -40,6 +44,12 @@ function damaged(bytes, insertion, keepsLength = false) {
     );
 }
 
+function rethrowSlip(error) {
+  const slip = /Cannot read|is not (a function|iterable)|Invalid (typed )?array|call stack/;
+  if (error.constructor !== Error || slip.test(error.message)) throw error;
+  return true;
+}
+
 /** A source either opens in a definite place, or is refused in words: never by a slip in the parser. */
 async function opensOrExplains(path, options) {
   let file;
@@ -55,12 +65,7 @@ async function opensOrExplains(path, options) {
     };
     await new PixelReader(source).read(window);
   } catch (error) {
-    if (
-      error.constructor !== Error ||
-      /Cannot read|is not (a function|iterable)|Invalid (typed )?array|call stack/.test(error.message)
-    )
-      throw error;
-    return true;
+    return rethrowSlip(error);
   } finally {
     if (file) closeRasterFile(file);
   }
@@ -83,6 +88,45 @@ for (const [name, text] of Object.entries(SAMPLES)) {
     await t.resolves(fc.assert(property, RUNS));
   });
 }
+
+const POINTS = [
+  [0, 0, -93, 45],
+  [40, 0, -92.9, 45],
+  [40, 30, -92.89, 44.9],
+  [0, 30, -93, 44.9],
+];
+
+for (const [program, sidecars] of Object.entries(sidecarsOf(POINTS))) {
+  t.test(`damaged control points of ${program}`, async (t) => {
+    const [[name, text]] = Object.entries(sidecars);
+    const path = writeGeoTiff(UNPLACED);
+    const property = fc.asyncProperty(damaged(Buffer.from(text), punctuation), (bytes) => {
+      writeFileSync(path.replace('image.tif', name), bytes);
+      return opensOrExplains(path, {});
+    });
+    await t.resolves(fc.assert(property, RUNS));
+  });
+}
+
+t.test('a damaged KMZ, and a damaged document in one', async (t) => {
+  const kml = Buffer.from(
+    '<kml><GroundOverlay><Icon><href>a.tif</href></Icon><LatLonBox><north>2</north><south>1</south><east>2</east><west>1</west><rotation>9</rotation></LatLonBox></GroundOverlay>' +
+      '<GroundOverlay><Icon><href>b.tif</href></Icon><gx:LatLonQuad><coordinates>1,1 2,1 2.1,2 1,2</coordinates></gx:LatLonQuad></GroundOverlay></kml>',
+  );
+  const tiff = readFileSync(writeGeoTiff(UNPLACED));
+  const kmzOf = (document) => encodeZip({ 'doc.kml': document, 'a.tif': tiff, 'b.tif': tiff });
+  const archives = fc.oneof(
+    damaged(kml, punctuation).map(kmzOf),
+    damaged(kmzOf(kml), fc.uint8Array({ minLength: 1, maxLength: 2 }), true),
+  );
+  const property = fc.asyncProperty(archives, async (bytes) => {
+    for (const path of await findRasterFiles(writeFiles({ 'a.kmz': bytes })[0]))
+      if (!(await withLocalFile(path, (local) => opensOrExplains(local, {})).catch(rethrowSlip)))
+        return false;
+    return true;
+  });
+  await t.resolves(fc.assert(property, RUNS));
+});
 
 t.test('a damaged TIFF', async (t) => {
   // With no PATH, what looks like an exotic TIFF is not handed to GDAL.

@@ -89,7 +89,7 @@ t.test('a file that cannot be placed says what is missing', async (t) => {
   await t.rejects(placedBy({ 'image.tif.aux.xml': '<PAMDataset>' }), /image.tif.aux.xml cannot be used/);
   await t.rejects(
     readSource(writeGeoTiff({ scale: undefined, tiepoints: Array(18).fill(1) })),
-    /control points.*gdalwarp/,
+    /control points do not place it/,
   );
 });
 

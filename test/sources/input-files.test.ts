@@ -1,7 +1,8 @@
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import t from 'tap';
-import { findRasterFiles, inputFilesOf, withoutSidecars } from '../../sources/input-files.js';
+import { findRasterFiles } from '../../sources/inputs/find-inputs.js';
+import { inputFilesOf, withoutSidecars } from '../../sources/inputs/input-files.js';
 import { writeFiles } from '../support/sources.js';
 
 function folderOf(names) {

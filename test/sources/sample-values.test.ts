@@ -26,6 +26,12 @@ t.test('a nodata value matches the samples that it rounds to', async (t) => {
   }
 });
 
+t.test('an undeclared -9999 is no data in colour too', async (t) => {
+  const pixel = (x) => new Array(3).fill(x < 15 ? -9999 : 100 + x);
+  const source = await read({ bands: 3, bits: 16, kind: 'signed', pixel });
+  t.same([source.at(0, 0)[3], source.stretch.low], [0, 115]);
+});
+
 t.test('NODATA_VALUES must match in every band', async (t) => {
   const gdalMetadata = '<GDALMetadata><Item name="NODATA_VALUES">1 2 3</Item></GDALMetadata>';
   const source = await read({ bands: 3, gdalMetadata, pixel: (x) => [1, 2, 3 + x] });

@@ -14,7 +14,10 @@ const TAGS = {
   SamplesPerPixel: 277,
   RowsPerStrip: 278,
   StripByteCounts: 279,
+  XResolution: 282,
+  YResolution: 283,
   PlanarConfiguration: 284,
+  ResolutionUnit: 296,
   Predictor: 317,
   ColorMap: 320,
   TileWidth: 322,
@@ -44,15 +47,20 @@ const BYTE: FieldType = [1, (view, at) => view.getUint8(at)];
 const SHORT: FieldType = [2, (view, at, little) => view.getUint16(at, little)];
 const LONG: FieldType = [4, (view, at, little) => view.getUint32(at, little)];
 const LONG8: FieldType = [8, (view, at, little) => Number(view.getBigUint64(at, little))];
+const RATIONAL: FieldType = [
+  8,
+  (view, at, little) => view.getUint32(at, little) / view.getUint32(at + 4, little),
+];
 const FLOAT: FieldType = [4, (view, at, little) => view.getFloat32(at, little)];
 const DOUBLE: FieldType = [8, (view, at, little) => view.getFloat64(at, little)];
 
-/** None of the tags above is rational or negative, so signed types read as unsigned. */
+/** None of the tags above is negative, so signed types read as unsigned. */
 const FIELD_TYPES: Readonly<Record<number, FieldType | undefined>> = {
   1: BYTE,
   2: BYTE,
   3: SHORT,
   4: LONG,
+  5: RATIONAL,
   6: BYTE,
   7: BYTE,
   8: SHORT,

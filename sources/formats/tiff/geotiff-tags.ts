@@ -1,4 +1,5 @@
 import type { Affine } from '../../../geo/affine.js';
+import type { ControlPoint } from '../../control-points/control-points.js';
 import type { FileContents, GeoKeys } from '../../raster-file.js';
 import type { Directory } from './directory.js';
 
@@ -7,6 +8,7 @@ const PIXEL_IS_POINT = 2;
 const DOUBLE_PARAMS_TAG = 34736;
 const ASCII_PARAMS_TAG = 34737;
 const TIEPOINT_LENGTH = 6;
+const INCH = 2;
 
 /** OGC GeoTIFF 1.1 section 7.1.3: after a header, four numbers for each key. */
 function readGeoKeys(directory: Directory): GeoKeys {
@@ -38,6 +40,15 @@ function readAffine(directory: Directory): Affine | undefined {
     : undefined;
 }
 
+function readControlPoints(directory: Directory, pixelOffset: number): ControlPoint[] | undefined {
+  const values = directory.numbers('ModelTiepoint') ?? new Float64Array();
+  if (values.length < 2 * TIEPOINT_LENGTH) return undefined;
+  return Array.from({ length: Math.floor(values.length / TIEPOINT_LENGTH) }, (_, index) => {
+    const [column, row, , x, y] = values.subarray(index * TIEPOINT_LENGTH, (index + 1) * TIEPOINT_LENGTH);
+    return { pixel: [column + pixelOffset, row + pixelOffset], ground: [x, y] };
+  });
+}
+
 /** Moves the origin from the first pixel's centre to its outer corner. */
 export function fromPixelCentre([x, a, b, y, c, d]: Affine): Affine {
   return [x - (a + b) / 2, a, b, y - (c + d) / 2, c, d];
@@ -45,13 +56,16 @@ export function fromPixelCentre([x, a, b, y, c, d]: Affine): Affine {
 
 export function readGeoTags(
   directory: Directory,
-): Pick<FileContents, 'geoKeys' | 'pixelToCrs' | 'hasControlPoints'> {
+): Pick<FileContents, 'geoKeys' | 'pixelToCrs' | 'controlPoints' | 'pixelsPerInch'> {
   const geoKeys = readGeoKeys(directory);
   const affine = readAffine(directory);
   const isPoint = geoKeys.get(RASTER_TYPE_KEY)?.[0] === PIXEL_IS_POINT;
+  const [across, down] = [directory.number('XResolution'), directory.number('YResolution')];
   return {
     geoKeys,
     pixelToCrs: affine && isPoint ? fromPixelCentre(affine) : affine,
-    hasControlPoints: (directory.numbers('ModelTiepoint')?.length ?? 0) > TIEPOINT_LENGTH,
+    controlPoints: readControlPoints(directory, isPoint ? 0.5 : 0),
+    pixelsPerInch:
+      across && down && (directory.number('ResolutionUnit') ?? INCH) === INCH ? [across, down] : undefined,
   };
 }

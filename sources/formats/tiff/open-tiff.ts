@@ -47,6 +47,7 @@ function readSamples(directory: Directory): Omit<FileContents, 'mask'> {
     isMinWhite: directory.number('PhotometricInterpretation') === PHOTOMETRIC.minIsWhite,
     isPremultiplied: directory.numbers('ExtraSamples')?.includes(EXTRA_SAMPLE.premultipliedAlpha),
     mayMistagAlpha: true,
+    isLossy: grid.compression === 'jpeg' || grid.compression === 'webp',
   };
 }
 

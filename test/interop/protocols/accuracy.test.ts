@@ -73,7 +73,17 @@ const stores = {
 for (const [storeName, newStore] of Object.entries(stores)) {
   t.test(`from ${storeName}, the map is where gdalwarp puts it`, async (t) => {
     const store = ['--store', await newStore()];
-    await terrawms(['import', ...SHEETS, '--layer', 'DRG', '--srs', 'EPSG:26915', ...store]);
+    await terrawms([
+      'import',
+      ...SHEETS,
+      '--layer',
+      'DRG',
+      '--srs',
+      'EPSG:26915',
+      '--collar',
+      'none',
+      ...store,
+    ]);
     await terrawms(['import', NAIP, '--layer', 'DOQ', ...store]);
     const { url } = await startServer(t, ['serve', ...store]);
     for (const { name, scale, view, truth } of cases) {
