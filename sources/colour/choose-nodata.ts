@@ -43,30 +43,38 @@ async function undeclaredVoid(
   return bands.map(() => least);
 }
 
-/** Below this share of a grey image's range above zero, its values run on down to zero, as a coast's heights do. */
-const LEAST_GAP_ABOVE_FILL = 0.05;
+/** With a smaller gap, as a share of its range, a grey image's values run on to the fill, as a coast's heights do. */
+const LEAST_GAP_TO_FILL = 0.05;
 
-/** Scenes deeper than 8 bits are often padded with zeros, which then reach a corner. */
+/** Scenes deeper than 8 bits are often padded with zeros, or with their greatest value. That then reaches a corner. */
 async function undeclaredFill(
   reader: SampleReader,
   bands: readonly number[],
   notes: string[],
 ): Promise<number[] | undefined> {
-  const { width, height } = reader.grid;
-  let hasZeroCorner = false;
+  const { width, height, kind, bits } = reader.grid;
+  const corners: number[][] = [];
   for (const [left, top] of outlineOf({ minX: 0, minY: 0, maxX: width - 1, maxY: height - 1 }, 1)) {
     const { values, bandOffsets } = await reader.read({ left, top, width: 1, height: 1 }, bands);
-    hasZeroCorner ||= bandOffsets.every((offset) => values[offset] === 0);
+    corners.push(bandOffsets.map((offset) => values[offset]));
   }
-  if (!hasZeroCorner) return undefined;
-  const others = await surveyValues(reader, { bands, counts: (pixel) => pixel.some(Boolean) });
-  const [low, high] = [0.001, 0.98].map((share) => others[Math.floor(share * others.length)]);
-  if (bands.length === 1 && others.length > 0 && !(low > 1 && low > LEAST_GAP_ABOVE_FILL * high))
-    return undefined;
-  notes.push(
-    'Took the zeros around it for no data, though the file does not say so; --nodata none draws them.',
-  );
-  return bands.map(() => 0);
+  for (const fill of kind === 'unsigned' ? [0, 2 ** bits - 1] : [0]) {
+    const isFill = (pixel: readonly number[]): boolean => pixel.every((value) => value === fill);
+    if (!corners.some(isFill)) continue;
+    const others = await surveyValues(reader, { bands, counts: (pixel) => !isFill(pixel) });
+    const [low, high] = [0.001, 0.999].map((share) => others[Math.floor(share * others.length)]);
+    const gap = fill === 0 ? low : fill - high;
+    // Black in all of three bands is evidence enough, but white may be cloud.
+    const isEvident =
+      (fill === 0 && (bands.length > 1 || others.length === 0)) ||
+      gap > Math.max(1, LEAST_GAP_TO_FILL * high);
+    if (!isEvident) continue;
+    notes.push(
+      `Took the ${fill || 'zero'}s around it for no data, though the file does not say so; --nodata none draws them.`,
+    );
+    return bands.map(() => fill);
+  }
+  return undefined;
 }
 
 /** The samples that GDAL takes to equal a nodata value: a float within its rounding, or else the whole part. */

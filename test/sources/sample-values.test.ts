@@ -102,6 +102,12 @@ t.test('zeros around a deep scene are no data, but a coast at zero is not', asyn
   const source = await read(padded);
   t.same([source.at(0, 0)[3], source.stretch.low >= 9000], [0, true]);
   t.match(source.notes[0], /zeros around it/);
+  const white = await read({
+    bands: 3,
+    bits: 16,
+    pixel: (x) => new Array(3).fill(x < 10 ? 65_535 : 9000 + x),
+  });
+  t.same([white.at(0, 0)[3], white.stretch.high], [0, 9039]);
   t.equal((await read(padded, { nodata: 'none' })).at(0, 0)[3], 255);
   t.equal((await read({ bits: 16, pixel: (x, y) => Math.max(x * y - 20, 0) })).at(0, 0)[3], 255);
 });
