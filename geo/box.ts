@@ -10,6 +10,11 @@ export interface Box {
 
 export const WORLD: Box = { minX: -180, minY: -90, maxX: 180, maxY: 90 };
 
+/** An image's extent in its own pixels. */
+export function boxOfSize({ width, height }: { readonly width: number; readonly height: number }): Box {
+  return { minX: 0, minY: 0, maxX: width, maxY: height };
+}
+
 export function isFinitePoint(point: Point): boolean {
   return Number.isFinite(point[0]) && Number.isFinite(point[1]);
 }
@@ -76,8 +81,8 @@ export function edgesOf({ minX, minY, maxX, maxY }: Box): number[] {
   return [minX, minY, maxX, maxY];
 }
 
-export function shiftX(box: Box, offset: number): Box {
-  return { minX: box.minX + offset, minY: box.minY, maxX: box.maxX + offset, maxY: box.maxY };
+export function shiftBox({ minX, minY, maxX, maxY }: Box, byX: number, byY: number = 0): Box {
+  return { minX: minX + byX, minY: minY + byY, maxX: maxX + byX, maxY: maxY + byY };
 }
 
 /** The box's outline as an open ring, with `steps` points on each side. */

@@ -179,7 +179,7 @@ export function* meshSteps(rect: TargetRect, source: MeshSource): Generator<Mesh
 }
 
 /** The part of a cell that a rectangle covers, by interpolation alone. */
-export function partOfCell(cell: MeshCell, rect: TargetRect): MeshCell {
+function partOfCell(cell: MeshCell, rect: TargetRect): MeshCell {
   return affineCell(rect, ([column, row]) =>
     interpolate(cell.corners, [(column - cell.left) / cell.width, (row - cell.top) / cell.height]),
   );

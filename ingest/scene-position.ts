@@ -4,6 +4,7 @@ import {
   areaOf,
   type Box,
   boxAround,
+  boxOfSize,
   centreOf,
   contains,
   grow,
@@ -12,7 +13,7 @@ import {
   latticeOf,
   outlineOf,
   type Point,
-  shiftX,
+  shiftBox,
   WORLD,
 } from '../geo/box.js';
 import { type Crs, longitudeNear, METRES_PER_DEGREE } from '../geo/crs.js';
@@ -60,12 +61,8 @@ const MAX_ASPECT = 4;
 const LARGE_BASE_PIXELS = 2e8;
 const MAX_GROWTH = 200;
 
-function pixelBoxOf({ width, height }: PositionedImage): Box {
-  return { minX: 0, minY: 0, maxX: width, maxY: height };
-}
-
 function crsBoxOf(source: PositionedImage): Box {
-  return boxAround(outlineOf(pixelBoxOf(source), 1).map((pixel) => applyAffine(source.pixelToCrs, pixel)));
+  return boxAround(outlineOf(boxOfSize(source), 1).map((pixel) => applyAffine(source.pixelToCrs, pixel)));
 }
 
 function lonLatOf({ crs, pixelToCrs }: PositionedImage, pixel: Point): Point {
@@ -95,7 +92,7 @@ function checkUnits(source: PositionedImage): void {
 /** The outline in lon/lat with no jumps, or the outline of a box where a pole or the earth's rim is in the picture. */
 function lonLatOutline(source: PositionedImage, centre: Point): Point[] {
   const { crs, pixelToCrs } = source;
-  const pixelBox = pixelBoxOf(source);
+  const pixelBox = boxOfSize(source);
   const corners = outlineOf(pixelBox, 1).map((pixel) => lonLatOf(source, pixel));
   const isSmall = corners.every(
     (corner) =>
@@ -120,7 +117,7 @@ function lonLatOutline(source: PositionedImage, centre: Point): Point[] {
       ? { ...WORLD, minY: Math.min(box.minY, ...poles), maxY: Math.max(box.maxY, ...poles) }
       : box;
   return outlineOf(
-    intersection(around, shiftX(WORLD, poles.length > 0 ? 0 : centre[0])) ?? WORLD,
+    intersection(around, shiftBox(WORLD, poles.length > 0 ? 0 : centre[0])) ?? WORLD,
     OUTLINE_STEPS,
   );
 }
@@ -162,7 +159,7 @@ function levelsBelowOverviews({ width, height }: PositionedImage): number {
 
 /** A map of a file's own pixels must draw the file, and not an overview, wherever on the file it lies. */
 function firstScaleAboveOwnPixels(source: PositionedImage, scene: Scene): Scale {
-  const inner = grow(pixelBoxOf(source), -0.5);
+  const inner = grow(boxOfSize(source), -0.5);
   const sizes = latticeOf(inner, 2).map((pixel) => pixelSizeOf(pixelSides(source, scene, pixel).metres) || 0);
   // The tenth covers a zone's scale error, and what lies between those points.
   return Math.floor(Math.log2((1.1 * LEVEL_TOLERANCE * Math.max(...sizes)) / metresPerPixel(scene, 0))) + 1;
@@ -189,7 +186,7 @@ function checkGrowth(
 
 export function findScenePosition(source: PositionedImage): ScenePosition {
   checkUnits(source);
-  const pixelBox = pixelBoxOf(source);
+  const pixelBox = boxOfSize(source);
   const centrePixel = [centreOf(pixelBox), ...latticeOf(pixelBox, 8)].find((pixel) =>
     isFinitePoint(lonLatOf(source, pixel)),
   );

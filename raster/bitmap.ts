@@ -92,14 +92,3 @@ export function straightPixels({ data }: Bitmap): Buffer {
   }
   return straight;
 }
-
-/** Draws `top` over `bottom`, which has the same size. */
-export function drawOver(bottom: Bitmap, top: Bitmap): void {
-  for (let offset = 0; offset < top.data.length; offset += 4) {
-    const showing = OPAQUE - top.data[offset + 3];
-    if (showing === OPAQUE) continue;
-    for (let at = offset; at < offset + 4; at++) {
-      bottom.data[at] = top.data[at] + (bottom.data[at] * showing + 127) / OPAQUE;
-    }
-  }
-}

@@ -1,6 +1,6 @@
 // Lets a magnified file be interpolated into the files that abut it on the same pixel grid, as one image would be.
 import { applyAffine, invertAffine } from '../geo/affine.js';
-import { type Box, boxAround, grow, intersection, outlineOf, type Point } from '../geo/box.js';
+import { boxAround, grow, intersection, outlineOf, type Point, shiftBox } from '../geo/box.js';
 import { stepsOf } from '../geo/mesh.js';
 import { tilesOver } from '../geo/tile-grid.js';
 import { WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
@@ -11,10 +11,6 @@ import type { NeighbourTile, WarpStep } from './warp-steps.js';
 /** Source pixels for each of the map's. With more, a file's flat last half pixel does not show as a line. */
 const MAGNIFIED_STEP = 0.6;
 const GRID_TOLERANCE_PIXELS = 0.02;
-
-function shifted({ minX, minY, maxX, maxY }: Box, [right, down]: Point): Box {
-  return { minX: minX + right, minY: minY + down, maxX: maxX + right, maxY: maxY + down };
-}
 
 /** Where the other's first pixel lies among the source's, if all of their pixels line up. */
 function offsetOf(source: SourcePyramid, other: SourcePyramid): Point | undefined {
@@ -41,16 +37,17 @@ export function withNeighbours(
     grow(boxAround(step.cell.corners), WINDOW_MARGIN_PIXELS),
     grow(step.clip, WINDOW_MARGIN_PIXELS),
   );
+  if (!read) return step;
   const taken = [source.pixelBox];
   const neighbours: NeighbourTile[] = [];
   for (const other of others) {
     const offset = other === source ? undefined : offsetOf(source, other);
-    if (!offset || !read) continue;
-    const box = shifted(other.pixelBox, offset);
+    if (!offset) continue;
+    const box = shiftBox(other.pixelBox, ...offset);
     const part = intersection(box, read);
     if (!part || taken.some((earlier) => intersection(earlier, box))) continue;
     taken.push(box);
-    for (const address of tilesOver(0, shifted(part, [-offset[0], -offset[1]])))
+    for (const address of tilesOver(0, shiftBox(part, -offset[0], -offset[1])))
       neighbours.push({ tile: keyedTile(other, address), offset });
   }
   return neighbours.length > 0 ? { ...step, neighbours } : step;

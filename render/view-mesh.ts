@@ -2,12 +2,13 @@
 import {
   type Box,
   boxAround,
+  boxOfSize,
   centreOf,
   grow,
   intersection,
   outlineOf,
   type Point,
-  shiftX,
+  shiftBox,
 } from '../geo/box.js';
 import { type Crs, longitudeNear } from '../geo/crs.js';
 import { type ProjectedExtent, projectLonLatBox } from '../geo/extent.js';
@@ -69,14 +70,14 @@ function regionOf(
   offsetX: number,
 ): MosaicRegion | undefined {
   const { crs, width, height } = view;
-  let region: Box | undefined = { minX: 0, minY: 0, maxX: width, maxY: height };
+  let region: Box | undefined = boxOfSize({ width, height });
   if (crs.worldWidth) {
     const limit = WORLDS_EITHER_WAY * crs.worldWidth;
     region = intersection(region, pixelBoxOf(view, { ...view.box, minX: -limit, maxX: limit }));
   }
   // Projected, a wide lon/lat box can bulge far beyond the points that its extent was taken from.
   if (region && extent.isWhole && (crs.worldWidth || mosaic.scene !== GEOGRAPHIC_SCENE)) {
-    const box = pixelBoxOf(view, shiftX(extent.box, offsetX));
+    const box = pixelBoxOf(view, shiftBox(extent.box, offsetX));
     const [boxWidth, boxHeight] = [box.maxX - box.minX, box.maxY - box.minY];
     if (boxWidth < 1 && boxHeight < 1) {
       const [left, top] = centreOf(box).map(Math.floor);

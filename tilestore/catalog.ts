@@ -1,5 +1,5 @@
 // The layers of a store as a server holds them in memory.
-import { type Box, centreOf, shiftX, union } from '../geo/box.js';
+import { type Box, centreOf, shiftBox, union } from '../geo/box.js';
 import { longitudeNear } from '../geo/crs.js';
 import { metresPerPixel, type Scale, type Scene } from '../geo/scene.js';
 import type { Pyramid } from './pyramid.js';
@@ -118,7 +118,7 @@ export function finestMetresPerPixel(mosaics: readonly Mosaic[]): number {
 export function lonLatExtent(mosaics: readonly Mosaic[]): Box | undefined {
   const boxes = mosaics.map(({ lonLatBox }) => {
     const [longitude] = centreOf(lonLatBox);
-    return shiftX(lonLatBox, longitudeNear(longitude, 0) - longitude);
+    return shiftBox(lonLatBox, longitudeNear(longitude, 0) - longitude);
   });
   return boxes.length > 0 ? boxes.reduce(union) : undefined;
 }

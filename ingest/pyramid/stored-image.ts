@@ -1,8 +1,8 @@
 // The pixels that a source's pyramid is cut from: its own, unless no system and affine describe where they lie.
 import { type Affine, applyAffine, invertAffine } from '../../geo/affine.js';
 import {
-  type Box,
   boxAround,
+  boxOfSize,
   centreOf,
   grow,
   intersection,
@@ -37,7 +37,7 @@ async function resample(
   window: PixelRect,
   toFilePixel: (pixel: Point) => Point,
 ): Promise<Bitmap> {
-  const clip: Box = { minX: 0, minY: 0, maxX: reader.image.width, maxY: reader.image.height };
+  const clip = boxOfSize(reader.image);
   const target = createBitmap(window.width, window.height);
   const project = ([column, row]: Point): Point => toFilePixel([window.left + column, window.top + row]);
   const mesh = meshSteps({ ...window, left: 0, top: 0 }, { project, box: grow(clip, 1), unitsPerPixel: 1 });
@@ -69,7 +69,7 @@ function resampled(reader: PixelReader): StoredImage {
   const crsToPixel = invertAffine(pixelToCrs);
   const moved = (pixel: Point): Point =>
     applyAffine(crsToPixel, crs.fromLonLat(reader.crs.toLonLat(applyAffine(pixelToCrs, pixel))));
-  const whole = { minX: 0, minY: 0, maxX: width, maxY: height };
+  const whole = boxOfSize({ width, height });
   const bounds = boxAround(outlineOf(whole, OUTLINE_STEPS).map(moved).filter(isFinitePoint));
   // The new pixels line up with the old at the centre, where they are then as good as copied.
   const [centre, movedCentre] = [centreOf(whole), moved(centreOf(whole))];

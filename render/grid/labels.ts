@@ -1,4 +1,4 @@
-import { type Box, contains, grow, type Point } from '../../geo/box.js';
+import { type Box, boxOfSize, contains, grow, type Point } from '../../geo/box.js';
 import type { View } from '../../geo/view.js';
 import { CAP_HEIGHT_EMS, type Text, textWidth } from '../../raster/font.js';
 import { BoxIndex } from './box-index.js';
@@ -32,7 +32,7 @@ function halfSizeOf(text: string, fontPixels: number): Point {
 /** Where the centre of a label of this size can be. The half pixel is for the baseline's rounding. */
 function roomFor([halfWidth, halfHeight]: Point, { width, height }: View, fontPixels: number): Box {
   const inset = INSET_EMS * fontPixels + 0.5;
-  return grow({ minX: 0, minY: 0, maxX: width, maxY: height }, -halfWidth - inset, -halfHeight - inset);
+  return grow(boxOfSize({ width, height }), -halfWidth - inset, -halfHeight - inset);
 }
 
 /** Places for a line's label, best first: its ends at the picture's edge or, failing any, inside. */
@@ -108,7 +108,7 @@ export function labelsAtEdges(grids: readonly Grid[], view: View, fontPixels: nu
  * its fate depends on its neighbours alone and every tile that it touches decides alike.
  */
 export function labelsOnGround(grids: readonly Grid[], view: View, fontPixels: number): Label[][] {
-  const frame = { minX: 0, minY: 0, maxX: view.width, maxY: view.height };
+  const frame = boxOfSize(view);
   const earlier = new BoxIndex();
   return grids.map(({ lines }) => {
     const labels: Label[] = [];

@@ -1,5 +1,5 @@
 // Fits the lines and labels of several grids on one map.
-import { grow, intersection } from '../../geo/box.js';
+import { boxOfSize, grow, intersection } from '../../geo/box.js';
 import type { View } from '../../geo/view.js';
 import { BoxIndex } from './box-index.js';
 import { footprintOf } from './footprint.js';
@@ -49,7 +49,7 @@ export function layOutGrids(view: View, styles: readonly GridStyle[], options: G
     const style = styles.findLast((style) => style.kind === kind);
     return style ? [{ style, ...build(sheet, ground, options) }] : [];
   });
-  const frame = { minX: 0, minY: 0, maxX: view.width, maxY: view.height };
+  const frame = boxOfSize(view);
   const labelsOfGrids = (options.tiled ? labelsOnGround : labelsAtEdges)(grids, sheet, fontPixels).map(
     (labels) =>
       labels

@@ -2,6 +2,7 @@ import { type Affine, applyAffine, invertAffine } from '../../geo/affine.js';
 import {
   type Box,
   boxAround,
+  boxOfSize,
   contains,
   grow,
   intersection,
@@ -105,7 +106,7 @@ export async function clipOf(
   const box = parseBox(option);
   const outlines = box ? [box] : await readGeoJsonPolygons(option);
   const plane = box ? bentCrs(unshiftedCrs(sourceCrs.description), sourceCrs.bend) : crs;
-  const image = { minX: 0, minY: 0, maxX: size.width, maxY: size.height };
+  const image = boxOfSize(size);
   const near = surroundingsOf(image, pixelToCrs, plane);
   const stepDegrees = Math.max(near.maxX - near.minX, near.maxY - near.minY) / SEGMENTS_ACROSS_IMAGE;
   const crsToPixel = invertAffine(pixelToCrs);

@@ -79,7 +79,8 @@ export async function chooseColouring(
   let scales = scalesOf(file, colouring);
   let values = await shownValues(file, colouring, scales);
   // A layer that terrawms 0.1 began has a stretch of unscaled samples.
-  if (!options.stretch && options.layerStretch && !suits(options.layerStretch, values)) {
+  const isScaled = scales.some(({ scale, offset }) => scale !== 1 || offset !== 0);
+  if (isScaled && !options.stretch && options.layerStretch && !suits(options.layerStretch, values)) {
     const noScales = bands.map(() => UNSCALED);
     const unscaled = await shownValues(file, colouring, noScales);
     if (suits(options.layerStretch, unscaled)) {

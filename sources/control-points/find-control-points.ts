@@ -1,12 +1,12 @@
 // Reads a file's control points from wherever they are kept.
 import { basename } from 'node:path';
 import { type Affine, applyAffine, invertAffine } from '../../geo/affine.js';
-import { contains, grow, type Point } from '../../geo/box.js';
+import type { Point } from '../../geo/box.js';
 import { describeCrs } from '../../geo/systems/describe-crs.js';
 import { prefixErrors } from '../prefix-errors.js';
 import type { RasterFile } from '../raster-file.js';
 import { readTextFile } from '../text-file.js';
-import type { ControlPoint, ControlPoints } from './control-points.js';
+import { type ControlPoint, type ControlPoints, isNearImage } from './control-points.js';
 import { parseMapInfoTab } from './mapinfo-tab.js';
 import { parseOziMap } from './ozi-map.js';
 import { parseQgisPoints } from './qgis-points.js';
@@ -20,14 +20,9 @@ function esriPixelFinder(
   links: readonly ControlPoint[],
   earlier: Affine | undefined,
 ): (shown: Point) => Point {
-  const nearImage = grow(
-    { minX: 0, minY: 0, maxX: grid.width, maxY: grid.height },
-    grid.width / 2,
-    grid.height / 2,
-  );
   const fromEarlier = earlier && ((shown: Point): Point => applyAffine(invertAffine(earlier), shown));
   // A world file may also have been written from these very points.
-  if (fromEarlier && links.every(({ pixel }) => contains(nearImage, fromEarlier(pixel)))) return fromEarlier;
+  if (fromEarlier && links.every(({ pixel }) => isNearImage(fromEarlier(pixel), grid))) return fromEarlier;
   if (links.every(({ pixel }) => pixel[1] <= 0.5)) return ([x, y]) => [x, -y];
   return pixelsPerInch
     ? ([x, y]) => [x * pixelsPerInch[0], grid.height - y * pixelsPerInch[1]]

@@ -1,6 +1,6 @@
 // Places an image by its control points, with the simplest transformation that passes within a pixel of them.
 import { type Affine, applyAffine, invertAffine } from '../../geo/affine.js';
-import { contains, grow, isFinitePoint, latticeOf, type Point } from '../../geo/box.js';
+import { boxOfSize, isFinitePoint, latticeOf, type Point } from '../../geo/box.js';
 import {
   applyWarp,
   type FittedWarp,
@@ -11,7 +11,7 @@ import {
   undoWarp,
 } from '../../geo/fitted-warp.js';
 import type { ImageSize } from '../../geo/tile-grid.js';
-import type { ControlPoint } from './control-points.js';
+import { type ControlPoint, isNearImage } from './control-points.js';
 
 export interface Placement {
   readonly pixelToCrs: Affine;
@@ -69,17 +69,12 @@ function describeMisses(misses: readonly number[]): string {
   return `${mean.toFixed(2)} px RMS, and ${worst.toFixed(2)} px at point ${misses.indexOf(worst) + 1}`;
 }
 
-export function fitPlacement(
-  points: readonly ControlPoint[],
-  { width, height }: ImageSize,
-  notes: string[],
-): Placement {
-  const image = { minX: 0, minY: 0, maxX: width, maxY: height };
-  const stray = points.findIndex(({ pixel }) => !contains(grow(image, width / 2, height / 2), pixel));
+export function fitPlacement(points: readonly ControlPoint[], size: ImageSize, notes: string[]): Placement {
+  const stray = points.findIndex(({ pixel }) => !isNearImage(pixel, size));
   if (stray >= 0)
     throw new Error(
       `its control point ${stray + 1} is at pixel ${points[stray].pixel.map(Math.round).join(', ')}, far outside ` +
-        `its ${width} x ${height} pixels. Were the points made for another image?`,
+        `its ${size.width} x ${size.height} pixels. Were the points made for another image?`,
     );
   const pixelToCrs = fitAffine(points);
   const crsToPixel = invertAffine(pixelToCrs);
@@ -107,7 +102,7 @@ export function fitPlacement(
     (distinct.length > MAX_SPLINE_POINTS ? polynomials.at(-1) : fitSpline(distinct));
   const groundOf = (pixel: Point): Point =>
     bend ? undoWarp(bend, applyAffine(pixelToCrs, pixel)) : [NaN, NaN];
-  if (!bend || !latticeOf(image, 16).map(groundOf).every(isFinitePoint))
+  if (!bend || !latticeOf(boxOfSize(size), 16).map(groundOf).every(isFinitePoint))
     throw new Error(
       `its control points contradict each other: an affine transformation misses them by ${affineMisses}. Check that point.`,
     );

@@ -1,5 +1,5 @@
 import { type Affine, applyAffine } from '../../geo/affine.js';
-import { boxAround, contains, isFinitePoint, latticeOf, type Point } from '../../geo/box.js';
+import { boxAround, boxOfSize, contains, isFinitePoint, latticeOf, type Point } from '../../geo/box.js';
 import type { Crs } from '../../geo/crs.js';
 import { codesOfZone, findCrs } from '../../geo/crs-registry.js';
 import { buildCrs, needsShift, unshiftedCrs } from '../../geo/systems/build-crs.js';
@@ -106,7 +106,7 @@ export async function findGeoreference(
 ): Promise<Georeference> {
   const { width, height } = file.grid;
   const position = await findStatedPosition(file);
-  const pixels = latticeOf({ minX: 0, minY: 0, maxX: width, maxY: height }, 8);
+  const pixels = latticeOf(boxOfSize({ width, height }), 8);
   const description = await findDescription(
     file,
     position,

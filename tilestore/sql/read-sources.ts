@@ -2,13 +2,14 @@ import { type Affine, applyAffine, invertAffine } from '../../geo/affine.js';
 import {
   type Box,
   boxAround,
+  boxOfSize,
   edgesOf,
   grow,
   intersection,
   outlineOf,
   type Point,
   ringContains,
-  shiftX,
+  shiftBox,
 } from '../../geo/box.js';
 import { type Crs, longitudeNear } from '../../geo/crs.js';
 import { findCrs } from '../../geo/crs-registry.js';
@@ -77,7 +78,7 @@ function pyramidFromRow(row: PyramidRow, { layerName }: Mosaic): SourcePyramid |
   const { pyramid_id: id, revision, position, width, height } = row;
   if (id === null) return undefined;
   const pixelToCrs: Affine = JSON.parse(row.pixel_to_crs);
-  const pixelBox = { minX: 0, minY: 0, maxX: width, maxY: height };
+  const pixelBox = boxOfSize({ width, height });
   const { box, lonLatBox } = extentsOfRow(row);
   return {
     id,
@@ -155,7 +156,7 @@ export async function findSourcesBy(
 /** A footprint that crosses 180 degrees runs on past it, so a box is looked for in each turn of the globe. */
 function turnsOf(lonLatBox: Box, mosaics: readonly Mosaic[]): Box[] {
   return [0, -360, 360]
-    .map((turn) => grow(shiftX(lonLatBox, turn), FOOTPRINT_ERROR_DEGREES))
+    .map((turn) => grow(shiftBox(lonLatBox, turn), FOOTPRINT_ERROR_DEGREES))
     .filter((box) => mosaics.some((mosaic) => intersection(box, mosaic.lonLatBox)));
 }
 
