@@ -14,6 +14,6 @@ RUN install -d -o node -g node /data
 ENV TERRAWMS_HOST=0.0.0.0 TERRAWMS_STORE=/data/terrawms.db
 USER node
 EXPOSE 8080
-HEALTHCHECK CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.TERRAWMS_PORT ?? 8080}/ready`).then((reply) => process.exit(reply.ok ? 0 : 1))"]
+HEALTHCHECK CMD ["node", "-e", "fetch(`http://127.0.0.1:${Number(process.env.TERRAWMS_PORT) || 8080}/ready`).then((reply) => process.exit(reply.ok ? 0 : 1))"]
 ENTRYPOINT ["node", "/app/dist/cli/main.js"]
 CMD ["serve"]

@@ -1,7 +1,9 @@
 # See docs/deployment.md.
 services:
   db:
-    image: postgis/postgis:17-3.5
+    build:
+      context: .
+      dockerfile: Dockerfile.postgis
     restart: unless-stopped
     environment:
       POSTGRES_DB: maps

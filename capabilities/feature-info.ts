@@ -1,4 +1,5 @@
 import { escapeHtml } from './html.js';
+import { plainLine } from './plain-line.js';
 import { element, elementWith, xmlDocument } from './xml.js';
 
 /** What GetFeatureInfo says of one layer at one pixel. The names are those of the answer. */
@@ -37,7 +38,7 @@ function knownFields(pixel: PixelInfo): [name: string, value: string][] {
 function asText(pixels: readonly PixelInfo[]): string {
   const blocks = pixels.map((pixel) =>
     knownFields(pixel)
-      .map(([name, value]) => `${name} = ${value.replace(/\p{Cc}/gu, ' ')}\n`)
+      .map(([name, value]) => `${name} = ${plainLine(value)}\n`)
       .join(''),
   );
   return blocks.join('\n') || `${NOTHING}\n`;

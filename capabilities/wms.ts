@@ -1,7 +1,7 @@
 import { MAP_FORMATS } from '../render/formats.js';
 import type { Catalog } from '../tilestore/catalog.js';
 import { INFO_FORMATS } from './feature-info.js';
-import type { ServiceDescription } from './service.js';
+import type { LinkTo, ServiceDescription } from './service.js';
 import { ADVERTISED_STYLES, LEGEND_PIXELS } from './styles.js';
 import { rootLayerElement } from './wms-layers.js';
 import { WMS_1_1_1, WMS_SCHEMAS, type WmsVersion } from './wms-versions.js';
@@ -26,7 +26,7 @@ function onlineResource(href: string): XmlElement {
   });
 }
 
-function serviceElement(version: WmsVersion, service: ServiceDescription, baseUrl: string): XmlElement {
+function serviceElement(version: WmsVersion, service: ServiceDescription, linkTo: LinkTo): XmlElement {
   const { contactPerson = '', contactOrganization = '', contactEmail = '', keywords = [] } = service;
   const hasName = contactPerson + contactOrganization !== '';
   return element(
@@ -39,7 +39,7 @@ function serviceElement(version: WmsVersion, service: ServiceDescription, baseUr
         'KeywordList',
         keywords.map((keyword) => element('Keyword', keyword)),
       ),
-    onlineResource(`${baseUrl}/`),
+    onlineResource(linkTo('/')),
     (hasName || contactEmail !== '') &&
       element(
         'ContactInformation',
@@ -51,8 +51,8 @@ function serviceElement(version: WmsVersion, service: ServiceDescription, baseUr
           ),
         optional('ContactElectronicMailAddress', contactEmail),
       ),
-    element('Fees', 'none'),
-    element('AccessConstraints', 'none'),
+    element('Fees', service.fees || 'none'),
+    element('AccessConstraints', service.accessConstraints || 'none'),
     !version.dtds && [
       element('LayerLimit', service.maxLayers),
       element('MaxWidth', service.maxSize),
@@ -65,11 +65,11 @@ function formatList(names: readonly string[]): XmlContent {
   return names.map((name) => element('Format', name));
 }
 
-function requestElement(version: WmsVersion, wmsUrl: string): XmlElement {
+function requestElement(version: WmsVersion, linkTo: LinkTo): XmlElement {
   const methods = element(
     'HTTP',
-    element('Get', onlineResource(`${wmsUrl}?`)),
-    element('Post', onlineResource(wmsUrl)),
+    element('Get', onlineResource(linkTo('/wms?'))),
+    element('Post', onlineResource(linkTo('/wms'))),
   );
   const operation = (name: string, formats: readonly string[]): XmlElement =>
     element(name, formatList(formats), element('DCPType', methods));
@@ -87,8 +87,8 @@ function requestElement(version: WmsVersion, wmsUrl: string): XmlElement {
   );
 }
 
-function styleElements(version: WmsVersion, wmsUrl: string): XmlContent {
-  const legendUrl = `${wmsUrl}?SERVICE=WMS&VERSION=${version.number}&REQUEST=GetLegendGraphic&FORMAT=image/png`;
+function styleElements(version: WmsVersion, linkTo: LinkTo): XmlContent {
+  const legendPath = `/wms?SERVICE=WMS&VERSION=${version.number}&REQUEST=GetLegendGraphic&FORMAT=image/png`;
   return ADVERTISED_STYLES.map(({ name, title }) =>
     element(
       'Style',
@@ -98,30 +98,28 @@ function styleElements(version: WmsVersion, wmsUrl: string): XmlContent {
         'LegendURL',
         { width: LEGEND_PIXELS, height: LEGEND_PIXELS },
         element('Format', 'image/png'),
-        onlineResource(`${legendUrl}&STYLE=${name}`),
+        onlineResource(linkTo(`${legendPath}&STYLE=${name}`)),
       ),
     ),
   );
 }
 
-/** `baseUrl` is the server's public address, with no slash at the end. */
 export function wmsCapabilities(
   version: WmsVersion,
   catalog: Catalog,
   service: ServiceDescription,
-  baseUrl: string,
+  linkTo: LinkTo,
 ): string {
-  const wmsUrl = `${baseUrl}/wms`;
   const root = {
     title: service.title,
     extraSrs: service.extraSrs ?? [],
-    styles: styleElements(version, wmsUrl),
+    styles: styleElements(version, linkTo),
   };
   const content = [
-    serviceElement(version, service, baseUrl),
+    serviceElement(version, service, linkTo),
     element(
       'Capability',
-      requestElement(version, wmsUrl),
+      requestElement(version, linkTo),
       element('Exception', formatList(Object.values(version.exceptionFormats))),
       rootLayerElement(version, catalog, root),
     ),

@@ -6,7 +6,7 @@ import type { MapFormat } from '../render/map-query.js';
 import { type Catalog, type Layer, mosaicsOf } from '../tilestore/catalog.js';
 import { OWS_NAMESPACE } from './exceptions.js';
 import { advertisedLonLatBox, boxIn, nativeZoomOf } from './layer-extents.js';
-import type { ServiceDescription } from './service.js';
+import type { LinkTo, ServiceDescription } from './service.js';
 import { ADVERTISED_STYLES, DEFAULT_STYLE } from './styles.js';
 import {
   element,
@@ -45,6 +45,8 @@ function serviceElements(service: ServiceDescription): XmlContent {
         ),
       element('ows:ServiceType', 'OGC WMTS'),
       element('ows:ServiceTypeVersion', '1.0.0'),
+      optional('ows:Fees', service.fees),
+      optional('ows:AccessConstraints', service.accessConstraints),
     ),
     element(
       'ows:ServiceProvider',
@@ -58,13 +60,13 @@ function serviceElements(service: ServiceDescription): XmlContent {
   ];
 }
 
-function operationElement(name: string, wmtsUrl: string): XmlElement {
+function operationElement(name: string, linkTo: LinkTo): XmlElement {
   const encoding = elementWith(
     'ows:Constraint',
     { name: 'GetEncoding' },
     element('ows:AllowedValues', element('ows:Value', 'KVP')),
   );
-  const get = elementWith('ows:Get', { 'xlink:href': `${wmtsUrl}?` }, encoding);
+  const get = elementWith('ows:Get', { 'xlink:href': linkTo('/wmts?') }, encoding);
   return elementWith('ows:Operation', { name }, element('ows:DCP', element('ows:HTTP', get)));
 }
 
@@ -86,13 +88,13 @@ function limitsElement(mercatorBox: Box, lastZoom: number): XmlElement {
   );
 }
 
-function layerElement(layer: Layer, wmtsUrl: string): XmlContent {
+function layerElement(layer: Layer, linkTo: LinkTo): XmlContent {
   const mosaics = mosaicsOf(layer);
   const mercatorBox = boxIn(WEB_MERCATOR, mosaics);
   // Imagery at a pole has no tiles.
   if (!mercatorBox) return undefined;
   const { minX, minY, maxX, maxY } = advertisedLonLatBox(mosaics);
-  const template = `${wmtsUrl}/1.0.0/${encodeURIComponent(layer.name)}/{Style}/{TileMatrixSet}/{TileMatrix}/{TileRow}/{TileCol}`;
+  const template = `/wmts/1.0.0/${encodeURIComponent(layer.name)}/{Style}/{TileMatrixSet}/{TileMatrix}/{TileRow}/{TileCol}`;
   return element(
     'Layer',
     element('ows:Title', layer.title),
@@ -121,7 +123,7 @@ function layerElement(layer: Layer, wmtsUrl: string): XmlContent {
       elementWith('ResourceURL', {
         format: names[0],
         resourceType: 'tile',
-        template: `${template}.${extensions[0]}`,
+        template: linkTo(`${template}.${extensions[0]}`),
       }),
     ),
   );
@@ -148,8 +150,7 @@ function matrixSetElement(): XmlElement {
   );
 }
 
-export function wmtsCapabilities(catalog: Catalog, service: ServiceDescription, baseUrl: string): string {
-  const wmtsUrl = `${baseUrl}/wmts`;
+export function wmtsCapabilities(catalog: Catalog, service: ServiceDescription, linkTo: LinkTo): string {
   const attributes = {
     version: '1.0.0',
     xmlns: 'http://www.opengis.net/wmts/1.0',
@@ -163,15 +164,15 @@ export function wmtsCapabilities(catalog: Catalog, service: ServiceDescription, 
       serviceElements(service),
       element(
         'ows:OperationsMetadata',
-        operationElement('GetCapabilities', wmtsUrl),
-        operationElement('GetTile', wmtsUrl),
+        operationElement('GetCapabilities', linkTo),
+        operationElement('GetTile', linkTo),
       ),
       element(
         'Contents',
-        [...catalog.layers.values()].map((layer) => layerElement(layer, wmtsUrl)),
+        [...catalog.layers.values()].map((layer) => layerElement(layer, linkTo)),
         matrixSetElement(),
       ),
-      elementWith('ServiceMetadataURL', { 'xlink:href': `${wmtsUrl}/1.0.0/WMTSCapabilities.xml` }),
+      elementWith('ServiceMetadataURL', { 'xlink:href': linkTo('/wmts/1.0.0/WMTSCapabilities.xml') }),
     ),
   );
 }

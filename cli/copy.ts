@@ -1,27 +1,29 @@
 import type { Command } from 'commander';
 import { counted, print } from './output.js';
+import { Progress } from './progress.js';
 import { storeLocation } from './store-option.js';
-
-const REPORT_EVERY_TILES = 100_000;
 
 export function addCopyCommand(program: Command): void {
   program
     .command('copy')
-    .description('copy the whole store into an empty one, to move it or to back it up')
+    .description('copy the whole store, to move it, to back it up or to restore a backup')
     .requiredOption('--to <path-or-url>', 'a SQLite file, or postgres://user@host/database')
-    .action(async ({ to }: { to: string }, command: Command) => {
+    .option(
+      '--replace',
+      'replace all that the other store holds, in one step; without it, that store must be empty',
+    )
+    .action(async ({ to, replace }: { to: string; replace?: boolean }, command: Command) => {
       const { copyStore } = await import('../tilestore/copy-store.js');
-      const rows: Record<string, number> = { layer: 0, source: 0, tile: 0, place: 0 };
-      await copyStore(storeLocation(command), to, (table, count) => {
-        if (!(table in rows)) return;
-        rows[table] += count;
-        if (table === 'tile' && rows.tile % REPORT_EVERY_TILES < count && rows.tile > count)
-          print(`${counted(rows.tile, 'tile')}...`);
-      });
-      print(
-        `Copied ${Object.entries(rows)
-          .map(([table, count]) => counted(count, table))
-          .join(', ')}.`,
-      );
+      const progress = new Progress();
+      const { key: keys, ...copied } = await copyStore(storeLocation(command), to, {
+        replace,
+        onProgress: (fraction) => progress.update(fraction),
+      }).finally(() => progress.clear());
+      const counts = Object.entries(copied).map(([noun, count]) => counted(count, noun));
+      print(`Copied ${counts.join(', ')}.`);
+      if (replace && keys > 0)
+        print(
+          `The copy has ${counted(keys, 'key')}. If you removed any since the backup was made, remove it again.`,
+        );
     });
 }

@@ -53,7 +53,8 @@ export function addDemoCommand(program: Command): void {
       const { runServer } = await import('./serve/run-server.js');
       await runServer(config, TUTORIAL_MAP);
     } finally {
-      await rm(folder, { recursive: true, force: true });
+      // Windows takes a moment to let go of the files of a process that has ended.
+      await rm(folder, { recursive: true, force: true, maxRetries: 5 });
     }
   });
 }

@@ -1,14 +1,18 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { VERSION } from '../server/version.js';
+import { addCheckCommand } from './check.js';
 import { addCopyCommand } from './copy.js';
 import { addDemoCommand } from './demo.js';
+import { tidyEnvironment } from './environment.js';
 import { addImportCommand } from './import/command.js';
+import { addKeysCommand } from './keys/command.js';
 import { addLayersCommand } from './layers/command.js';
 import { addMapCommand } from './map/command.js';
 import { printable, printError } from './output.js';
 import { addPlacesCommand } from './places/command.js';
 import { addServeCommand } from './serve/command.js';
+import { obeySignalsAsProcessOne } from './signals.js';
 import { addSourcesCommand } from './sources/command.js';
 import { storeOption } from './store-option.js';
 
@@ -25,9 +29,11 @@ for (const addCommand of [
   addImportCommand,
   addLayersCommand,
   addSourcesCommand,
+  addKeysCommand,
   addPlacesCommand,
   addMapCommand,
   addCopyCommand,
+  addCheckCommand,
   addDemoCommand,
 ]) {
   addCommand(program);
@@ -35,6 +41,9 @@ for (const addCommand of [
 
 // A reader that has had enough, such as `head`, must not end an import.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+tidyEnvironment();
+obeySignalsAsProcessOne();
 
 try {
   await program.parseAsync();

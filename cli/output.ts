@@ -10,8 +10,13 @@ export function print(line: string): void {
   process.stdout.write(`${printable(line)}\n`);
 }
 
+/** On standard error, so that a script can take the standard output as it is. */
+export function printNote(line: string): void {
+  process.stderr.write(`${printable(line)}\n`);
+}
+
 export function printError(message: string): void {
-  process.stderr.write(`error: ${printable(message)}\n`);
+  printNote(`error: ${message}`);
 }
 
 export function counted(count: number, noun: string): string {

@@ -1,6 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import cors from '@fastify/cors';
 import Fastify, { type FastifyInstance, type HTTPMethods, LogController } from 'fastify';
+import { guardRoutes } from './access/guarded-catalog.js';
+import { withoutKeys } from './access/presented-key.js';
 import { connectionOptions, limitRequests } from './http/connection-limits.js';
 import { HttpError, sendTextFailure } from './http/failure.js';
 import { addOperationsRoutes, type MetricsSource } from './operations/routes.js';
@@ -30,7 +32,7 @@ export async function buildApp(
   const prefix = config.publicUrl ? new URL(config.publicUrl).pathname.replace(/\/$/, '') : '';
   const app: FastifyInstance = Fastify({
     ...connectionOptions(config),
-    logger: { level: config.logLevel, stream: process.stderr },
+    logger: { level: config.logLevel, stream: process.stderr, hooks: { streamWrite: withoutKeys } },
     logController: new LogController({ disableRequestLogging: true }),
     rewriteUrl: (request) => withoutPrefix(app, request, prefix),
     frameworkErrors: (error, _request, reply) => sendTextFailure(reply, error),
@@ -63,15 +65,18 @@ export async function buildApp(
   app.setNotFoundHandler((_request, reply) => sendTextFailure(reply, new HttpError(404, NOT_FOUND)));
 
   addOperationsRoutes(app, service, metricsSource);
-  for (const addRoutes of [
-    addWmsRoutes,
-    addWmtsRoutes,
-    addXyzRoutes,
-    addPlacesRoutes,
-    addTerraServiceRoutes,
-    addViewerRoutes,
-  ]) {
-    addRoutes(app, service);
-  }
+  await app.register(async (scope) => {
+    guardRoutes(scope, service.catalog);
+    for (const addRoutes of [
+      addWmsRoutes,
+      addWmtsRoutes,
+      addXyzRoutes,
+      addPlacesRoutes,
+      addTerraServiceRoutes,
+      addViewerRoutes,
+    ]) {
+      addRoutes(scope, service);
+    }
+  });
   return app;
 }

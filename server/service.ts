@@ -3,7 +3,8 @@ import type { PlaceStore } from '../gazetteer/place-store.js';
 import { placesOf } from '../gazetteer/sql/sql-place-store.js';
 import { Renderer } from '../render/renderer.js';
 import { LiveCatalog } from '../tilestore/live-catalog.js';
-import type { TileStore } from '../tilestore/tile-store.js';
+import type { ImageryReader, TileStore } from '../tilestore/tile-store.js';
+import { GuardedCatalog } from './access/guarded-catalog.js';
 import type { ServerConfig } from './config.js';
 import { AnswerCache } from './http/answer-cache.js';
 import { RenderQueue } from './http/render-queue.js';
@@ -14,9 +15,10 @@ export interface Service {
   readonly config: ServerConfig;
   /** Part of a map's ETag, since another release may draw the same map differently. */
   readonly release: string;
-  readonly store: TileStore;
+  /** Without the catalog, which only `catalog` may hand out. */
+  readonly store: ImageryReader & Pick<TileStore, 'readRevision'>;
   readonly places: PlaceStore;
-  readonly catalog: LiveCatalog;
+  readonly catalog: GuardedCatalog;
   readonly renderer: Renderer;
   readonly answers: AnswerCache;
   readonly queue: RenderQueue;
@@ -32,7 +34,7 @@ export function createService(store: TileStore, config: ServerConfig): Service {
     release: VERSION,
     store,
     places: placesOf(store),
-    catalog: new LiveCatalog(store),
+    catalog: new GuardedCatalog(new LiveCatalog(store)),
     renderer: new Renderer(store, cacheBytes * (1 - ANSWERS_SHARE)),
     answers: new AnswerCache(cacheBytes * ANSWERS_SHARE),
     queue: new RenderQueue(config),

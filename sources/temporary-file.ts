@@ -1,5 +1,5 @@
 // Temporary folders and files, which outlive neither Ctrl-C nor, for long, a kill.
-import { mkdtempSync, openSync, rmSync } from 'node:fs';
+import { chmodSync, mkdtempSync, openSync, renameSync, rmSync, unlinkSync } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -36,8 +36,12 @@ function removeLiveFolders(signal: NodeJS.Signals): void {
 }
 
 function forget(folder: string): void {
-  // A writer may still be adding to it.
-  rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  try {
+    // A writer may still be adding to it.
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  } catch {
+    // Windows keeps a folder while any program has a file in it open. A later import sweeps it.
+  }
   liveFolders.delete(folder);
   if (liveFolders.size === 0) for (const signal of SIGNALS) process.off(signal, removeLiveFolders);
 }
@@ -73,6 +77,12 @@ export function openTemporaryFile(name: string, write?: (path: string) => Promis
   return withTemporaryFolder(async (folder) => {
     const path = join(folder, name);
     await write?.(path);
-    return openSync(path, write ? 'r' : 'w+');
+    const descriptor = openSync(path, write ? 'r' : 'w+');
+    // Windows lets an open file be moved and deleted, but not its folder be removed.
+    const outside = `${folder}-${name}`;
+    chmodSync(path, 0o600);
+    renameSync(path, outside);
+    unlinkSync(outside);
+    return descriptor;
   });
 }

@@ -41,6 +41,8 @@ export interface LayerSettings {
   readonly resampling: 'nearest' | 'bilinear' | 'bicubic';
   /** TerraServer's number for the layer. At most one layer has each. */
   readonly theme: number | null;
+  /** Servers show it only to a key that opens it. */
+  readonly isPrivate: boolean;
 }
 
 /** A member is drawn from its minimum up to, but not at, its maximum. */
@@ -67,11 +69,21 @@ export interface Layer extends LayerSettings {
   readonly members: readonly GroupMember[];
 }
 
+export interface AccessKey {
+  readonly name: string;
+  readonly hash: string;
+  /** The layers that it opens. Null for every private layer. */
+  readonly layerIds: readonly number[] | null;
+  /** ISO 8601. */
+  readonly createdAt: string;
+}
+
 /** Everything in a store but its tiles, sources and places, as of one revision. */
 export interface Catalog {
   readonly revision: number;
   /** By `layerKey`, in order of name. */
   readonly layers: ReadonlyMap<string, Layer>;
+  readonly keys: readonly AccessKey[];
 }
 
 /** Names are blind to case, as TerraServer's clients expect. */

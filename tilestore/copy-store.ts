@@ -1,13 +1,21 @@
-import { CorruptTileError } from './errors.js';
-import { openDatabase } from './open-store.js';
-import { type Database, placeholderRows, type Sql, type SqlValue } from './sql/database.js';
-import { readLayers } from './sql/read-catalog.js';
-import { listSources } from './sql/read-sources.js';
+import { realpathSync } from 'node:fs';
+import { DamagedFileError } from './errors.js';
+import { openDatabase, withExistingDatabase } from './open-store.js';
+import { type Database, placeholderRows, type Sql, type SqlValue, WHOLE_STORE } from './sql/database.js';
+import { insertKey, readKeys } from './sql/keys.js';
 import { BYTES_PER_TRANSACTION, publishPyramid, stageTiles, WRITER } from './sql/staging.js';
+import { checkedPages, roughTileCount, storedPyramids } from './sql/stored-pyramids.js';
 import { sweep } from './sql/sweep.js';
-import { pagesOfStoredTiles } from './sql/tiles.js';
 import { raiseRevision } from './sql/write-layer.js';
 import type { StoredTile } from './tile-store.js';
+
+export interface CopyOptions {
+  /** Without it, the target must be empty. */
+  readonly replace?: boolean;
+  onProgress?(fraction: number): void;
+}
+
+export type CopyCounts = Record<'layer' | 'source' | 'tile' | 'place' | 'key', number>;
 
 interface Table {
   readonly name: string;
@@ -21,7 +29,7 @@ interface Table {
 const SHOWN_LAYERS = 'SELECT id FROM layer WHERE is_replacement = 0';
 const OF_SHOWN_MOSAIC = `mosaic_id + 0 IN (SELECT id FROM mosaic WHERE layer_id IN (${SHOWN_LAYERS}))`;
 
-/** All but the pyramids and their tiles. Parents come before the tables that refer to them. */
+/** All but the keys, the pyramids and their tiles. Parents come before the tables that refer to them. */
 const TABLES: readonly Table[] = [
   { name: 'layer', key: ['id'], condition: 'is_replacement = 0' },
   { name: 'group_member', key: ['group_id', 'position'] },
@@ -34,7 +42,6 @@ const TABLES: readonly Table[] = [
   },
   { name: 'crs', key: ['id'] },
   { name: 'source', key: ['id'], condition: OF_SHOWN_MOSAIC, pyramidColumns: ['mosaic_id', 'pyramid_id'] },
-  { name: 'access_key', key: ['name'] },
   { name: 'place', key: ['id'] },
 ];
 const TABLES_WITH_GENERATED_IDS = ['layer', 'source', 'place'];
@@ -43,7 +50,7 @@ const GENERATED_COLUMNS = ['footprint', 'location'];
 const ROWS_PER_PAGE = 128;
 
 type Row = Record<string, SqlValue>;
-type OnRows = (table: string, count: number) => void;
+type NewPyramidIds = Map<SqlValue, number>;
 
 async function* pagesOfRows(sql: Sql, { name, key, condition = 'true' }: Table): AsyncGenerator<Row[]> {
   for (let lastKey: SqlValue[] = []; ; ) {
@@ -58,10 +65,16 @@ async function* pagesOfRows(sql: Sql, { name, key, condition = 'true' }: Table):
   }
 }
 
-/** Stages every pyramid in the target, a few megabytes at a time. Returns the new id of each. */
-async function copyPyramids(from: Sql, target: Database, onRows: OnRows): Promise<Map<SqlValue, number>> {
-  const newIds = new Map<SqlValue, number>();
-  let held: [id: number, tiles: StoredTile[]][] = [];
+/** Stages every pyramid in the target, a few megabytes at a time. */
+async function copyPyramids(
+  from: Sql,
+  target: Database,
+  { onProgress }: CopyOptions,
+): Promise<{ newIds: NewPyramidIds; tileCount: number }> {
+  const newIds: NewPyramidIds = new Map();
+  const total = await roughTileCount(from);
+  let tileCount = 0;
+  let held: [id: number, tiles: readonly StoredTile[]][] = [];
   let heldBytes = 0;
   const writeHeld = async (): Promise<void> => {
     await target.transaction(WRITER, async (to) => {
@@ -69,32 +82,30 @@ async function copyPyramids(from: Sql, target: Database, onRows: OnRows): Promis
     });
     [held, heldBytes] = [[], 0];
   };
-  for (const layer of (await readLayers(from)).values()) {
-    const sources = await listSources(from, layer.mosaics);
-    for (const pyramid of [...layer.mosaics, ...sources.flatMap((source) => source.pyramid ?? [])]) {
-      held.push([pyramid.id, []]);
-      for await (const tiles of pagesOfStoredTiles(from, pyramid.id)) {
-        for (const { address, data, isSound } of tiles) {
-          if (!isSound) throw new CorruptTileError({ pyramid, address }, 'its checksum does not match');
-          heldBytes += data.length;
-        }
-        held.push([pyramid.id, tiles]);
-        onRows('tile', tiles.length);
-        if (heldBytes >= BYTES_PER_TRANSACTION) await writeHeld();
+  for await (const stored of storedPyramids(from)) {
+    const { id, label } = stored.pyramid;
+    held.push([id, []]);
+    for await (const { tiles, faults } of checkedPages(from, stored)) {
+      if (faults.length > 0) {
+        throw new Error(
+          `The store to copy is damaged (${label}: ${faults[0]}), so ${target.name} was left as it was. ` +
+            '"terrawms check" lists all damage, and says how to mend it.',
+        );
       }
+      held.push([id, tiles]);
+      for (const { data } of tiles) heldBytes += data.length;
+      tileCount += tiles.length;
+      onProgress?.(Math.min(tileCount / total, 0.99));
+      if (heldBytes >= BYTES_PER_TRANSACTION) await writeHeld();
     }
   }
   await writeHeld();
-  return newIds;
+  return { newIds, tileCount };
 }
 
-async function copyTable(
-  from: Sql,
-  to: Sql,
-  table: Table,
-  newIds: Map<SqlValue, number>,
-  onRows: OnRows,
-): Promise<void> {
+/** Returns the number of rows. */
+async function copyTable(from: Sql, to: Sql, table: Table, newIds: NewPyramidIds): Promise<number> {
+  let count = 0;
   for await (const rows of pagesOfRows(from, table)) {
     const columns = Object.keys(rows[0]).filter((column) => !GENERATED_COLUMNS.includes(column));
     const valueIn = (row: Row, column: string): SqlValue =>
@@ -103,42 +114,70 @@ async function copyTable(
       `INSERT INTO ${table.name} (${columns}) VALUES ${placeholderRows(rows.length, columns.length)}`,
       rows.flatMap((row) => columns.map((column) => valueIn(row, column))),
     );
-    onRows(table.name, rows.length);
+    count += rows.length;
   }
+  return count;
 }
 
 async function refuseUnlessEmpty(sql: Sql, name: string): Promise<void> {
   for (const table of ['layer', 'place', 'access_key']) {
     if ((await sql.query(`SELECT 1 FROM ${table} LIMIT 1`)).length === 0) continue;
-    throw new Error(`${name} is not empty, and was left as it is. Copy to a new file, database or ?schema=.`);
+    throw new Error(
+      `${name} is not empty, and was left as it is. Copy to a new file, database or ?schema=, or give --replace to replace all that it holds.`,
+    );
   }
 }
 
-async function copyAll(from: Sql, target: Database, onRows: OnRows): Promise<void> {
-  await refuseUnlessEmpty(target, target.name);
-  await sweep(target);
-  const newIds = await copyPyramids(from, target, onRows);
-  await target.transaction('copy', async (to) => {
-    await refuseUnlessEmpty(to, target.name);
-    await to.query('DELETE FROM crs');
-    for (const table of TABLES) await copyTable(from, to, table, newIds, onRows);
+/** The tiles stay for a sweep, so the time that this takes does not grow with them. */
+async function empty(sql: Sql): Promise<void> {
+  await sql.query('UPDATE pyramid SET revision = NULL WHERE revision IS NOT NULL');
+  for (const { name } of [{ name: 'access_key' }, ...TABLES].reverse())
+    await sql.query(`DELETE FROM ${name}`);
+}
+
+async function copyAll(from: Sql, target: Database, options: CopyOptions): Promise<CopyCounts> {
+  const { newIds, tileCount } = await copyPyramids(from, target, options);
+  return target.transaction(WHOLE_STORE, async (to) => {
+    if (!options.replace) await refuseUnlessEmpty(to, target.name);
+    await empty(to);
+    const rows: Record<string, number> = {};
+    for (const table of TABLES) rows[table.name] = await copyTable(from, to, table, newIds);
+    const keys = await readKeys(from);
+    for (const key of keys) await insertKey(to, key);
     const { resumeIds } = target.dialect;
     if (resumeIds) for (const table of TABLES_WITH_GENERATED_IDS) await to.query(resumeIds(table));
     const revision = await raiseRevision(to);
     await to.query('UPDATE layer SET revision = $1', [revision]);
     for (const id of newIds.values()) await publishPyramid(to, id, revision);
+    return { layer: rows.layer, source: rows.source, tile: tileCount, place: rows.place, key: keys.length };
   });
 }
 
-/** Copies everything, as of one moment, into an empty store. The copy reads as empty until all of it is there. */
-export async function copyStore(from: string, to: string, onRows: OnRows): Promise<void> {
-  const source = await openDatabase(from, 'read');
-  try {
-    if (!(await source.hasTables()))
-      throw new Error(`There is no store at ${source.name} to copy. Name one with --store.`);
+async function checkTarget(source: Database, target: Database, { replace }: CopyOptions): Promise<void> {
+  const [from, to] = [source, target].map(({ name, dialect }) =>
+    dialect.name === 'sqlite' ? realpathSync(name) : name,
+  );
+  if (from === to)
+    throw new Error(
+      `${target.name} would be copied onto itself. Name the store to read with --store, and the other with --to.`,
+    );
+  if (!replace) return refuseUnlessEmpty(target, target.name);
+  const [finding] = await target.findFileDamage();
+  if (finding) throw new DamagedFileError(target.name, finding);
+}
+
+/** Copies everything, as of one moment. The target reads as it did before until all of the copy is there. */
+export function copyStore(from: string, to: string, options: CopyOptions = {}): Promise<CopyCounts> {
+  return withExistingDatabase(from, async (source) => {
     const target = await openDatabase(to, 'write');
-    await source.snapshot((sql) => copyAll(sql, target, onRows)).finally(() => target.close());
-  } finally {
-    await source.close();
-  }
+    try {
+      await checkTarget(source, target, options);
+      await sweep(target);
+      const counts = await source.snapshot((sql) => copyAll(sql, target, options));
+      await sweep(target);
+      return counts;
+    } finally {
+      await target.close();
+    }
+  });
 }

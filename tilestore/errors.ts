@@ -4,6 +4,20 @@ import type { Pyramid, PyramidTile } from './pyramid.js';
 /** The store cannot answer now, but may later. */
 export class StoreUnavailableError extends Error {}
 
+export const FILE_DAMAGE_ADVICE =
+  'The damage is in the database itself, so it cannot be mended in place. Restore a backup into a new file or ' +
+  'database with "terrawms copy --store BACKUP --to NEW", and use that store from now on.';
+
+/** The database's own pages or indexes are damaged. */
+export class DamagedFileError extends StoreUnavailableError {
+  constructor(
+    readonly storeName: string,
+    readonly finding: string,
+  ) {
+    super(`The store ${storeName} is damaged: ${finding}. ${FILE_DAMAGE_ADVICE}`);
+  }
+}
+
 export class ForeignReplicaError extends StoreUnavailableError {}
 
 /** The store lacks a pyramid that was listed: it was removed, or a replica lags behind. */
@@ -17,7 +31,7 @@ export class CorruptTileError extends Error {
   constructor({ pyramid, address }: PyramidTile, cause: string) {
     super(
       `The stored tile ${tileKey(address)} (scale/x/y) of ${pyramid.label}, ` +
-        `is corrupt: ${cause}. Restore a backup, or import the layer again with --replace.`,
+        `is corrupt: ${cause}. "terrawms check" lists all damage, and says how to mend it.`,
     );
   }
 }

@@ -60,6 +60,21 @@ export async function openDatabase(location: string, access: Access): Promise<Da
   return readied(database, bringUpToDate(database, location, access));
 }
 
+/** Read-only. Where there is no store it fails, and does not take that for an empty one. */
+export async function withExistingDatabase<Result>(
+  location: string,
+  work: (database: Database) => Promise<Result>,
+): Promise<Result> {
+  const database = await openDatabase(location, 'read');
+  try {
+    if (!(await database.hasTables()))
+      throw new Error(`There is no store at ${database.name}. Name one with --store.`);
+    return await work(database);
+  } finally {
+    await database.close();
+  }
+}
+
 /** `location` is a SQLite file's path or a postgres:// URL. */
 export async function openStore(location: string, access: Access): Promise<TileStore> {
   return sqlStore(await openDatabase(location, access));

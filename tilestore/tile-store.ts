@@ -3,7 +3,7 @@ import type { Box, Point } from '../geo/box.js';
 import type { Scale, Scene } from '../geo/scene.js';
 import type { CrsDescription } from '../geo/systems/description.js';
 import type { ImageSize, TileAddress } from '../geo/tile-grid.js';
-import type { Catalog, Layer, LayerSettings, Mosaic, ResolutionRange } from './catalog.js';
+import type { AccessKey, Catalog, Layer, LayerSettings, Mosaic, ResolutionRange } from './catalog.js';
 import type { Pyramid, PyramidTile, SourcePyramid } from './pyramid.js';
 import type { Database, Sql } from './sql/database.js';
 
@@ -38,6 +38,7 @@ export interface Source extends SourceFacts {
   readonly position: number;
   /** A file of format 2 has none, and no size of its own: its pixels are only in its mosaic. */
   readonly pyramid: SourcePyramid | undefined;
+  readonly tiles: number | null;
   readonly bytes: number | null;
 }
 
@@ -123,7 +124,7 @@ export interface TileStore extends ImageryReader {
   readonly name: string;
   /** For the gazetteer, whose tables lie beside the imagery's. Writes go to `database`, and reads to any host. */
   readonly sql: { readonly database: Database; readonly anyHost: Sql };
-  /** Cheap. Every change to a layer raises it. */
+  /** Cheap. Every change to a layer or a key raises it. */
   readRevision(): Promise<number>;
   readCatalog(): Promise<Catalog>;
   readLayer(target: LayerTarget): Promise<Layer | undefined>;
@@ -139,6 +140,10 @@ export interface TileStore extends ImageryReader {
     target: string | LayerTarget,
     work: (writer: LayerWriter) => Promise<Result>,
   ): Promise<Result>;
+  /** False if there is a key of that name. */
+  addKey(key: AccessKey): Promise<boolean>;
+  /** False if there is none. */
+  removeKey(name: string): Promise<boolean>;
   /** Deletes, in small transactions, the tiles of what was removed and of imports that were killed. */
   sweep(): Promise<void>;
   close(): Promise<void>;

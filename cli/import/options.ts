@@ -6,6 +6,7 @@ import { decimalNumber, parseDate, toNumber } from '../option-values.js';
 export interface ImportOptions extends FileOptions {
   readonly layer?: string;
   readonly title?: string;
+  readonly private?: boolean;
   readonly replace?: boolean;
   readonly update?: boolean;
 }
@@ -37,6 +38,7 @@ export function addImportOptions(command: Command): Command {
     .optionsGroup('Import options:')
     .option('--layer <name>', "the layer to add to (default: each file's or folder's name)")
     .option('--title <text>', "the layer's title")
+    .option('--private', 'show the layer only to a key, from its first file on')
     .option('--srs <code>', 'the coordinate system, such as EPSG:26915, in place of what the files say')
     .option('--datum-grid <file>', 'an NTv2 or GeoTIFF grid that shifts the datum to WGS 84')
     .option('--bands <list>', 'the bands to show: grey or red,green,blue, then any alpha', parseBands)

@@ -9,6 +9,7 @@ import type { TileStore } from '../../tilestore/tile-store.js';
 import { counted, formatBytes, formatMetres, print, printError } from '../output.js';
 import { Progress } from '../progress.js';
 import { withStore } from '../store-option.js';
+import { expandWildcards } from '../wildcards.js';
 import { fileOptionsOf, type ImportOptions } from './options.js';
 
 /** For the progress of a scene, or of a file in an archive. */
@@ -53,7 +54,7 @@ function remark(path: string, line: string): void {
 
 async function jobsOf(paths: readonly string[], options: ImportOptions): Promise<LayerImport[]> {
   const jobs = new Map<string, LayerImport>();
-  for (const path of await withoutSidecars(paths)) {
+  for (const path of await withoutSidecars(expandWildcards(paths))) {
     const layerName = options.layer ?? defaultLayerName(path);
     checkLayerName(layerName);
     const files = await findRasterFiles(path, remark);
@@ -63,7 +64,7 @@ async function jobsOf(paths: readonly string[], options: ImportOptions): Promise
       layerName,
       paths: [...(jobs.get(layerKey(layerName))?.paths ?? []), ...files],
       options: fileOptionsOf(options),
-      settings: { title: options.title },
+      settings: { title: options.title, isPrivate: options.private },
       replace: options.replace,
       update: options.update,
     });

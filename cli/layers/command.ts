@@ -1,8 +1,15 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { LayerSettings } from '../../tilestore/catalog.js';
+import { yesOption } from '../confirm.js';
 import { toNumber } from '../option-values.js';
 import { storeLocation } from '../store-option.js';
 import type { MemberSpec } from './edit-layers.js';
+
+interface SetOptions extends Partial<Omit<LayerSettings, 'theme' | 'isPrivate'>> {
+  readonly theme?: number | 'none';
+  readonly private?: boolean;
+  readonly public?: boolean;
+}
 
 function parseTheme(text: string): number | 'none' {
   if (text.toLowerCase() === 'none') return 'none';
@@ -51,15 +58,16 @@ export function addLayersCommand(program: Command): void {
       ]),
     )
     .option('--theme <n>', 'the TerraServer theme that it answers for, or "none"', parseTheme)
-    .action(
-      async (
-        name: string,
-        { theme, ...options }: Partial<Omit<LayerSettings, 'theme'>> & { theme?: number | 'none' },
-      ) => {
-        const { setLayer } = await import('./edit-layers.js');
-        await setLayer(storeLocation(layers), name, { ...options, theme: theme === 'none' ? null : theme });
-      },
-    );
+    .addOption(new Option('--private', 'show it only to a key that opens it').conflicts('public'))
+    .option('--public', 'show it to everyone again')
+    .action(async (name: string, { theme, private: isPrivate, public: isPublic, ...options }: SetOptions) => {
+      const { setLayer } = await import('./edit-layers.js');
+      await setLayer(storeLocation(layers), name, {
+        ...options,
+        theme: theme === 'none' ? null : theme,
+        isPrivate: isPublic ? false : isPrivate,
+      });
+    });
 
   addDescriptionOptions(
     layers.command('group').description('make or redefine a layer that draws other layers'),
@@ -79,8 +87,9 @@ export function addLayersCommand(program: Command): void {
     .command('remove')
     .description('delete a layer and its imagery, or a group but not its members')
     .argument('<layer>')
-    .action(async (name: string) => {
+    .addOption(yesOption())
+    .action(async (name: string, { yes }: { yes?: boolean }) => {
       const { removeLayer } = await import('./edit-layers.js');
-      await removeLayer(storeLocation(layers), name);
+      await removeLayer(storeLocation(layers), name, Boolean(yes));
     });
 }

@@ -1,6 +1,7 @@
-import type { LayerSettings, ResolutionRange } from '../../tilestore/catalog.js';
+import type { Layer, LayerSettings, ResolutionRange } from '../../tilestore/catalog.js';
+import { confirmRemoval } from '../confirm.js';
 import { editLayer, existingLayer, readCatalog } from '../existing-layer.js';
-import { counted, print } from '../output.js';
+import { counted, formatBytes, print } from '../output.js';
 import { withStore } from '../store-option.js';
 
 export interface MemberSpec extends ResolutionRange {
@@ -13,7 +14,9 @@ export async function setLayer(
   settings: Partial<LayerSettings>,
 ): Promise<void> {
   if (Object.values(settings).every((value) => value === undefined)) {
-    throw new Error('Say what to change, with --title, --abstract, --attribution, --resampling or --theme.');
+    throw new Error(
+      'Say what to change, with --title, --abstract, --attribution, --resampling, --theme, --private or --public.',
+    );
   }
   const layer = existingLayer(await readCatalog(location), name);
   if (settings.resampling && layer.members.length > 0) {
@@ -23,9 +26,19 @@ export async function setLayer(
   }
   await editLayer(location, layer, (writer) => writer.update(settings));
   print(`Layer ${layer.name} updated.`);
+  if (!settings.isPrivate) return;
+  print(`It now shows only to a key. Make one with "terrawms keys add NAME --layers ${layer.name}".`);
+  const open = new Set(layer.members.flatMap((member) => (member.layer.isPrivate ? [] : member.layer.name)));
+  if (open.size > 0) print(`Anyone can still see these members by their own names: ${[...open].join(', ')}.`);
 }
 
-export async function removeLayer(location: string, name: string): Promise<void> {
+async function describeContents(location: string, layer: Layer): Promise<string> {
+  if (layer.members.length > 0) return 'a group, whose members stay';
+  const { sources, bytes } = await withStore(location, 'read', (store) => store.measureLayer(layer));
+  return `${counted(sources, 'file')}, ${formatBytes(bytes)}`;
+}
+
+export async function removeLayer(location: string, name: string, isConfirmed: boolean): Promise<void> {
   const catalog = await readCatalog(location);
   const layer = existingLayer(catalog, name);
   const groups = [...catalog.layers.values()].filter(({ members }) =>
@@ -37,8 +50,10 @@ export async function removeLayer(location: string, name: string): Promise<void>
       `${layer.name} is a member of ${names}. First remove that group, or define it again without this layer.`,
     );
   }
+  const contents = await describeContents(location, layer);
+  if (!isConfirmed) await confirmRemoval(`layer ${layer.name} (${contents})`);
   await editLayer(location, layer, (writer) => writer.remove());
-  print(`Layer ${layer.name} removed.`);
+  print(`Layer ${layer.name} removed (${contents}).`);
 }
 
 export async function groupLayers(

@@ -13,6 +13,7 @@ import { withStore } from '../store-option.js';
 
 type Listing = Pick<Layer, 'name' | 'title' | 'abstract' | 'attribution' | 'resampling' | 'theme'> &
   LayerSize & {
+    readonly private: boolean;
     /** West, south, east and north, in degrees. */
     readonly extent: readonly number[] | null;
     readonly metresPerPixel: number | null;
@@ -28,6 +29,7 @@ function listingOf(layer: Layer, size: LayerSize): Listing {
   const box = lonLatExtent(mosaicsOf(layer));
   return {
     ...{ name, title, abstract, attribution, resampling, theme },
+    private: layer.isPrivate,
     extent: box ? extentInDegrees(box) : null,
     metresPerPixel: box ? finestMetresPerPixel(mosaicsOf(layer)) : null,
     ...size,
@@ -46,6 +48,18 @@ function rowOf({ name, title, extent, metresPerPixel, sources, bytes, members }:
   ];
 }
 
+/** A column that would say the same of every layer is left out. */
+function tableOf(listings: readonly Listing[]): string[][] {
+  const hasPrivate = listings.some((listing) => listing.private);
+  return [
+    ['LAYER', 'TITLE', 'EXTENT (W,S,E,N)', 'PIXEL', 'SOURCES', 'SIZE', hasPrivate ? 'ACCESS' : ''],
+    ...listings.map((listing) => [
+      ...rowOf(listing),
+      hasPrivate ? (listing.private ? 'private' : 'public') : '',
+    ]),
+  ];
+}
+
 export function listLayers(location: string, asJson: boolean): Promise<void> {
   return withStore(location, 'read', async (store) => {
     const listings: Listing[] = [];
@@ -57,10 +71,6 @@ export function listLayers(location: string, asJson: boolean): Promise<void> {
       print(
         `${store.name} has no layers, or is not there. Check --store, or add one with "terrawms import FILE".`,
       );
-    else
-      printTable([
-        ['LAYER', 'TITLE', 'EXTENT (W,S,E,N)', 'PIXEL', 'SOURCES', 'SIZE'],
-        ...listings.map(rowOf),
-      ]);
+    else printTable(tableOf(listings));
   });
 }

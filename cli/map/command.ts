@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Box, Point } from '../../geo/box.js';
-import { decimalNumber, toNumber } from '../option-values.js';
+import { addNames, decimalNumber, toNumber } from '../option-values.js';
 import { storeLocation } from '../store-option.js';
 import { MAX_SIDE_PIXELS, type MapOptions } from './options.js';
 
@@ -27,10 +27,6 @@ function parseSize(text: string): Point {
   throw new InvalidArgumentError(
     `Give a width and a height, each from 1 to ${MAX_SIDE_PIXELS} pixels: 800x600.`,
   );
-}
-
-function addNames(text: string, previous: string[] = []): string[] {
-  return [...previous, ...text.split(',').map((name) => name.trim())];
 }
 
 export function addMapCommand(program: Command): void {

@@ -1,4 +1,3 @@
-import { writeFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { fullNameOf, type Place } from '../../gazetteer/place-store.js';
 import { searchKey } from '../../gazetteer/search-key.js';
@@ -17,6 +16,7 @@ import { type Mosaic, mosaicsOf } from '../../tilestore/catalog.js';
 import type { TileStore } from '../../tilestore/tile-store.js';
 import { existingLayer } from '../existing-layer.js';
 import { formatMetres, print } from '../output.js';
+import { writeOutputFile } from '../output-file.js';
 import { findPlaces } from '../places/find-places.js';
 import { withStore } from '../store-option.js';
 import { groundMetresPerUnit, viewAround, viewOfAll, viewOfBox } from './map-view.js';
@@ -93,11 +93,7 @@ export async function drawMap(location: string, options: MapOptions): Promise<vo
       grids,
       transparent,
     });
-    await writeFile(output, data).catch(({ code }: NodeJS.ErrnoException) => {
-      throw new Error(
-        `Cannot write ${output} (${code}). Name a file in a folder that exists and that you may write to.`,
-      );
-    });
+    await writeOutputFile(output, data);
     print(`${output}: ${place ? `${fullNameOf(place)}, ` : ''}${describe(view)}.`);
     const drawn = visibleLayers({ layers, view }).flatMap((layer) => layer.mosaics);
     if (!drawn.some((mosaic) => regionsOf(view, mosaic).length > 0)) {

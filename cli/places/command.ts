@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { wholeNumber } from '../option-values.js';
 import { storeLocation } from '../store-option.js';
+import { expandWildcards } from '../wildcards.js';
 import type { PlaceImportOptions } from './run-places.js';
 
 function parseEncoding(text: string): string {
@@ -22,7 +23,8 @@ export function addPlacesCommand(program: Command): void {
     .option('--replace', 'remove all other places')
     .action(async (paths: string[], options: PlaceImportOptions) => {
       const { runPlaceImport } = await import('./run-places.js');
-      if (!(await runPlaceImport(storeLocation(places), paths, options))) process.exitCode = 1;
+      if (!(await runPlaceImport(storeLocation(places), expandWildcards(paths), options)))
+        process.exitCode = 1;
     });
 
   places

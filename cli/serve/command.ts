@@ -19,6 +19,7 @@ export function addServeCommand(program: Command): void {
       [
         options.layer,
         options.title,
+        options.private,
         options.replace,
         options.update,
         ...Object.values(fileOptionsOf(options)),

@@ -92,6 +92,8 @@ export function addServeOptions(command: Command): Command {
       option('--contact-person <name>', 'whom to contact'),
       option('--contact-organization <name>', 'their organization'),
       option('--contact-email <address>', 'their address'),
+      option('--fees <text>', 'what the service costs (default: none)'),
+      option('--access-constraints <text>', 'the terms of use (default: none)'),
       option('--extra-srs <codes>', 'more EPSG codes to list for every layer', list(/[\s,]/)),
     ],
     'Limits:': [
@@ -126,7 +128,7 @@ export function addServeOptions(command: Command): Command {
 function trustsProxy(command: Command): boolean {
   if (command.getOptionValueSource('trustProxy') !== 'env') return command.getOptionValue('trustProxy');
   const text = process.env.TERRAWMS_TRUST_PROXY ?? '';
-  if (/^(|0|false|no|off|1|true|yes|on)$/i.test(text)) return /^(1|true|yes|on)$/i.test(text);
+  if (/^(0|false|no|off|1|true|yes|on)$/i.test(text)) return /^(1|true|yes|on)$/i.test(text);
   throw new Error(`TERRAWMS_TRUST_PROXY is "${text}". Give true or false.`);
 }
 

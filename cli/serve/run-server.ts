@@ -4,9 +4,11 @@ import type { ServerConfig } from '../../server/config.js';
 import { hostAndPort } from '../../server/http/public-url.js';
 import { freePort } from '../../server/process/free-port.js';
 import { Workers } from '../../server/process/primary.js';
+import { catalogFor } from '../../tilestore/access.js';
 import type { Catalog } from '../../tilestore/catalog.js';
 import { openServedStore } from '../../tilestore/open-store.js';
 import { counted, print } from '../output.js';
+import { stopSignal } from '../signals.js';
 
 const EXAMPLE_PIXELS = 800;
 
@@ -27,13 +29,6 @@ function exampleQuery({ layers }: Catalog): string | undefined {
   );
 }
 
-function stopSignal(): Promise<NodeJS.Signals> {
-  // The handlers stay: npm passes on the Ctrl-C that the terminal has sent already.
-  return new Promise((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, resolve);
-  });
-}
-
 /** Serves until a signal comes, then lets the requests in flight finish. */
 export async function runServer(config: ServerConfig, mapQuery?: string): Promise<void> {
   const store = await openServedStore(config.store, config.replica, print);
@@ -50,16 +45,23 @@ export async function runServer(config: ServerConfig, mapQuery?: string): Promis
   const isEverywhere = ['0.0.0.0', '::'].includes(config.host);
   const localUrl = `http://${hostAndPort(isEverywhere ? 'localhost' : config.host, port)}`;
   const baseUrl = config.publicUrl ?? localUrl;
-  const query = mapQuery ?? exampleQuery(catalog);
+  const shown = catalogFor(catalog, undefined);
+  const query = mapQuery ?? exampleQuery(shown);
+  const hidden = catalog.layers.size - shown.layers.size;
   print(
     [
       `Serving ${counted(catalog.layers.size, 'layer')} from ${store.name} on ${localUrl}`,
       `  Viewer        ${baseUrl}/`,
       `  Capabilities  ${baseUrl}/wms?SERVICE=WMS&VERSION=1.1.1&REQUEST=GetCapabilities`,
-      query
-        ? `  A map         ${baseUrl}/wms?SERVICE=WMS&VERSION=1.1.1&REQUEST=GetMap&${query}`
-        : '  The store is empty, or not there yet. What "terrawms import FILE" adds shows without a restart.',
-    ].join('\n'),
+      query && `  A map         ${baseUrl}/wms?SERVICE=WMS&VERSION=1.1.1&REQUEST=GetMap&${query}`,
+      hidden > 0 &&
+        `  For the ${counted(hidden, 'private layer')}, add a key to any address, as in ${baseUrl}/?key=KEY`,
+      !query &&
+        hidden === 0 &&
+        '  The store is empty, or not there yet. What "terrawms import FILE" adds shows without a restart.',
+    ]
+      .filter(Boolean)
+      .join('\n'),
   );
   if (fallback) print(fallback);
   await stopped;

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { yesOption } from '../confirm.js';
 import { parseDate } from '../option-values.js';
 import { storeLocation } from '../store-option.js';
 
@@ -24,9 +25,10 @@ export function addSourcesCommand(program: Command): void {
     .description('take files out of a layer, so that what lay beneath shows again')
     .argument('<layer>')
     .argument('<names...>', 'names or ids, as "terrawms sources LAYER" lists them')
-    .action(async (layerName: string, names: string[]) => {
+    .addOption(yesOption())
+    .action(async (layerName: string, names: string[], { yes }: { yes?: boolean }) => {
       const { removeNamedSources } = await import('./edit-sources.js');
-      await removeNamedSources(storeLocation(sources), layerName, names);
+      await removeNamedSources(storeLocation(sources), layerName, names, Boolean(yes));
     });
 
   sources

@@ -1,20 +1,24 @@
 import { basename } from 'node:path';
+import { finderOf, type SourceFinder } from '../../ingest/destination.js';
 import { checkRemovable, removeSources } from '../../ingest/remove-sources.js';
-import type { LayerWriter, Source } from '../../tilestore/tile-store.js';
+import type { Layer } from '../../tilestore/catalog.js';
+import type { Source } from '../../tilestore/tile-store.js';
+import { confirmRemoval } from '../confirm.js';
 import { editLayer, existingImageryLayer, readCatalog } from '../existing-layer.js';
-import { counted, formatTable, print } from '../output.js';
+import { counted, formatBytes, formatTable, print } from '../output.js';
+import { withStore } from '../store-option.js';
 import { tableOf } from './list-sources.js';
 
 /** A name counts before an id. The folder of a path does not count, since the store does not keep it. */
-async function findSource(writer: LayerWriter, layerName: string, text: string): Promise<Source> {
+async function findSource(finder: SourceFinder, layerName: string, text: string): Promise<Source> {
   const found: Source[] = [];
   // macOS keeps accents apart from their letters.
   for (const name of new Set(
     [text, basename(text)].flatMap((name) => [name, name.normalize('NFC'), name.normalize('NFD')]),
   ))
-    found.push(...(await writer.findSourcesBy('name', name)));
+    found.push(...(await finder.findSourcesBy('name', name)));
   if (found.length === 0 && /^\d{1,15}$/.test(text))
-    found.push(...(await writer.findSourcesBy('id', Number(text))));
+    found.push(...(await finder.findSourcesBy('id', Number(text))));
   if (found.length === 1) return found[0];
   if (found.length === 0)
     throw new Error(
@@ -25,37 +29,46 @@ async function findSource(writer: LayerWriter, layerName: string, text: string):
   );
 }
 
-/** One transaction on the named files, or an error if any name does not tell one. */
-async function editSources(
-  location: string,
-  layerName: string,
-  names: readonly string[],
-  work: (writer: LayerWriter, sources: readonly Source[]) => Promise<void>,
-): Promise<Source[]> {
-  const layer = existingImageryLayer(await readCatalog(location), layerName);
-  return editLayer(location, layer, async (writer) => {
-    const byId = new Map<number, Source>();
-    for (const name of names) {
-      const source = await findSource(writer, layer.name, name);
-      byId.set(source.id, source);
-    }
-    await work(writer, [...byId.values()]);
-    return [...byId.values()];
-  });
+/** An error if any name does not tell one file. */
+async function findSources(finder: SourceFinder, layer: Layer, names: readonly string[]): Promise<Source[]> {
+  const byId = new Map<number, Source>();
+  for (const name of names) {
+    const source = await findSource(finder, layer.name, name);
+    byId.set(source.id, source);
+  }
+  return [...byId.values()];
+}
+
+function describe(sources: readonly Source[]): string {
+  const bytes = sources.reduce((sum, source) => sum + (source.bytes ?? 0), 0);
+  return `${counted(sources.length, 'file')} (${formatBytes(bytes)})`;
 }
 
 export async function removeNamedSources(
   location: string,
   layerName: string,
   names: readonly string[],
+  isConfirmed: boolean,
 ): Promise<void> {
-  const removed = await editSources(location, layerName, names, (writer, sources) => {
-    for (const source of sources)
-      checkRemovable(source, `Nothing was removed. ${source.name} cannot be taken out`);
-    return removeSources(writer, sources);
+  const layer = existingImageryLayer(await readCatalog(location), layerName);
+  const named = await withStore(location, 'read', (store) =>
+    findSources(finderOf(store, layer), layer, names),
+  );
+  for (const source of named)
+    checkRemovable(source, `Nothing was removed. ${source.name} cannot be taken out`);
+  // No lock is held while a person thinks.
+  if (!isConfirmed)
+    await confirmRemoval(`${named.length === 1 ? named[0].name : describe(named)} from layer ${layer.name}`);
+  await editLayer(location, layer, async (writer) => {
+    const sources = await findSources(writer, layer, names);
+    if (sources.some(({ id }, index) => id !== named[index]?.id))
+      throw new Error(
+        `Layer ${layer.name} has changed meanwhile. Nothing was removed. Run the command again.`,
+      );
+    await removeSources(writer, sources);
   });
-  for (const { name, id } of removed) print(`${name} (id ${id}): removed`);
-  print(`Layer ${removed[0].mosaic.layerName}: ${counted(removed.length, 'file')} removed.`);
+  for (const { name, id } of named) print(`${name} (id ${id}): removed`);
+  print(`Layer ${layer.name}: ${counted(named.length, 'file')} removed.`);
 }
 
 export async function setSourceDates(
@@ -64,8 +77,11 @@ export async function setSourceDates(
   names: readonly string[],
   captureDate: string | null,
 ): Promise<void> {
-  const changed = await editSources(location, layerName, names, async (writer, sources) => {
+  const layer = existingImageryLayer(await readCatalog(location), layerName);
+  const changed = await editLayer(location, layer, async (writer) => {
+    const sources = await findSources(writer, layer, names);
     for (const source of sources) await writer.updateSource(source, { captureDate });
+    return sources;
   });
   for (const source of changed)
     print(

@@ -29,12 +29,19 @@ const SMALLEST_WORTH_COMPRESSING = 1024;
 /** The key holds the Host header, which clients choose. */
 const DOCUMENTS_PER_CATALOG = 16;
 
+export function addVary(reply: FastifyReply, headerName: string): void {
+  const names = String(reply.getHeader('vary') ?? '')
+    .split(', ')
+    .filter(Boolean);
+  if (!names.includes(headerName)) reply.header('vary', [...names, headerName].join(', '));
+}
+
 export function sendDocument(reply: FastifyReply, document: TextDocument, cacheControl: string): void {
   const accepted = reply.request.headers['accept-encoding'] ?? '';
   const compress =
     document.bytes.length >= SMALLEST_WORTH_COMPRESSING &&
     /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(accepted);
-  reply.header('vary', [reply.getHeader('vary'), 'Accept-Encoding'].filter(Boolean).join(', '));
+  addVary(reply, 'Accept-Encoding');
   if (
     answerIfUnchanged(reply, compress ? document.etag.replace(/"$/, '-gzip"') : document.etag, cacheControl)
   )

@@ -1,6 +1,7 @@
 // Turns any error into a status and a message for the client.
 import type { FastifyReply } from 'fastify';
 import type { ExceptionCode, ExceptionReport } from '../../capabilities/exceptions.js';
+import { plainLine } from '../../capabilities/plain-line.js';
 import { CorruptTileError, StaleCatalogError, StoreUnavailableError } from '../../tilestore/errors.js';
 
 /** A refusal whose message is meant for the client. */
@@ -51,7 +52,9 @@ function describe(error: unknown): Failure {
 
 /** Says what to tell the client, logs what is not the client's doing, and makes the reply uncacheable. */
 export function beginFailure(reply: FastifyReply, error: unknown): Failure {
-  const failure = describe(error);
+  const described = describe(error);
+  // A client's text comes back in the message, and curl hands that to a terminal.
+  const failure = { ...described, message: plainLine(described.message) };
   if (failure.status >= 500 && !(error instanceof HttpError)) {
     reply.log.error({ err: error, url: reply.request.url }, 'request failed');
   }

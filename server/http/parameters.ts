@@ -52,8 +52,13 @@ export class Parameters {
     }
   }
 
+  /** An access key is part of the service's address, not of the request. */
   get isEmpty(): boolean {
-    return this.valuesByKey.size === 0;
+    return [...this.valuesByKey.keys()].every((key) => key === 'KEY');
+  }
+
+  all(key: string): readonly string[] {
+    return this.valuesByKey.get(key) ?? [];
   }
 
   optional(key: string): string | undefined {

@@ -1,5 +1,7 @@
 import { isIPv6 } from 'node:net';
 import type { FastifyRequest } from 'fastify';
+import type { LinkTo } from '../../capabilities/service.js';
+import { keyToRepeat } from '../access/guarded-catalog.js';
 import type { ServerConfig } from '../config.js';
 
 const HOST = /^([\w.-]{1,253}|\[[\da-f:.]+\])(:\d{1,5})?$/i;
@@ -30,7 +32,7 @@ export function hostAndPort(host: string, port: number | undefined): string {
 }
 
 /** The address that the client knows the server by, with no slash at the end. A malformed header is passed over. */
-export function publicUrlOf(request: FastifyRequest, { publicUrl, trustProxy }: ServerConfig): string {
+function publicUrlOf(request: FastifyRequest, { publicUrl, trustProxy }: ServerConfig): string {
   if (publicUrl) return publicUrl;
   const [proto, proxyHost, port, prefix] = (['proto', 'host', 'port', 'prefix'] as const).map((field) =>
     trustProxy ? forwarded(request, field) : undefined,
@@ -43,4 +45,15 @@ export function publicUrlOf(request: FastifyRequest, { publicUrl, trustProxy }: 
   const url = new URL(`${scheme}://${host ?? hostAndPort(localAddress.split('%')[0], localPort)}`);
   if (port && /^\d+$/.test(port) && !/:\d+$/.test(proxyHost ?? '')) url.port = port;
   return url.origin + (prefix && PATH_PREFIX.test(prefix) ? prefix.replace(/\/$/, '') : '');
+}
+
+/** Each link carries the request's key, since clients drop it from the address that the user gave them. */
+export function linksFor(request: FastifyRequest, config: ServerConfig): LinkTo {
+  const baseUrl = publicUrlOf(request, config);
+  const key = keyToRepeat(request);
+  return (path) => {
+    if (!key) return baseUrl + path;
+    if (path.endsWith('?')) return `${baseUrl}${path}key=${key}&`;
+    return `${baseUrl}${path}${path.includes('?') ? '&' : '?'}key=${key}`;
+  };
 }

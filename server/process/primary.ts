@@ -3,8 +3,8 @@ import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
-import { AggregatorRegistry } from 'prom-client';
 import type { ServerConfig } from '../config.js';
+import { gatherMetrics } from './gather-metrics.js';
 import { CONFIG_VARIABLE, type ToPrimary, type ToWorker, type WorkerFacts } from './messages.js';
 
 /** Before another try at starting a worker that failed to. */
@@ -23,7 +23,7 @@ function tell(worker: Worker, message: ToWorker): void {
 export class Workers {
   private readonly running = new Set<Worker>();
   private readonly listening = new Set<Worker>();
-  private readonly metrics = new AggregatorRegistry();
+  private gathering: Promise<string> | undefined;
   private readonly log: pino.Logger;
   private isStopping = false;
 
@@ -73,7 +73,7 @@ export class Workers {
     worker.on('error', () => undefined);
     return new Promise((resolve, reject) => {
       worker.on('message', (message: ToPrimary) => {
-        if (message.type === 'want metrics') this.sendMetrics(worker);
+        if (message.type === 'want metrics') void this.sendMetrics(worker);
         if (message.type === 'failed') reject(new Error(message.message));
         if (message.type !== 'listening') return;
         this.listening.add(worker);
@@ -98,10 +98,9 @@ export class Workers {
     });
   }
 
-  private sendMetrics(worker: Worker): void {
-    this.metrics.clusterMetrics().then(
-      (text) => tell(worker, { type: 'metrics', text }),
-      (error: Error) => tell(worker, { type: 'metrics', error: error.message }),
-    );
+  /** Scrapes that overlap share one answer. */
+  private async sendMetrics(worker: Worker): Promise<void> {
+    this.gathering ??= gatherMetrics(this.listening).finally(() => (this.gathering = undefined));
+    tell(worker, { type: 'metrics', text: await this.gathering });
   }
 }

@@ -1,4 +1,3 @@
-import { AggregatorRegistry } from 'prom-client';
 import { jpegCodec } from '../../raster/jpeg.js';
 import { openServedStore } from '../../tilestore/open-store.js';
 import { buildApp } from '../app.js';
@@ -25,18 +24,17 @@ function nextMessage<Type extends ToWorker['type']>(type: Type): Promise<Extract
 
 /** The primary gathers every worker's metrics. Scrapes that overlap share one answer. */
 const wholeServerMetrics: MetricsSource = (own) => {
-  AggregatorRegistry.setRegistries(own);
-  // Creating one is what makes this process answer the primary.
-  new AggregatorRegistry();
+  process.on('message', async ({ type }: ToWorker) => {
+    if (type === 'want own metrics')
+      await tell({ type: 'own metrics', metrics: await own.getMetricsAsJSON() });
+  });
   let pending: Promise<Extract<ToWorker, { type: 'metrics' }>> | undefined;
   return async () => {
     if (!pending) {
       pending = nextMessage('metrics').finally(() => (pending = undefined));
       void tell({ type: 'want metrics' });
     }
-    const { text, error } = await pending;
-    if (text === undefined) throw new Error(error);
-    return text;
+    return (await pending).text;
   };
 };
 

@@ -15,5 +15,5 @@ export function withCall<Result>(
   reply: FastifyReply,
   work: (call: Call) => Promise<Result>,
 ): Promise<Result> {
-  return service.catalog.use((catalog) => work({ service, reply, catalog }));
+  return service.catalog.use(reply, (catalog) => work({ service, reply, catalog }));
 }

@@ -40,7 +40,7 @@ const STANDARD_THEMES = [
 function emptyLayer(name: string): Layer {
   return {
     ...{ id: 0, name, title: name, abstract: '', attribution: '', resampling: 'bilinear', theme: null },
-    ...{ revision: 0, stretch: undefined, srsCodes: [], mosaics: [], members: [] },
+    ...{ revision: 0, isPrivate: false, stretch: undefined, srsCodes: [], mosaics: [], members: [] },
   };
 }
 

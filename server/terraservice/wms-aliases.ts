@@ -14,7 +14,7 @@ export function addWmsAliases(app: FastifyInstance, service: Service): void {
     scope.addHook('preHandler', async (request, reply) => {
       const parameters = Parameters.of(request);
       if (parameters.optional('REQUEST')?.toLowerCase() !== 'getmap') return undefined;
-      await service.catalog.use((catalog) =>
+      await service.catalog.use(reply, (catalog) =>
         sendMap(
           service,
           reply,

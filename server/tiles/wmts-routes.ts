@@ -5,7 +5,7 @@ import type { Catalog } from '../../tilestore/catalog.js';
 import { catalogDocument, sendDocument, TextDocument } from '../http/documents.js';
 import { beginFailure, ParameterError, quoted } from '../http/failure.js';
 import { Parameters } from '../http/parameters.js';
-import { publicUrlOf } from '../http/public-url.js';
+import { linksFor } from '../http/public-url.js';
 import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
 import { parseTile } from './parse-tile.js';
@@ -31,10 +31,10 @@ function sendCapabilities(
     const message = `ACCEPTVERSIONS is ${quoted(accepted)}. Include ${WMTS_VERSION}.`;
     throw new ParameterError('ACCEPTVERSIONS', message, 'VersionNegotiationFailed');
   }
-  const baseUrl = publicUrlOf(reply.request, config);
+  const linkTo = linksFor(reply.request, config);
   const write = (): TextDocument =>
-    new TextDocument('application/xml', wmtsCapabilities(catalog, config, baseUrl));
-  sendDocument(reply, catalogDocument(catalog, `wmts ${baseUrl}`, write), config.cacheControl);
+    new TextDocument('application/xml', wmtsCapabilities(catalog, config, linkTo));
+  sendDocument(reply, catalogDocument(catalog, `wmts ${linkTo('/')}`, write), config.cacheControl);
 }
 
 async function answer(
@@ -81,7 +81,7 @@ export function addWmtsRoutes(app: FastifyInstance, service: Service): void {
       url,
       handler: (request, reply) =>
         service.catalog
-          .use((catalog) => answer(service, reply, parametersOf(request), catalog))
+          .use(reply, (catalog) => answer(service, reply, parametersOf(request), catalog))
           .then(() => reply),
       errorHandler: sendException,
     });

@@ -6,7 +6,7 @@ import { sendDocument, TextDocument } from '../http/documents.js';
 import { HttpError, ParameterError, sendTextFailure } from '../http/failure.js';
 import { requireFormat, requireLayer, requireStyle } from '../http/lookups.js';
 import { Parameters } from '../http/parameters.js';
-import { publicUrlOf } from '../http/public-url.js';
+import { linksFor } from '../http/public-url.js';
 import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
 import { parseTile } from './parse-tile.js';
@@ -32,7 +32,10 @@ async function sendTileJson({ config }: Service, reply: FastifyReply, catalog: C
   const query = requireStyle('STYLE', parameters.optional('STYLE') ?? '')
     .map((grid) => `?style=${grid.name}`)
     .join('');
-  const template = `${publicUrlOf(reply.request, config)}/tiles/${encodeURIComponent(layer.name)}/{z}/{x}/{y}.${extension}${query}`;
+  const template = linksFor(
+    reply.request,
+    config,
+  )(`/tiles/${encodeURIComponent(layer.name)}/{z}/{x}/{y}.${extension}${query}`);
   sendDocument(reply, new TextDocument('application/json', tileJson(layer, template)), config.cacheControl);
 }
 
@@ -52,7 +55,7 @@ export function addXyzRoutes(app: FastifyInstance, service: Service): void {
       method: 'GET',
       url,
       handler: (_request, reply) =>
-        service.catalog.use((catalog) => send(service, reply, catalog)).then(() => reply),
+        service.catalog.use(reply, (catalog) => send(service, reply, catalog)).then(() => reply),
       errorHandler: (error, _request, reply) => sendTextFailure(reply, asNotFound(error, keysInPath)),
     });
   }

@@ -1,6 +1,7 @@
 // Fills the example pages with the store's own layers.
 import { escapeHtml } from '../../capabilities/html.js';
 import { ownSrsCodes } from '../../capabilities/layer-extents.js';
+import { plainLine } from '../../capabilities/plain-line.js';
 import { centreOf, intersection } from '../../geo/box.js';
 import { codesOfZone } from '../../geo/crs-registry.js';
 import { GEOGRAPHIC_SCENE, metresPerPixel } from '../../geo/scene.js';
@@ -52,11 +53,15 @@ export function fillExample(
   template: TextDocument,
   catalog: Catalog,
   areas: readonly ImageryArea[],
+  key: string | undefined,
 ): TextDocument {
-  const blanks = blanksFor(catalog, areas);
-  // XML has no way to write most control characters.
+  const blanks: Record<string, string | number> = {
+    ...blanksFor(catalog, areas),
+    KEY: key ? `?key=${key}` : '',
+    ANDKEY: key ? `&key=${key}` : '',
+  };
   const filled = template.bytes
     .toString()
-    .replace(/@([A-Z]+)@/g, (_, name) => escapeHtml(String(blanks[name]).replace(/\p{Cc}/gu, ' ')));
+    .replace(/@([A-Z]+)@/g, (_, name) => escapeHtml(plainLine(String(blanks[name]))));
   return new TextDocument(template.contentType, filled);
 }

@@ -6,7 +6,7 @@ import { readSourcesInScene } from '../../render/source-cache.js';
 import type { Catalog, Mosaic } from '../../tilestore/catalog.js';
 import type { ImageryReader } from '../../tilestore/tile-store.js';
 
-/** A stretch of imagery with no wide gap in it. A layer's extent can be mostly empty; a area is not. */
+/** A stretch of imagery with no wide gap in it. A layer's extent can be mostly empty; an area is not. */
 export interface ImageryArea {
   readonly mosaic: Mosaic;
   /** In the scene's units. */
@@ -81,22 +81,19 @@ function areaOf(mosaic: Mosaic, box: Box): ImageryArea {
 
 /** Searches each mosaic once for each of its revisions. */
 export class ImageryAreaFinder {
-  private boxesByMosaic = new Map<string, Promise<Box[]>>();
+  private readonly searches = new Map<number, { revision: number; boxes: Promise<Box[]> }>();
 
   constructor(private readonly reader: ImageryReader) {}
 
   /** The best to open on comes first: local imagery before that of the world, then the most pixels. */
   async find(catalog: Catalog): Promise<ImageryArea[]> {
-    const keyOf = ({ id, revision }: Mosaic): string => `${id}@${revision}`;
-    const mosaics = [...catalog.layers.values()].flatMap((layer) => layer.mosaics);
-    const keys = new Set(mosaics.map(keyOf));
-    this.boxesByMosaic = new Map([...this.boxesByMosaic].filter(([key]) => keys.has(key)));
     const areas: ImageryArea[] = [];
-    for (const mosaic of mosaics) {
-      const key = keyOf(mosaic);
-      const boxes = this.boxesByMosaic.get(key) ?? findBoxes(this.reader, mosaic);
-      this.boxesByMosaic.set(key, boxes);
-      boxes.catch(() => this.boxesByMosaic.delete(key));
+    for (const mosaic of [...catalog.layers.values()].flatMap((layer) => layer.mosaics)) {
+      const { id, revision } = mosaic;
+      const earlier = this.searches.get(id);
+      const boxes = earlier?.revision === revision ? earlier.boxes : findBoxes(this.reader, mosaic);
+      this.searches.set(id, { revision, boxes });
+      boxes.catch(() => this.searches.delete(id));
       areas.push(...(await boxes).map((box) => areaOf(mosaic, box)));
     }
     const isWide = ({ mosaic }: ImageryArea): number => Number(sceneCrs(mosaic.scene).isGeographic);

@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { metresPerPixel } from '../../geo/scene.js';
+import { keyToRepeat } from '../access/guarded-catalog.js';
 import { sendDocument, TextDocument } from '../http/documents.js';
 import type { Service } from '../service.js';
 import { fillExample } from './examples.js';
@@ -42,7 +43,7 @@ export function addViewerRoutes(app: FastifyInstance, service: Service): void {
 
   const finder = new ImageryAreaFinder(service.store);
   app.get('/viewer/patches.json', async (_request, reply) => {
-    const areas = await service.catalog.use((catalog) => finder.find(catalog));
+    const areas = await service.catalog.use(reply, (catalog) => finder.find(catalog));
     sendDocument(reply, areasAsJson(areas), ALWAYS_REVALIDATE);
     return reply;
   });
@@ -50,8 +51,8 @@ export function addViewerRoutes(app: FastifyInstance, service: Service): void {
     const read = fileAt(builtPath(name));
     app.get(`/${name}`, async (_request, reply) => {
       const template = read();
-      const document = await service.catalog.use(async (catalog) =>
-        fillExample(template.document, catalog, await finder.find(catalog)),
+      const document = await service.catalog.use(reply, async (catalog) =>
+        fillExample(template.document, catalog, await finder.find(catalog), keyToRepeat(reply.request)),
       );
       // The policy is the template's, so nothing that was filled in can run.
       return sendFile(reply, { ...template, document });

@@ -5,7 +5,7 @@ import type { Catalog } from '../../tilestore/catalog.js';
 import { catalogDocument, sendDocument, TextDocument } from '../http/documents.js';
 import { ParameterError, quoted } from '../http/failure.js';
 import { Parameters, parseNumber } from '../http/parameters.js';
-import { publicUrlOf } from '../http/public-url.js';
+import { linksFor } from '../http/public-url.js';
 import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
 import { getFeatureInfo } from './get-feature-info.js';
@@ -49,11 +49,11 @@ function capabilitiesOf(
   version: WmsVersion,
   catalog: Catalog,
 ): TextDocument {
-  const baseUrl = publicUrlOf(reply.request, config);
+  const linkTo = linksFor(reply.request, config);
   return catalogDocument(
     catalog,
-    `wms ${version.number} ${baseUrl}`,
-    () => new TextDocument(version.capabilitiesType, wmsCapabilities(version, catalog, config, baseUrl)),
+    `wms ${version.number} ${linkTo('/')}`,
+    () => new TextDocument(version.capabilitiesType, wmsCapabilities(version, catalog, config, linkTo)),
   );
 }
 
@@ -109,7 +109,7 @@ export function addWmsEndpoint(app: FastifyInstance, service: Service, endpoint:
     method: ['GET', 'POST'],
     url: endpoint.path,
     handler: (_request, reply) =>
-      service.catalog.use((catalog) => answer(service, endpoint, reply, catalog)).then(() => reply),
+      service.catalog.use(reply, (catalog) => answer(service, endpoint, reply, catalog)).then(() => reply),
     errorHandler: (error, _request, reply) =>
       sendException(service, reply, error, endpoint.defaultVersion).then(() => reply),
   });

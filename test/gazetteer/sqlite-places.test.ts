@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import Libsql from 'libsql';
+import { DatabaseSync } from '@photostructure/sqlite';
 import t from 'tap';
 import { PLACE_TYPES, rankOf } from '../../gazetteer/place-types.js';
 import { searchKey } from '../../gazetteer/search-key.js';
@@ -23,7 +23,7 @@ t.test('a store that does not exist yet has no places', async (t) => {
 
 t.test('a store from before the gazetteer gains one, and places leave the revision alone', async (t) => {
   const path = scratchPath('old.db');
-  const old = new Libsql(path);
+  const old = new DatabaseSync(path);
   old.exec(readFileSync('migrations/sqlite/001-imagery.sql', 'utf8'));
   old.exec('PRAGMA application_id = 0x54574d53; UPDATE store SET schema_version = 1, revision = 5');
   old.close();

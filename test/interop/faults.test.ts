@@ -1,7 +1,7 @@
 import { copyFileSync, readdirSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import Libsql from 'libsql';
+import { DatabaseSync } from '@photostructure/sqlite';
 import t from 'tap';
 import { importLayer } from '../../ingest/import-layer.js';
 import { copyStore } from '../../tilestore/copy-store.js';
@@ -95,7 +95,7 @@ const CHANGES = [
 /** Resolves when an importer holds the write lock, or has ended. */
 async function writeBegins(location, { child }) {
   const isPostgres = location.startsWith('postgres');
-  const probe = isPostgres ? undefined : new Libsql(location);
+  const probe = isPostgres ? undefined : new DatabaseSync(location);
   while (child.exitCode === null) {
     if (isPostgres && (await postgres.sql("SELECT 1 FROM pg_locks WHERE locktype = 'advisory'")).length > 0)
       return;
@@ -145,7 +145,7 @@ for (const [name, newLocation] of Object.entries(STORES)) {
         const seen = new Set();
         for (const delay of [0, 15, 40, 90, 200, 500]) {
           const location = newLocation();
-          await copyStore(seedOfThree, location, () => {});
+          await copyStore(seedOfThree, location);
           const running = startCli([...args, '--store', location]);
           await writeBegins(location, running);
           await sleep(delay);

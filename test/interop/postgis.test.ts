@@ -3,6 +3,7 @@ import t from 'tap';
 import { freePort } from '../../server/process/free-port.js';
 import { copyStore } from '../../tilestore/copy-store.js';
 import { openDatabase, openServedStore, openStore } from '../../tilestore/open-store.js';
+import { testBackupContract } from '../support/backup-contract.js';
 import { runCli } from '../support/cli.js';
 import { addLayer, newStore, serveStore } from '../support/map-server.js';
 import { coloursOf, waves } from '../support/pictures.js';
@@ -15,6 +16,7 @@ const SRS = 'EPSG:26915';
 const BOX = [500_000, 5_000_000, 503_000, 5_003_000];
 
 testStoreContract(t, postgres.newStoreUrl);
+testBackupContract(t, postgres.newStoreUrl);
 
 t.test('a database that cannot be used gets advice, with no password in it', async (t) => {
   await postgres.sql('CREATE ROLE plain LOGIN');
@@ -65,10 +67,10 @@ t.test("a schema's name stays text, and footprints are indexed geometries", asyn
   t.match(JSON.stringify(indexes), /USING gist \(footprint\)/);
 });
 
-t.test('the roles of docs/deployment.md import and serve, and one with no rights is told so', async (t) => {
+t.test('the roles of docs/postgis.md import and serve, and one with no rights is told so', async (t) => {
   await postgres.sql('CREATE DATABASE maps');
   const urlOf = (role) => `postgres://${role}@127.0.0.1:${postgres.port}/maps`;
-  const [, input] = /```sql\n(.*?)```/s.exec(readFileSync('docs/deployment.md', 'utf8'));
+  const [, input] = /```sql\n(.*?)```/s.exec(readFileSync('docs/postgis.md', 'utf8'));
   postgres.tool('psql', ['-qX', '-v', 'ON_ERROR_STOP=1', urlOf('postgres')], { input });
   const store = await newStore(t, urlOf('importer'));
   await addLayer(store, 'DOQ', { box: BOX, width: 50, paint: waves }, { srs: SRS });
@@ -160,17 +162,14 @@ t.test('copy moves a store to PostGIS and back, byte for byte', async (t) => {
     store: 'schema_version, revision',
   };
   const [there, back] = [postgres.newStoreUrl(), scratchPath('back.db')];
-  await copyStore(original.name, there, () => {});
-  await copyStore(there, back, () => {});
+  await copyStore(original.name, there);
+  await copyStore(there, back);
   const expected = await dump(original.name, columns);
   t.ok(expected.tile.length > 128, 'more than a page of tiles');
   t.same(await dump(there, columns), expected);
   t.same(await dump(back, columns), expected);
 
-  await t.rejects(
-    copyStore(back, there, () => {}),
-    /is not empty/,
-  );
+  await t.rejects(copyStore(back, there), /is not empty/);
   for (const location of [there, back]) {
     const copy = await newStore(t, location);
     await addLayer(copy, 'More', { box: BOX, width: 10, paint: waves }, { srs: SRS });

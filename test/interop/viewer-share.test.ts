@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import t from 'tap';
-import { startServer } from '../support/cli.js';
+import { startServer, terrawms } from '../support/cli.js';
 import { decode, difference } from '../support/pictures.js';
 import { scratchFolder, scratchPath } from '../support/scratch.js';
 import { launchChromium, openPage } from './support/browser.js';
@@ -183,5 +183,47 @@ t.test('the examples are linked, and the SVG map reloads on pan, zoom and toggle
   t.has(await reloadedBy(() => page.mouse.wheel(0, -100)), { middle: SQUARE, width: 400 });
   t.ok(isColour((await reloadedBy(() => page.getByRole('checkbox', { name: 'topo' }).click())).colour, BLUE));
   t.equal(await page.getByRole('checkbox').first().getAttribute('aria-label'), `Photo ${MARKUP}`);
+  t.same(problems, []);
+});
+
+t.test('a key in the address goes into every request and snippet, and into no Referer', async (t) => {
+  const env = { TERRAWMS_STORE: await viewerStore(t) };
+  await terrawms(['layers', 'set', 'photo', '--private'], { env });
+  const key = (await terrawms(['keys', 'add', 'client'], { env })).trim();
+  const keyed = await startServer(t, ['serve'], { env });
+  const view = `#view=${lonLatOf(SQUARE)},0.7`;
+  const anonymous = await openViewer(t, browser, `${keyed.url}/${view}`);
+  t.ok(isColour(middleOf(await mapOnScreen(anonymous.page)), BLUE));
+  t.notMatch(await anonymous.page.locator('#layers').textContent(), 'Photo');
+
+  const { page, screen, copy, assertShown, problems } = await openDialog(
+    t,
+    `${keyed.url}/?key=${key}${view}`,
+  );
+  t.ok(isColour(middleOf(screen), RED));
+  t.ok(await page.getByText('These addresses hold your key').isVisible());
+  t.equal(await copy('URL', 1), page.url());
+  await assertShown(await bytesAt(await copy('URL')), 'the URL');
+  for (const tab of ['HTML', 'SVG', 'OpenLayers'])
+    await assertShown(await screenshotOf(t, await copy(tab), screen), tab);
+  for (const [tab, index] of [['Leaflet'], ['MapLibre'], ['curl'], ['QGIS', 0], ['QGIS', 1], ['QGIS', 2]])
+    t.match(await copy(tab, index), `key=${key}`, tab);
+
+  const headers = [];
+  page.on('request', (request) => headers.push(request.allHeaders()));
+  await page.reload();
+  await mapOnScreen(page);
+  await page.locator('#map').click();
+  await page.getByText('flight-7.png').waitFor();
+  await page.getByRole('link', { name: 'HTML example' }).click();
+  await page.waitForFunction(
+    () => location.pathname.endsWith('.html') && document.images[0]?.naturalWidth === 800,
+  );
+  const picture = page.waitForResponse(/LAYERS=photo.*se_inimage/);
+  await page.getByRole('link', { name: 'SVG example' }).click();
+  t.equal((await picture).headers()['content-type'].split('/')[0], 'image');
+  t.match((await picture).url(), key);
+  const referers = (await Promise.all(headers)).map(({ referer }) => referer);
+  t.ok(referers.length > 10 && !referers.some((referer) => referer?.includes(key)));
   t.same(problems, []);
 });

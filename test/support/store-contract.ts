@@ -4,7 +4,8 @@ import { boxAround, outlineOf } from '../../geo/box.js';
 import { describeCode } from '../../geo/systems/describe-crs.js';
 import { findLayer } from '../../tilestore/catalog.js';
 import { CorruptTileError, StaleCatalogError } from '../../tilestore/errors.js';
-import { openDatabase, openStore } from '../../tilestore/open-store.js';
+import { openStore } from '../../tilestore/open-store.js';
+import { runSql } from './backup-contract.js';
 
 const boxOf = (minX, minY, maxX, maxY) => ({ minX, minY, maxX, maxY });
 const address = (x, y, scale = 10) => ({ scale, x, y });
@@ -62,10 +63,6 @@ export function testStoreContract(t, newLocation) {
     t.teardown(() => store.close());
     return store;
   };
-  const runSql = async (location, text) => {
-    const database = await openDatabase(location, 'write');
-    return database.query(text).finally(() => database.close());
-  };
   const rowCounts = async (location) =>
     (
       await runSql(
@@ -77,7 +74,7 @@ export function testStoreContract(t, newLocation) {
   t.test('a store reads as empty until its first write, which a reader then sees', async (t) => {
     const location = newLocation();
     const reader = await open(t, location, 'read');
-    t.same(await reader.readCatalog(), { revision: 0, layers: new Map() });
+    t.same(await reader.readCatalog(), { revision: 0, layers: new Map(), keys: [] });
     t.same(await reader.findSourcesBy({ name: 'DOQ' }, 'name', 'a'), []);
     await addSource(await open(t, location), 'DOQ', sourceOf('a'));
     t.same([...(await reader.readCatalog()).layers.keys()], ['doq']);

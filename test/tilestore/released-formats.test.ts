@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import Libsql from 'libsql';
+import { DatabaseSync } from '@photostructure/sqlite';
 import t from 'tap';
 import { openStore } from '../../tilestore/open-store.js';
 import { runCli } from '../support/cli.js';
@@ -70,7 +70,7 @@ t.test('a rerun skips a file that format 2 recorded, even with statistics beside
   const digests = [path, path.replace(/png$/, 'pgw')].map((input) =>
     hash('sha256', readFileSync(input), 'buffer'),
   );
-  new Libsql(location).exec(
+  new DatabaseSync(location).exec(
     `UPDATE source SET content_hash = '${hash('sha256', Buffer.concat(digests))}' WHERE name = 'first.png'`,
   );
   const store = await newStore(t, location);

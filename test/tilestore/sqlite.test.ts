@@ -1,11 +1,18 @@
 import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import Libsql from 'libsql';
+import { DatabaseSync } from '@photostructure/sqlite';
 import t from 'tap';
 import { openServedStore, openStore } from '../../tilestore/open-store.js';
+import { runSql, testBackupContract } from '../support/backup-contract.js';
 import { scratchPath } from '../support/scratch.js';
 import { addSource, sourceOf, testStoreContract } from '../support/store-contract.js';
 
 testStoreContract(t, () => scratchPath('a store?#%41.db'));
+testBackupContract(t, () => scratchPath('store.db'));
+
+t.test('the engine has no WAL-reset bug, which was mended in 3.51.3', async (t) => {
+  const [{ version }] = await runSql(scratchPath('store.db'), 'SELECT sqlite_version() AS version');
+  t.ok(version.localeCompare('3.51.3', 'en', { numeric: true }) >= 0, version);
+});
 
 async function writeStore(path, layerName) {
   const store = await openStore(path, 'write');
@@ -41,7 +48,7 @@ t.test('a reader follows a store that is deleted and made again, or overwritten'
 t.test("someone else's file is refused and left alone", async (t) => {
   const [text, foreign] = [scratchPath('notes.txt'), scratchPath('other.db')];
   writeFileSync(text, 'Not a database, but long enough to be taken for one. '.repeat(20));
-  new Libsql(foreign).exec('CREATE TABLE store (schema_version)');
+  new DatabaseSync(foreign).exec('CREATE TABLE store (schema_version)');
   for (const path of [text, foreign]) {
     const before = readFileSync(path);
     for (const access of ['read', 'write'])
@@ -75,8 +82,10 @@ t.test('a location that cannot work says why, and shows no password', async (t) 
 t.test('a store of the first format is upgraded by whoever opens it', async (t) => {
   const path = scratchPath('store.db');
   const first = readFileSync('migrations/sqlite/001-imagery.sql', 'utf8');
-  new Libsql(path).exec(`PRAGMA application_id = 0x54574d53; ${first}; UPDATE store SET schema_version = 1;
+  new DatabaseSync(
+    path,
+  ).exec(`PRAGMA application_id = 0x54574d53; ${first}; UPDATE store SET schema_version = 1;
     INSERT INTO layer (name, name_key, title) VALUES ('Old', 'old', 'Old')`);
   t.same(await namesIn(await openStore(path, 'read')), ['old']);
-  t.same(new Libsql(path).prepare('SELECT count(*) AS places FROM place').all(), [{ places: 0 }]);
+  t.same(new DatabaseSync(path).prepare('SELECT count(*) AS places FROM place').all(), [{ places: 0 }]);
 });

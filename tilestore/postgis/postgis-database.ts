@@ -1,11 +1,24 @@
-import pg from 'pg';
+import type pg from 'pg';
 import format from 'pg-format';
 import { StoreUnavailableError } from '../errors.js';
-import type { Access, Database, Dialect, Sql, SqlValue, Transaction } from '../sql/database.js';
+import {
+  type Access,
+  type Database,
+  type Dialect,
+  type Sql,
+  type SqlValue,
+  type Transaction,
+  WHOLE_STORE,
+} from '../sql/database.js';
+import { Connector } from './connector.js';
+import { explainError } from './explain-error.js';
+import { readStoreUrl } from './libpq-parameters.js';
+import { POSTGIS_SCHEMA, settingsStatement } from './session-settings.js';
 
-const DEFAULT_SCHEMA = 'terrawms';
-const CONNECTIONS = 4;
-const CONNECT_TIMEOUT_MS = 5000;
+/** The first with generated columns. */
+const OLDEST_VERSION = 12;
+/** The database ends a slow query itself. The client waits this much longer, in case the host has gone silent. */
+const SILENCE_MS = 1000;
 
 const POSTGIS: Dialect = {
   name: 'postgis',
@@ -22,93 +35,90 @@ const POSTGIS: Dialect = {
     ) AS found ON true`,
   selectSourcesIn: 'SELECT id FROM source WHERE footprint && ST_MakeEnvelope($1, $2, $3, $4, 4326)',
   resumeIds: (table) =>
-    format('SELECT setval(pg_get_serial_sequence(%L, %L), max(id)) FROM %I', table, 'id', table),
+    format(
+      `SELECT setval(sequence, greatest(nextval(sequence), (SELECT max(id) FROM %I)))
+       FROM pg_get_serial_sequence(%L, 'id') AS sequence`,
+      table,
+      table,
+    ),
 };
-
-/** By SQLSTATE or its class. These pass with time or with an operator's help, so a server keeps trying. */
-const ADVICE: readonly (readonly [prefix: string, advice: string])[] = [
-  ['28', 'Check the user and the password: postgres://user@host/database, and PGPASSWORD.'],
-  ['3D000', 'Create the database first, with createdb.'],
-  ['42501', 'Grant the role what it lacks: docs/deployment.md lists the rights to read and to write.'],
-  ['25006', 'Write to the primary, not to a replica.'],
-  ['53', 'The database server is short of disk, memory or connections.'],
-  ...['08', '40', '57', '58'].map((prefix) => [prefix, 'Try again.'] as const),
-];
-
-const types = new pg.TypeOverrides();
-// Revisions, counts and sizes all stay below 2^53.
-types.setTypeParser(pg.types.builtins.INT8, Number);
-
-function parseUrl(text: string): URL {
-  // "user@/database?host=/run/postgresql" is fine by libpq, but not by the URL standard.
-  const withHost = text.replace(/^([^/]*\/\/[^/]*@)\//, '$1localhost/');
-  // A raw "#", "?" or "/" ends a password early, and the rest of it would be shown as a path.
-  const url = URL.canParse(withHost) ? new URL(withHost) : undefined;
-  if (url && !url.hash && !(url.pathname + url.search.split('=')[0]).includes('@')) return url;
-  throw new Error(
-    "The store's URL is not valid. Write postgres://user:password@host:5432/database, with any of " +
-      '/ ? # @ % in the password percent-encoded.',
-  );
-}
 
 export class PostgisDatabase implements Database {
   readonly dialect: Dialect = POSTGIS;
   readonly name: string;
   private readonly schema: string;
-  private readonly pool: pg.Pool;
+  private readonly connector: Connector;
+  private readonly settings: Readonly<Record<'session' | 'transaction', string>>;
+  /** The connections that have a server process to themselves, and so may keep settings and prepared statements. */
+  private readonly ownSessions = new WeakSet<pg.ClientBase>();
   private readonly statementNames = new Map<string, string>();
 
   /** A query that takes longer than `queryTimeoutMs` counts as no answer. */
   constructor(location: string, access: Access, queryTimeoutMs?: number) {
-    const url = parseUrl(location);
-    this.schema = url.searchParams.get('schema') || DEFAULT_SCHEMA;
-    const schemaQuery = this.schema === DEFAULT_SCHEMA ? '' : `?schema=${encodeURIComponent(this.schema)}`;
-    this.name = `${url.protocol}//${url.username && `${url.username}@`}${url.host}${url.pathname}${schemaQuery}`;
-    this.pool = new pg.Pool({
-      // Without this, pg gives sslmode other meanings than psql does.
-      connectionString: `${location}${url.search ? '&' : '?'}uselibpqcompat=true`,
-      fallback_application_name: 'terrawms',
-      max: CONNECTIONS,
-      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-      query_timeout: queryTimeoutMs,
-      keepAlive: true,
-      types,
-      onConnect: (client) => {
-        // A broken connection also fails the query that uses it, which is where it is reported.
-        client.on('error', () => undefined);
-        // The role's own path stays behind ours, since that is where PostGIS is.
-        return client.query(
-          `SELECT set_config('search_path', concat_ws(', ', $1::text, nullif(current_setting('search_path'), '')), false),
-             set_config('default_transaction_read_only', $2, false), set_config('jit', 'off', false)`,
-          [format.ident(this.schema), String(access === 'read')],
-        );
-      },
+    const { name, schema, parameters } = readStoreUrl(location);
+    this.name = name;
+    this.schema = schema;
+    this.settings = {
+      session: settingsStatement('session', schema, access, queryTimeoutMs),
+      transaction: settingsStatement('transaction', schema, access, queryTimeoutMs),
+    };
+    this.connector = new Connector(parameters, {
+      query_timeout: queryTimeoutMs && queryTimeoutMs + SILENCE_MS,
+      pipeline: true,
+      onConnect: (client) => this.beginSession(client),
     });
-    this.pool.on('error', () => undefined);
   }
 
   query<Row>(text: string, values?: readonly SqlValue[]): Promise<Row[]> {
-    return this.sqlOn(this.pool).query(text, values);
+    return this.withClient(async (client) => {
+      const sql = this.sqlOn(client);
+      if (this.ownSessions.has(client)) return sql.query<Row>(text, values);
+      // The three are sent together, so they take one round trip.
+      const [, rows] = await Promise.all([
+        this.begin(client, 'READ COMMITTED'),
+        sql.query<Row>(text, values),
+        sql.runScript('COMMIT'),
+      ]);
+      return rows;
+    });
   }
 
-  async hasTables(): Promise<boolean> {
+  async hasTables(sql: Sql = this): Promise<boolean> {
     // Unlike information_schema, this shows a table that the role may not read, which must not pass for empty.
-    const rows = await this.query("SELECT 1 FROM pg_tables WHERE schemaname = $1 AND tablename = 'store'", [
+    const rows = await sql.query("SELECT 1 FROM pg_tables WHERE schemaname = $1 AND tablename = 'store'", [
       this.schema,
     ]);
-    if (rows.length === 0) return false;
-    await this.query(format('SELECT 1 FROM %I.store', this.schema));
-    return true;
+    if (rows.length > 0) await this.checkSchemas(sql);
+    return rows.length > 0;
+  }
+
+  /** PostgreSQL leaves a schema that the role may not use out of the path, without a word. */
+  private async checkSchemas(sql: Sql): Promise<void> {
+    const [closed] = await sql.query<{ name: string; role: string }>(
+      `SELECT quote_ident(nspname) AS name, quote_ident(current_user) AS role FROM pg_namespace
+       WHERE (nspname = $1 OR oid = ${POSTGIS_SCHEMA}) AND NOT has_schema_privilege(oid, 'USAGE')`,
+      [this.schema],
+    );
+    if (!closed) return;
+    throw new StoreUnavailableError(
+      `Cannot use the database ${this.name}: permission denied for schema ${closed.name}. ` +
+        `Grant the role what it lacks: GRANT USAGE ON SCHEMA ${closed.name} TO ${closed.role}`,
+    );
   }
 
   changeSchema(work: (transaction: Transaction) => Promise<void>): Promise<void> {
     return this.transaction('migrations', async (transaction) => {
-      if (!(await this.hasTables())) await this.createSchema(transaction);
+      if (!(await this.hasTables(transaction))) await this.createSchema(transaction);
       await work(transaction);
     });
   }
 
   private async createSchema(transaction: Transaction): Promise<void> {
+    const [{ version }] = await transaction.query<{ version: string }>(
+      "SELECT current_setting('server_version') AS version",
+    );
+    if (Number.parseInt(version, 10) < OLDEST_VERSION)
+      throw new Error(`${this.name} runs PostgreSQL ${version}. terrawms needs ${OLDEST_VERSION} or later.`);
     // Another store in the same database may be creating the extension too.
     await transaction.query("SELECT pg_advisory_xact_lock(hashtext('terrawms'))");
     try {
@@ -123,6 +133,9 @@ export class PostgisDatabase implements Database {
     // Even with IF NOT EXISTS, creating a schema takes a right that the schema's owner may lack.
     const schemas = await transaction.query('SELECT 1 FROM pg_namespace WHERE nspname = $1', [this.schema]);
     if (schemas.length === 0) await transaction.runScript(format('CREATE SCHEMA %I', this.schema));
+    await this.checkSchemas(transaction);
+    // The extension may be new, and so missing from the path.
+    await transaction.runScript(this.settings.transaction);
   }
 
   transaction<Result>(
@@ -131,10 +144,10 @@ export class PostgisDatabase implements Database {
   ): Promise<Result> {
     // Each statement must see what was committed before the lock was granted.
     return this.inTransaction('READ COMMITTED', async (transaction) => {
-      await transaction.query('SELECT pg_advisory_xact_lock(hashtext($1), hashtext($2))', [
-        this.schema,
-        lockName,
-      ]);
+      await transaction.query(
+        'SELECT pg_advisory_xact_lock(hashtext($1), hashtext($2)), pg_advisory_xact_lock_shared(hashtext($1), hashtext($3))',
+        [this.schema, lockName, WHOLE_STORE],
+      );
       return work(transaction);
     });
   }
@@ -143,20 +156,53 @@ export class PostgisDatabase implements Database {
     return this.inTransaction('REPEATABLE READ', work);
   }
 
-  close(): Promise<void> {
-    return this.pool.end();
+  /** The server reports a damaged page when it reads one. */
+  async findFileDamage(): Promise<string[]> {
+    return [];
   }
 
-  private async inTransaction<Result>(
+  close(): Promise<void> {
+    return this.connector.close();
+  }
+
+  /**
+   * A pooler lends its server processes to other applications between transactions, so nothing may be left in one.
+   * It gives itself away by announcing a process id of its own making.
+   */
+  private async beginSession(client: pg.ClientBase): Promise<void> {
+    // A broken connection also fails the query that uses it, which is where it is reported.
+    client.on('error', () => undefined);
+    const { rows } = await client.query(
+      `SELECT pg_catalog.pg_backend_pid() AS pid, ${POSTGIS_SCHEMA} AS postgis`,
+    );
+    // Until PostGIS is installed, its place in the path is not known for good.
+    if (rows[0].pid !== Reflect.get(client, 'processID') || !rows[0].postgis) return;
+    await client.query(this.settings.session);
+    this.ownSessions.add(client);
+  }
+
+  private begin(client: pg.PoolClient, isolation: string): Promise<void> {
+    const settings = this.ownSessions.has(client) ? '' : this.settings.transaction;
+    return this.sqlOn(client).runScript(`BEGIN ISOLATION LEVEL ${isolation}; ${settings}`);
+  }
+
+  private inTransaction<Result>(
     isolation: string,
     work: (transaction: Transaction) => Promise<Result>,
   ): Promise<Result> {
-    const client = await this.explaining(this.pool.connect());
-    const transaction = this.sqlOn(client);
-    try {
-      await transaction.runScript(`BEGIN ISOLATION LEVEL ${isolation}`);
+    return this.withClient(async (client) => {
+      const transaction = this.sqlOn(client);
+      await this.begin(client, isolation);
       const result = await work(transaction);
       await transaction.runScript('COMMIT');
+      return result;
+    });
+  }
+
+  private async withClient<Result>(work: (client: pg.PoolClient) => Promise<Result>): Promise<Result> {
+    const client = await this.explaining(this.connector.connect());
+    try {
+      const result = await work(client);
       client.release();
       return result;
     } catch (error) {
@@ -166,35 +212,25 @@ export class PostgisDatabase implements Database {
     }
   }
 
-  private sqlOn(connection: pg.Pool | pg.PoolClient): Transaction {
+  private sqlOn(client: pg.PoolClient): Transaction {
     return {
       query: async <Row>(text: string, values: readonly SqlValue[] = []): Promise<Row[]> => {
-        const name = this.statementNames.get(text) ?? `terrawms_${this.statementNames.size}`;
-        this.statementNames.set(text, name);
-        return (await this.explaining(connection.query({ name, text, values: [...values] }))).rows;
+        const name = this.ownSessions.has(client) ? this.nameOf(text) : undefined;
+        return (await this.explaining(client.query({ name, text, values: [...values] }))).rows;
       },
-      runScript: async (script) => void (await this.explaining(connection.query(script))),
+      runScript: async (script) => void (await this.explaining(client.query(script))),
     };
   }
 
-  private async explaining<Result>(operation: Promise<Result>): Promise<Result> {
-    try {
-      return await operation;
-    } catch (cause) {
-      const { code = '', message } = cause as NodeJS.ErrnoException;
-      const advice =
-        cause instanceof pg.DatabaseError
-          ? ADVICE.find(([prefix]) => code.startsWith(prefix))?.[1]
-          : 'Check that PostgreSQL is running, and the host, port and sslmode in the URL.';
-      if (!advice) throw cause;
-      if (message.includes('client password must be')) {
-        throw new StoreUnavailableError(`The database ${this.name} wants a password. Set PGPASSWORD.`, {
-          cause,
-        });
-      }
-      throw new StoreUnavailableError(`Cannot use the database ${this.name}: ${message || code}. ${advice}`, {
-        cause,
-      });
-    }
+  private nameOf(statement: string): string {
+    const name = this.statementNames.get(statement) ?? `terrawms_${this.statementNames.size}`;
+    this.statementNames.set(statement, name);
+    return name;
+  }
+
+  private explaining<Result>(operation: Promise<Result>): Promise<Result> {
+    return operation.catch((cause: unknown) => {
+      throw explainError(cause, this.name);
+    });
   }
 }

@@ -32,16 +32,21 @@ export interface Database extends Sql {
   /** Safe to show: it holds no password. */
   readonly name: string;
   readonly dialect: Dialect;
-  /** False until the first migration. */
-  hasTables(): Promise<boolean>;
+  /** False until the first migration. Inside a transaction, give it that transaction. */
+  hasTables(sql?: Sql): Promise<boolean>;
   /** A transaction for migrations. It first sets up what they take for granted. */
   changeSchema(work: (transaction: Transaction) => Promise<void>): Promise<void>;
   /** Waits for any other transaction with the same lock name to end. */
   transaction<Result>(lockName: string, work: (transaction: Transaction) => Promise<Result>): Promise<Result>;
-  /** Reads that all see the same moment. Nothing else may use the database meanwhile. */
+  /** Reads that all see the same moment. */
   snapshot<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result>;
+  /** Has the database check its own pages and indexes, where it can. Returns what it finds. */
+  findFileDamage(): Promise<string[]>;
   close(): Promise<void>;
 }
+
+/** The lock name that keeps out every other transaction. No layer has a space in its name. */
+export const WHOLE_STORE = 'the whole store';
 
 export type Access = 'read' | 'write';
 

@@ -34,7 +34,7 @@ export async function migrate(database: Database): Promise<void> {
   if ((await schemaState(database)) === 'current') return;
   let upgrade: string | undefined;
   await database.changeSchema(async (transaction) => {
-    const isCreated = await database.hasTables();
+    const isCreated = await database.hasTables(transaction);
     const files = migrationFiles(database);
     const found = isCreated ? await readVersion(transaction) : 0;
     if (found > 0 && found < files.length) upgrade = `from format ${found} to ${files.length}`;

@@ -11,7 +11,8 @@ import {
 import type { LayerTarget } from '../tile-store.js';
 import type { Sql } from './database.js';
 
-interface LayerRow extends LayerSettings {
+interface LayerRow extends Omit<LayerSettings, 'isPrivate'> {
+  is_private: number;
   id: number;
   name: string;
   name_key: string;
@@ -42,7 +43,7 @@ interface MemberRow {
 }
 
 const LAYER_COLUMNS =
-  'id, name, name_key, title, abstract, attribution, resampling, theme, stretch_low, stretch_high, revision';
+  'id, name, name_key, title, abstract, attribution, resampling, theme, is_private, stretch_low, stretch_high, revision';
 
 const SELECT_MOSAICS = 'SELECT mosaic.*, revision FROM mosaic JOIN pyramid ON pyramid.id = mosaic.id';
 
@@ -98,10 +99,7 @@ export async function readMosaics(sql: Sql, target: LayerTarget): Promise<Mosaic
   return rows.map((row) => mosaicFromRow(row, target.name)).sort(drawingOrder);
 }
 
-/**
- * Every layer, or every replacement, by its key. The statements share no snapshot: a change that lands between
- * them raises the revision, and so has the catalog read again.
- */
+/** Every layer, or every replacement, by its key. */
 export async function readLayers(sql: Sql, isReplacement: boolean = false): Promise<Map<string, Layer>> {
   const layers = new Map<number, Layer & { srsCodes: string[]; mosaics: Mosaic[]; members: GroupMember[] }>();
   const byKey: [string, Layer][] = [];
@@ -109,9 +107,9 @@ export async function readLayers(sql: Sql, isReplacement: boolean = false): Prom
     `SELECT ${LAYER_COLUMNS} FROM layer WHERE is_replacement = $1`,
     [Number(isReplacement)],
   )) {
-    const { name_key: key, stretch_low: low, stretch_high: high, ...fields } = row;
+    const { name_key: key, stretch_low: low, stretch_high: high, is_private: isPrivate, ...fields } = row;
     const stretch = low === null || high === null ? undefined : { low, high };
-    const layer = { ...fields, stretch, srsCodes: [], mosaics: [], members: [] };
+    const layer = { ...fields, isPrivate: isPrivate === 1, stretch, srsCodes: [], mosaics: [], members: [] };
     layers.set(row.id, layer);
     byKey.push([key, layer]);
   }

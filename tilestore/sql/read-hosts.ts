@@ -35,6 +35,10 @@ export class ReadHost implements Sql {
     return rows.at(0)?.revision ?? 0;
   }
 
+  snapshot<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
+    return this.storeId === undefined ? work(this) : this.database.snapshot(work);
+  }
+
   private checkIdentity(): void {
     const expected = this.primary?.storeId;
     if (expected === undefined || expected === this.storeId) return;

@@ -44,6 +44,7 @@ interface SourceRow extends PyramidRow {
   capture_date: string | null;
   metres_per_pixel: number;
   outline: string;
+  tile_count: number | null;
   byte_count: number | null;
 }
 
@@ -51,7 +52,7 @@ const PYRAMID_COLUMNS = `pyramid_id, pyramid.revision, source.name, position, wi
   pixel_to_crs, ${EXTENT_COLUMNS}`;
 const JOINED_SOURCES = 'source LEFT JOIN pyramid ON pyramid.id = pyramid_id LEFT JOIN crs ON crs.id = crs_id';
 const SELECT_SOURCES = `SELECT source.id, mosaic_id, content_hash, image_hash, options_hash, capture_date,
-  metres_per_pixel, outline, byte_count, ${PYRAMID_COLUMNS} FROM ${JOINED_SOURCES}`;
+  metres_per_pixel, outline, tile_count, byte_count, ${PYRAMID_COLUMNS} FROM ${JOINED_SOURCES}`;
 
 const COLUMN_BY_FIELD = {
   id: 'source.id',
@@ -114,6 +115,7 @@ function sourcesFromRows(rows: readonly SourceRow[], mosaics: readonly Mosaic[])
         optionsHash: row.options_hash,
         footprint: JSON.parse(row.outline).coordinates[0].slice(0, -1),
         pyramid: pyramidFromRow(row, mosaic),
+        tiles: row.tile_count,
         bytes: row.byte_count,
       },
     ];
@@ -167,10 +169,18 @@ export async function findSourcesAt(
   lonLat: Point,
 ): Promise<Source[]> {
   const [longitude, latitude] = [longitudeNear(lonLat[0], 0), lonLat[1]];
+  const point = boxAround([[longitude, latitude]]);
   const rowById = new Map<number, SourceRow>();
-  for (const box of turnsOf(boxAround([[longitude, latitude]]), mosaics)) {
+  for (const box of turnsOf(point, mosaics)) {
     const query = `${SELECT_SOURCES} WHERE source.id IN (${dialect.selectSourcesIn})`;
     for (const row of await sql.query<SourceRow>(query, edgesOf(box))) rowById.set(row.id, row);
+  }
+  for (const mosaic of mosaics.filter((each) => turnsOf(point, [each]).length > 0)) {
+    // Asked last, so that the files of a mosaic which has just been replaced do not pass for none.
+    const [row] = await sql.query<{ revision: number | null }>('SELECT revision FROM pyramid WHERE id = $1', [
+      mosaic.id,
+    ]);
+    if ((row?.revision ?? -1) < mosaic.revision) throw new StaleCatalogError(mosaic);
   }
   // A pyramid tells exactly where its file has pixels. Without one, the footprint is all there is to go by.
   const holdsPoint = ({ footprint }: Source): boolean =>

@@ -2,13 +2,14 @@ import type { Layer } from '../catalog.js';
 import { StoreUnavailableError } from '../errors.js';
 import type { LayerSize, TileStore } from '../tile-store.js';
 import type { Database, Sql } from './database.js';
+import { deleteKey, insertKey, readKeys } from './keys.js';
 import { readLayer, readLayers } from './read-catalog.js';
 import { type ReadHost, ReadHosts } from './read-hosts.js';
 import { findSourcesAt, findSourcesBy, listSources, readSourcesIn } from './read-sources.js';
 import { SqlStagedPyramid } from './staging.js';
 import { sweep } from './sweep.js';
 import { pagesOfTiles, selectTiles } from './tiles.js';
-import { writeLayer } from './write-layer.js';
+import { raiseRevision, writeLayer } from './write-layer.js';
 
 async function measureLayer(sql: Sql, { mosaics }: Layer): Promise<LayerSize> {
   const size = { sources: 0, tiles: 0, bytes: 0 };
@@ -27,6 +28,14 @@ async function measureLayer(sql: Sql, { mosaics }: Layer): Promise<LayerSize> {
     }
   }
   return size;
+}
+
+function changeKeys(database: Database, change: (sql: Sql) => Promise<boolean>): Promise<boolean> {
+  return database.transaction('the keys', async (sql) => {
+    const hasChanged = await change(sql);
+    if (hasChanged) await raiseRevision(sql);
+    return hasChanged;
+  });
 }
 
 /** The store on either database: the tables are the same, and the dialect supplies what is not. */
@@ -52,10 +61,15 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
     sql: { database, anyHost },
     readRevision: () => hosts.preferPrimary(revisionOn),
     readCatalog: () =>
-      hosts.preferPrimary(async (host) => ({
-        revision: await revisionOn(host),
-        layers: await readLayers(host),
-      })),
+      hosts.preferPrimary(async (host) => {
+        const revision = await revisionOn(host);
+        // One snapshot, or a restore could put a private layer's imagery under a public layer's name.
+        return host.snapshot(async (sql) => ({
+          revision,
+          layers: await readLayers(sql),
+          keys: await readKeys(sql),
+        }));
+      }),
     readLayer: (target) => readLayer(hosts.primary, target),
     readTiles: (tiles) => hosts.spread((host) => selectTiles(host, dialect, tiles)),
     readSourcesIn: (mosaic, box) => hosts.spread((host) => readSourcesIn(host, dialect, mosaic, box)),
@@ -67,6 +81,8 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
     stagePyramid: () => new SqlStagedPyramid(database),
     writeLayer: (target, work) =>
       writeLayer(database, typeof target === 'string' ? { name: target } : target, work),
+    addKey: (key) => changeKeys(database, (sql) => insertKey(sql, key)),
+    removeKey: (name) => changeKeys(database, (sql) => deleteKey(sql, name)),
     sweep: () => sweep(database),
     close: async () => void (await Promise.all([database, ...replicas].map((host) => host.close()))),
   };

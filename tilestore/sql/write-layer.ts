@@ -110,11 +110,12 @@ class SqlLayerWriter implements LayerWriter {
   }
 
   async update(changes: Parameters<LayerWriter['update']>[0]): Promise<void> {
-    const { title, abstract, attribution, resampling, theme, stretch } = changes;
+    const { title, abstract, attribution, resampling, theme, isPrivate, stretch } = changes;
     if (typeof theme === 'number')
       await this.sql.query('UPDATE layer SET theme = NULL WHERE theme = $1', [theme]);
     await updateRow(this.sql, 'layer', this.layerId, {
       ...{ title, abstract, attribution, resampling, theme },
+      is_private: isPrivate === undefined ? undefined : Number(isPrivate),
       ...('stretch' in changes && { stretch_low: stretch?.low ?? null, stretch_high: stretch?.high ?? null }),
     });
   }

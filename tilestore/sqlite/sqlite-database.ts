@@ -2,8 +2,8 @@ import { accessSync, constants, existsSync, type Stats, statSync } from 'node:fs
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import Libsql from 'libsql';
-import { StoreUnavailableError } from '../errors.js';
+import { DatabaseSync, type DatabaseSyncInstance, type StatementSyncInstance } from '@photostructure/sqlite';
+import { DamagedFileError, StoreUnavailableError } from '../errors.js';
 import type { Access, Database, Dialect, Sql, SqlValue, Transaction } from '../sql/database.js';
 
 /** "TWMS", in the file's header. */
@@ -24,21 +24,18 @@ const SQLITE: Dialect = {
     'SELECT id FROM source_box WHERE east >= $1 AND north >= $2 AND west <= $3 AND south <= $4',
 };
 
-const SQLITE_BUSY = 5;
-const SQLITE_NOTADB = 26;
-/** By SQLite's primary result code. */
-const ADVICE: Readonly<Record<number, string>> = {
-  [SQLITE_BUSY]: 'Try again.',
-  8: 'Let this user write to the file, to its folder, and to any -wal and -shm files beside it.',
-  10: 'Check that the disk is sound and not full, and run the command again.',
-  11: 'Restore it from a backup.',
-  13: 'Free some disk space and run the command again.',
-  14: 'Check the permissions of the file and its folder.',
-};
-
-function codeOf(error: unknown): number {
-  return ((error as { rawCode?: number }).rawCode ?? 0) & 0xff;
-}
+// Errors are known by SQLite's own texts, since the driver drops the code of one that comes while rows are read.
+const BUSY = 'database is locked';
+const ADVICE: readonly (readonly [text: string, advice: string])[] = [
+  [BUSY, 'Try again.'],
+  [
+    'readonly database',
+    'Let this user write to the file, to its folder, and to any -wal and -shm files beside it.',
+  ],
+  ['disk I/O error', 'Check that the disk is sound and not full, and run the command again.'],
+  ['disk is full', 'Free some disk space and run the command again.'],
+  ['unable to open', 'Check the permissions of the file and its folder.'],
+];
 
 function isWritable(path: string): boolean {
   try {
@@ -49,12 +46,15 @@ function isWritable(path: string): boolean {
   }
 }
 
-/** The only file that knows the driver, so that `node:sqlite` can take its place. */
+/**
+ * The only file that knows the driver, whose interface is that of `node:sqlite`. The engine must be 3.51.3 or
+ * later: in earlier ones, a checkpoint that races with another process's write can corrupt the file.
+ */
 export class SqliteDatabase implements Database {
   readonly dialect: Dialect = SQLITE;
-  private connection: Libsql.Database | undefined;
+  private connection: DatabaseSyncInstance | undefined;
   private fileState: string | undefined;
-  private readonly statements = new Map<string, Libsql.Statement>();
+  private readonly statements = new Map<string, StatementSyncInstance>();
   /** The connection holds one transaction at a time. */
   private lastTransaction: Promise<unknown> = Promise.resolve();
 
@@ -70,12 +70,15 @@ export class SqliteDatabase implements Database {
         statement = connection.prepare(text.replace(/\$(\d+)/g, '?$1'));
         this.statements.set(text, statement);
       }
-      const rows = statement.all(values) as Record<string, unknown>[];
+      const rows = statement.all(...values);
       for (const row of rows) {
-        for (const column in row)
-          if (row[column] instanceof ArrayBuffer) row[column] = Buffer.from(row[column]);
+        for (const column in row) {
+          const value = row[column];
+          if (value instanceof Uint8Array)
+            row[column] = Buffer.from(value.buffer, value.byteOffset, value.length);
+        }
       }
-      return rows as Row[];
+      return rows;
     });
   }
 
@@ -84,8 +87,8 @@ export class SqliteDatabase implements Database {
   }
 
   async hasTables(): Promise<boolean> {
-    if (this.access === 'read') {
-      // A server outlives its file when someone deletes the store and starts again, or restores a backup.
+    if (this.access === 'read' && !this.connection?.isTransaction) {
+      // A server outlives its file when someone deletes the store and starts again.
       const file = this.stat();
       const fileState = file && `${file.ino} ${file.size} ${file.mtimeMs}`;
       if (fileState !== this.fileState) await this.close();
@@ -113,17 +116,25 @@ export class SqliteDatabase implements Database {
     _lockName: string,
     work: (transaction: Transaction) => Promise<Result>,
   ): Promise<Result> {
-    const result = this.lastTransaction.then(async () => {
+    return this.inTurn(async () => {
       while (!this.tryToBegin()) await sleep(WRITER_RETRY_MS);
       return this.finish(work);
     });
-    this.lastTransaction = result.catch(() => undefined);
-    return result;
   }
 
-  async snapshot<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
-    await this.runScript('BEGIN');
-    return this.finish(work);
+  snapshot<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
+    return this.inTurn(async () => {
+      await this.runScript('BEGIN');
+      return this.finish(work);
+    });
+  }
+
+  async findFileDamage(): Promise<string[]> {
+    const findings = await this.query<{ text: string }>(
+      `SELECT integrity_check AS text FROM pragma_integrity_check
+       UNION ALL SELECT DISTINCT 'a row of ' || "table" || ' has lost its ' || parent FROM pragma_foreign_key_check`,
+    );
+    return findings.flatMap(({ text }) => text.split('\n')).filter((line) => !/^(ok|\*\*\*.*)$/.test(line));
   }
 
   async close(): Promise<void> {
@@ -131,7 +142,7 @@ export class SqliteDatabase implements Database {
     this.connection = undefined;
     this.statements.clear();
     try {
-      // The driver closes only once its statements are collected. Leave a file that is whole by itself.
+      // Even while a server has it open, leave a file that is whole by itself.
       if (this.access === 'write')
         connection?.exec('PRAGMA busy_timeout = 1000; PRAGMA wal_checkpoint(TRUNCATE)');
     } catch {
@@ -140,14 +151,22 @@ export class SqliteDatabase implements Database {
     connection?.close();
   }
 
+  private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.lastTransaction.then(work);
+    this.lastTransaction = result.catch(() => undefined);
+    return result;
+  }
+
   /** Does not wait inside SQLite, which would stop this thread for as long as another import takes. */
   private tryToBegin(): boolean {
     return this.using((connection) => {
       try {
-        connection.exec('PRAGMA busy_timeout = 0; PRAGMA journal_mode = WAL; BEGIN IMMEDIATE');
+        connection.exec(
+          'PRAGMA busy_timeout = 0; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; BEGIN IMMEDIATE',
+        );
         return true;
       } catch (error) {
-        if (codeOf(error) === SQLITE_BUSY) return false;
+        if ((error as Error).message.includes(BUSY)) return false;
         throw error;
       } finally {
         connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
@@ -162,11 +181,11 @@ export class SqliteDatabase implements Database {
       return result;
     } finally {
       // After some errors, a full disk among them, SQLite has rolled back already.
-      if (this.connection?.inTransaction) await this.runScript('ROLLBACK');
+      if (this.connection?.isTransaction) await this.runScript('ROLLBACK');
     }
   }
 
-  private using<Result>(use: (connection: Libsql.Database) => Result): Result {
+  private using<Result>(use: (connection: DatabaseSyncInstance) => Result): Result {
     try {
       this.connection ??= this.connect();
       return use(this.connection);
@@ -175,16 +194,16 @@ export class SqliteDatabase implements Database {
     }
   }
 
-  private connect(): Libsql.Database {
+  private connect(): DatabaseSyncInstance {
     const url = pathToFileURL(this.name);
     if (this.access === 'read') {
       // A WAL reader creates two files beside the store, unless told that nothing can change it.
       const isFrozen = !isWritable(dirname(this.name)) && !existsSync(`${this.name}-shm`);
       url.search = isFrozen ? 'immutable=1' : 'mode=ro';
     }
-    let connection: Libsql.Database;
+    let connection: DatabaseSyncInstance;
     try {
-      connection = new Libsql(url.href);
+      connection = new DatabaseSync(url.href);
     } catch {
       throw this.cannotOpen();
     }
@@ -214,10 +233,12 @@ export class SqliteDatabase implements Database {
   }
 
   private explain(error: unknown): unknown {
-    const code = codeOf(error);
-    if (code === SQLITE_NOTADB) return this.notAStore();
-    const advice = ADVICE[code];
-    if (!advice) return error;
-    return new StoreUnavailableError(`The store ${this.name} failed: ${(error as Error).message}. ${advice}`);
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code !== 'ERR_SQLITE_ERROR') return error;
+    if (message.includes('not a database')) return this.notAStore();
+    if (/image is malformed|malformed database schema|undersize RTree/.test(message))
+      return new DamagedFileError(this.name, message);
+    const advice = ADVICE.find(([text]) => message.includes(text))?.[1];
+    return advice ? new StoreUnavailableError(`The store ${this.name} failed: ${message}. ${advice}`) : error;
   }
 }

@@ -1,6 +1,7 @@
 import { byId } from '../dom.js';
 import { openViewer } from '../open-viewer.js';
 import { copyOnClick } from '../panels/copy.js';
+import { withKey } from '../wms/key.js';
 import { messageOf } from '../wms/request.js';
 import { type ListedService, loadService } from '../wms/service.js';
 
@@ -28,6 +29,8 @@ async function waitForImagery(): Promise<ListedService> {
   }
 }
 
+for (const link of document.querySelectorAll<HTMLAnchorElement>('a[href^="examples/"]'))
+  link.href = withKey(link.href);
 copyOnClick(byId('copy-command'), byId('command'));
 const service = await waitForImagery();
 setState('ready');

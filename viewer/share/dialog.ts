@@ -3,6 +3,7 @@ import { copyOnClick } from '../panels/copy.js';
 import { runsOf } from '../settings.js';
 import type { Viewer } from '../viewer.js';
 import { type Frame, mapPath } from '../wms/get-map.js';
+import { pageKey } from '../wms/key.js';
 import { messageOf, request } from '../wms/request.js';
 import { type SharedMap, SNIPPETS } from './snippets.js';
 
@@ -97,6 +98,7 @@ export function addShareDialog(viewer: Viewer, currentHash: () => string): void 
     showChoice(tabs, snippet.name);
     byId('snippets').replaceChildren(...snippet.write(map).map(codeBlock));
   };
+  byId('key-warning').hidden = !pageKey();
   tabs.append(...SNIPPETS.map(({ name }) => choice('snippet', name, name)));
   onChoice(tabs, (value) => {
     snippet = SNIPPETS.find(({ name }) => name === value) ?? snippet;

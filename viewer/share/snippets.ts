@@ -3,6 +3,7 @@ import { VERSION as OPENLAYERS_VERSION } from 'ol/util.js';
 import { type Camera, COARSEST_METRES_PER_PIXEL, WEB_MERCATOR } from '../ground/planes.js';
 import type { Run } from '../settings.js';
 import { type Frame, JPEG_OR_PNG, layerParameters, mapPath, queryOf, roundedFor } from '../wms/get-map.js';
+import { withKey } from '../wms/key.js';
 import { CAPABILITIES_PATH, type ListedLayer } from '../wms/service.js';
 
 /** The view on screen, to be handed out. */
@@ -91,7 +92,7 @@ function leaflet(map: SharedMap): string {
   const zoom = Math.max(0, Math.round(webZoom(map.camera)));
   const layers = map.runs.map((run) => {
     const { LAYERS, STYLES } = layerParameters(run.layers, map.grid);
-    return `  L.tileLayer.wms(${quoted(`${map.publicUrl}wms`)}, {
+    return `  L.tileLayer.wms(${quoted(withKey(`${map.publicUrl}wms`))}, {
     layers: ${quoted(LAYERS)},
     ${STYLES && `styles: ${quoted(STYLES)},`}
     ${STYLES && 'tiled: true,'}
@@ -114,7 +115,7 @@ function openLayers(map: SharedMap): string {
     return `      new ol.layer.Image({
         ${opacityLine(run)}
         source: new ol.source.ImageWMS({
-          url: ${quoted(`${map.publicUrl}wms`)},
+          url: ${quoted(withKey(`${map.publicUrl}wms`))},
           params: {
             LAYERS: ${quoted(LAYERS)},
             ${STYLES && `STYLES: ${quoted(STYLES)},`}
@@ -162,7 +163,7 @@ function mapLibre(map: SharedMap): string {
       ${run.opacity < 1 ? `paint: { "raster-opacity": ${run.opacity} },` : ''}
       source: {
         type: "raster",
-        tiles: [${quoted(`${map.publicUrl}wms?${query}&BBOX={bbox-epsg-3857}`)}],
+        tiles: [${quoted(withKey(`${map.publicUrl}wms?${query}&BBOX={bbox-epsg-3857}`))}],
         tileSize: 256,
         ${creditLine('attribution', run)}
       },
@@ -187,11 +188,17 @@ ${layers.join('\n')}
 function qgisAddresses({ publicUrl, layers }: SharedMap): ReturnType<Snippet['write']> {
   const top = layers[layers.length - 1];
   return [
-    { caption: 'WMS: Layer › Add Layer › Add WMS/WMTS Layer › New', text: publicUrl + CAPABILITIES_PATH },
-    { caption: 'WMTS, in the same dialog', text: `${publicUrl}wmts?SERVICE=WMTS&REQUEST=GetCapabilities` },
+    {
+      caption: 'WMS: Layer › Add Layer › Add WMS/WMTS Layer › New',
+      text: withKey(publicUrl + CAPABILITIES_PATH),
+    },
+    {
+      caption: 'WMTS, in the same dialog',
+      text: withKey(`${publicUrl}wmts?SERVICE=WMTS&REQUEST=GetCapabilities`),
+    },
     {
       caption: `XYZ tiles of ${top.title}: Browser › XYZ Tiles › New Connection`,
-      text: `${publicUrl}tiles/${encodeURIComponent(top.name)}/{z}/{x}/{y}.png`,
+      text: withKey(`${publicUrl}tiles/${encodeURIComponent(top.name)}/{z}/{x}/{y}.png`),
     },
   ];
 }
@@ -203,15 +210,13 @@ function single(caption: string, write: (map: SharedMap) => string): Snippet['wr
 export const SNIPPETS: readonly Snippet[] = [
   {
     name: 'URL',
-
     write: (map) => [
       { caption: 'The GetMap URL, which returns this view as a picture', text: jpegUrl(map) },
-      { caption: 'A link to this view in the viewer', text: map.publicUrl + map.hash },
+      { caption: 'A link to this view in the viewer', text: withKey(map.publicUrl) + map.hash },
     ],
   },
   {
     name: 'HTML',
-
     write: single(
       'A picture for any web page',
       (map) =>
@@ -224,7 +229,6 @@ export const SNIPPETS: readonly Snippet[] = [
   { name: 'MapLibre', write: single('A map to pan and zoom, in Web Mercator', mapLibre) },
   {
     name: 'curl',
-
     write: single('Saves this view as map.jpg', (map) => `curl -o map.jpg ${shellQuoted(jpegUrl(map))}`),
   },
   { name: 'QGIS', write: qgisAddresses },

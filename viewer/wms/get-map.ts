@@ -1,4 +1,5 @@
 import { type Extent, getWidth } from 'ol/extent.js';
+import { withKey } from './key.js';
 import type { ListedLayer } from './service.js';
 
 /** The ground that a picture shows, and its size in pixels. */
@@ -45,15 +46,17 @@ export function mapPath(
   grid: string,
   more: QueryValues,
 ): string {
-  return `wms?${queryOf({
-    SERVICE: 'WMS',
-    VERSION: '1.1.1',
-    REQUEST: 'GetMap',
-    ...layerParameters(layers, grid),
-    SRS: frame.code,
-    BBOX: roundedFor(frame, frame.extent).join(),
-    WIDTH: frame.width,
-    HEIGHT: frame.height,
-    ...more,
-  })}`;
+  return withKey(
+    `wms?${queryOf({
+      SERVICE: 'WMS',
+      VERSION: '1.1.1',
+      REQUEST: 'GetMap',
+      ...layerParameters(layers, grid),
+      SRS: frame.code,
+      BBOX: roundedFor(frame, frame.extent).join(),
+      WIDTH: frame.width,
+      HEIGHT: frame.height,
+      ...more,
+    })}`,
+  );
 }

@@ -1,5 +1,6 @@
 // Reads the capabilities.
 import type { ListedArea } from '../ground/areas.js';
+import { withKey } from './key.js';
 import { parseXml, request } from './request.js';
 
 export interface ListedLayer {
@@ -55,8 +56,10 @@ function layerOf(node: Element, areas: readonly ListedArea[]): ListedLayer {
 
 export async function loadService(): Promise<ListedService> {
   const [root, areas] = await Promise.all([
-    request(CAPABILITIES_PATH).then(async (response) => parseXml(await response.text()).documentElement),
-    request('viewer/patches.json').then((response): Promise<ListedArea[]> => response.json()),
+    request(withKey(CAPABILITIES_PATH)).then(
+      async (response) => parseXml(await response.text()).documentElement,
+    ),
+    request(withKey('viewer/patches.json')).then((response): Promise<ListedArea[]> => response.json()),
   ]);
   const publicUrl = root.querySelector('Service > OnlineResource')?.getAttribute('xlink:href');
   if (!publicUrl) throw new Error('The answer to GetCapabilities is not a WMS document.');
@@ -67,7 +70,7 @@ export async function loadService(): Promise<ListedService> {
   const { compare } = new Intl.Collator(undefined, { numeric: true });
   return {
     title: textOf(root, 'Service > Title'),
-    publicUrl,
+    publicUrl: publicUrl.split('?')[0],
     revision: root.getAttribute('updateSequence') ?? '',
     layers: [...nodesByName.values()]
       .map((node) => layerOf(node, areas))

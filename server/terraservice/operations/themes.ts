@@ -1,7 +1,7 @@
 import { type Point, WORLD } from '../../../geo/box.js';
 import { LON_LAT } from '../../../geo/crs.js';
 import { imageryLayersOf, lonLatExtent, type Mosaic, mosaicsOf } from '../../../tilestore/catalog.js';
-import { publicUrlOf } from '../../http/public-url.js';
+import { linksFor } from '../../http/public-url.js';
 import type { Call } from '../call.js';
 import { type Operation, operation } from '../soap/web-service.js';
 import {
@@ -67,10 +67,12 @@ export function overlappingThemesType({ theme, scale }: Edition): WireType<unkno
 
 /** Every theme that has imagery at the point, with the URL of a picture of it. */
 export async function overlappingThemes(call: Call, edition: Edition, lonLat: Point): Promise<object[]> {
-  const baseUrl = publicUrlOf(call.reply.request, call.service.config);
+  const linkTo = linksFor(call.reply.request, call.service.config);
   return (await themesAt(call, lonLat)).filter(edition.canName).map((theme) => {
     const traits = traitsOf(edition, theme, mosaicsAt(theme.layer, lonLat));
-    const Url = `${baseUrl}/GetImageArea.ashx?t=${theme.number}&s=${traits.LoScale}&lon=${lonLat[0]}&lat=${lonLat[1]}&w=600&h=400`;
+    const Url = linkTo(
+      `/GetImageArea.ashx?t=${theme.number}&s=${traits.LoScale}&lon=${lonLat[0]}&lat=${lonLat[1]}&w=600&h=400`,
+    );
     return { ...traits, LocalTheme: true, Point: lonLat, Capture: theme.source.captureDate, Url };
   });
 }

@@ -109,7 +109,7 @@ export function wsdlOf(webService: WebService, location: string): string {
 }
 
 /** For someone who opens the service's URL in a browser. */
-export function helpPageOf({ name, operations }: WebService): string {
+export function helpPageOf({ name, operations }: WebService, key: string | undefined): string {
   const entries = operations.map(
     (row) =>
       `<dt><code>${row.name}(${Object.keys(row.parameters).join(', ')})</code><dd>${escapeHtml(row.summary)}`,
@@ -119,7 +119,7 @@ export function helpPageOf({ name, operations }: WebService): string {
 <meta charset="utf-8">
 <title>${name}</title>
 <h1>${name}</h1>
-<p>A SOAP service. Give its <a href="?WSDL">WSDL</a> to your client.
+<p>A SOAP service. Give its <a href="?WSDL${key ? `&amp;key=${key}` : ''}">WSDL</a> to your client.
 <dl>
 ${entries.join('\n')}
 </dl>

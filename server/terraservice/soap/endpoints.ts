@@ -1,10 +1,11 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { elementWith, xmlDocument } from '../../../capabilities/xml.js';
 import { decodeText } from '../../../sources/text-file.js';
+import { keyToRepeat } from '../../access/guarded-catalog.js';
 import { sendDocument, TextDocument } from '../../http/documents.js';
 import { HttpError, quoted } from '../../http/failure.js';
 import { Parameters } from '../../http/parameters.js';
-import { publicUrlOf } from '../../http/public-url.js';
+import { linksFor } from '../../http/public-url.js';
 import type { Service } from '../../service.js';
 import { withCall } from '../call.js';
 import { helpPageOf, wsdlOf } from './describe.js';
@@ -69,8 +70,8 @@ async function answerPlainHttp(
 
 function sendDescription({ config }: Service, webService: WebService, reply: FastifyReply): void {
   const document = /[?&]wsdl(=|&|$)/i.test(reply.request.url)
-    ? new TextDocument(XML, wsdlOf(webService, publicUrlOf(reply.request, config) + webService.path))
-    : new TextDocument('text/html; charset=utf-8', helpPageOf(webService));
+    ? new TextDocument(XML, wsdlOf(webService, linksFor(reply.request, config)(webService.path)))
+    : new TextDocument('text/html; charset=utf-8', helpPageOf(webService, keyToRepeat(reply.request)));
   sendDocument(reply, document, config.cacheControl);
 }
 

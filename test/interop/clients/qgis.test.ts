@@ -2,9 +2,10 @@ import t from 'tap';
 import { coloursOf, decode } from '../../support/pictures.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { PYTHON, run } from '../support/environment.js';
-import { assertShowsNaip, naipView, serveNaip } from '../support/imagery.js';
+import { assertShowsNaip, naipView, serveNaip, servePrivateNaip } from '../support/imagery.js';
 
 const url = await serveNaip(t);
+const keyed = await servePrivateNaip(t);
 const [utm, lonLat, mercator] = ['EPSG:26914', 'EPSG:4326', 'EPSG:3857'].map((srs) => naipView(srs));
 const wms = { url: `${url}/wms`, layer: 'DOQ' };
 const inUtm = { ...wms, view: utm, choose: { crs: 'EPSG:26914' } };
@@ -23,6 +24,19 @@ const maps = {
   'a WMS group': { ...wms, view: lonLat, choose: { layers: 'Photos' } },
   'WMTS by REST': { ...wms, url: `${url}/wmts/1.0.0/WMTSCapabilities.xml`, view: mercator },
   'WMTS from its bare address': { ...wms, url: `${url}/wmts`, view: mercator },
+  'private WMS, with a key in its address': {
+    url: `${keyed.url}/wms?key=${keyed.key}`,
+    layer: 'DOQ',
+    view: lonLat,
+    legend: true,
+    identify: true,
+  },
+  'private WMTS, with a key in its address': {
+    url: `${keyed.url}/wmts?key=${keyed.key}`,
+    layer: 'DOQ',
+    view: mercator,
+  },
+  'private XYZ': { xyz: `${keyed.url}/tiles/DOQ/{z}/{x}/{y}.png?key=${keyed.key}`, view: mercator },
   XYZ: { xyz: `${url}/tiles/DOQ/{z}/{x}/{y}.png`, view: mercator },
 };
 const jobs = {
@@ -65,6 +79,12 @@ t.test('identify', async (t) => {
   const [easting, northing] = features[0].point;
   const metresOff = Math.hypot(easting - (west + east) / 2, northing - (south + north) / 2);
   t.ok(metresOff < 9, `the highlight is ${metresOff.toFixed(1)} m from the click: within the pixel`);
+});
+
+t.test('a key goes along to identify and to the legend', async (t) => {
+  const { identified, legend } = results['private WMS, with a key in its address'];
+  t.match(identified.text, 'source = m_4709963');
+  t.ok(coloursOf(await decode(legend)).length > 100);
 });
 
 t.test('the legend is a thumbnail of the layer, under the grid if there is one', async (t) => {

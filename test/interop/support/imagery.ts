@@ -59,6 +59,14 @@ export async function serveNaip(t, options = []) {
   return (await startServer(t, ['serve', ...options, ...store])).url;
 }
 
+/** The same layer, private, and a key to it. */
+export async function servePrivateNaip(t) {
+  const store = ['--store', scratchPath('store.db')];
+  await terrawms(['import', NAIP, '--layer', 'DOQ', '--private', ...store]);
+  const key = (await terrawms(['keys', 'add', 'client', ...store])).trim();
+  return { key, url: (await startServer(t, ['serve', ...store])).url };
+}
+
 /** That a picture is the photo where gdalwarp puts it. */
 export async function assertShowsNaip(t, pathOrBytes, view) {
   const { shift, residual } = measureShift(await decode(pathOrBytes), await warped([naipAsRgb()], view));

@@ -1,4 +1,13 @@
-import { appendFileSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import {
+  appendFileSync,
+  chownSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
@@ -22,6 +31,8 @@ export interface Cluster {
   stop(mode?: 'immediate' | 'fast'): void;
   sql(text: string, values?: unknown[]): Promise<unknown[]>;
   startReplica(): Promise<Cluster>;
+  /** The URL of a PgBouncer in transaction mode, with so many connections to the cluster for each role. */
+  startPooler(connections: number): Promise<string>;
 }
 
 /** Debian keeps the server's programs off the PATH. */
@@ -72,6 +83,23 @@ async function startCluster(fill: (tool: Tool, data: string) => void): Promise<C
       const client = new pg.Client(url);
       await client.connect();
       return (await client.query(text, values).finally(() => client.end())).rows;
+    },
+    async startPooler(connections) {
+      const poolerPort = await freePort();
+      const [settings, roles] = ['ini', 'roles'].map((ending) => join(folder, `${poolerPort}.${ending}`));
+      const rows = (await cluster.sql('SELECT rolname FROM pg_roles')) as { rolname: string }[];
+      writeFileSync(roles, rows.map(({ rolname }) => `"${rolname}" ""\n`).join(''));
+      writeFileSync(
+        settings,
+        `[databases]\n* = host=127.0.0.1 port=${port}\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${poolerPort}\n` +
+          `unix_socket_dir =\nauth_type = trust\nauth_file = ${roles}\npool_mode = transaction\ndefault_pool_size = ${connections}\n`,
+      );
+      const pooler = spawn('/usr/sbin/pgbouncer', ['-q', settings], { ...user, stdio: 'ignore' });
+      process.on('exit', () => pooler.kill('SIGKILL'));
+      pooler.unref();
+      const waiting = `until pg_isready -q -h 127.0.0.1 -p ${poolerPort}; do sleep 0.05; done`;
+      run('sh', ['-c', waiting], { timeout: 20_000 });
+      return url.replace(`:${port}/`, `:${poolerPort}/`);
     },
     startReplica: () =>
       startCluster((tool, data) =>
