@@ -34,7 +34,11 @@ export async function writeChipStore(
   side: number,
 ): Promise<void> {
   const options = { srs: SCENE_SRS };
-  const opened = await openSource(path, await fingerprintOf(path, options), options, undefined);
+  const opened = await openSource(
+    { path, localPath: path, fingerprint: await fingerprintOf(path, options) },
+    options,
+    undefined,
+  );
   const whole = storedImageOf(opened.image);
   const store = await openStore(location, 'write');
   const root = { scale: topScaleOfImage({ width: side, height: side }), x: 0, y: -1 };

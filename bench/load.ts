@@ -1,9 +1,10 @@
 // Sends requests to a server from several clients, and times the answers.
 import { Agent, get } from 'node:http';
 import type { RunningServer } from './processes.js';
-import { type MapRequest, queryOf } from './requests.js';
+import { type MapRequest, queryOf, take } from './requests.js';
 
 export const CLIENTS = 8;
+const ROUNDS = 3;
 
 export interface Reply {
   readonly status: number;
@@ -71,6 +72,21 @@ export async function runLoad(
   await Promise.all(Array.from({ length: clients }, client)).finally(() => agent.destroy());
   result.seconds += (performance.now() - start) / 1000;
   return result;
+}
+
+/** Each server's maps per second. They take turns with the same requests, after a round to warm up. */
+export async function compareLoads(
+  servers: readonly RunningServer[],
+  requests: Iterator<MapRequest, never>,
+  mapsPerTurn: number,
+): Promise<number[]> {
+  const results = servers.map((): LoadResult => ({ seconds: 0, bytes: 0, latenciesMs: [] }));
+  for (let round = 0; round <= ROUNDS; round++) {
+    const list = take(requests, mapsPerTurn);
+    for (const [index, server] of servers.entries())
+      await runLoad(server, list, CLIENTS, round > 0 ? results[index] : undefined);
+  }
+  return results.map(({ seconds, latenciesMs }) => latenciesMs.length / seconds);
 }
 
 export function percentile(values: readonly number[], fraction: number): number {

@@ -16,12 +16,14 @@ import { print } from './suites/print.js';
 import { soak } from './suites/soak.js';
 import type { Bench, Suite } from './suites/suite.js';
 import { throughput } from './suites/throughput.js';
+import { years } from './suites/years.js';
 
 const SUITES: Readonly<Record<string, Suite>> = {
   throughput,
   print,
   import: importing,
   files,
+  years,
   cold,
   places,
   soak,

@@ -10,6 +10,7 @@ export type ExceptionCode =
   | 'LayerNotDefined'
   | 'StyleNotDefined'
   | 'InvalidPoint'
+  | 'InvalidDimensionValue'
   | 'CurrentUpdateSequence'
   | 'InvalidUpdateSequence'
   | 'OperationNotSupported'
@@ -56,6 +57,7 @@ const WMS_ONLY_CODES: readonly (ExceptionCode | undefined)[] = [
   'InvalidFormat',
   'LayerNotDefined',
   'StyleNotDefined',
+  'InvalidDimensionValue',
 ];
 
 export function wmtsException({ message, code, locator }: ExceptionReport): string {

@@ -2,6 +2,7 @@ import type { Box } from '../geo/box.js';
 import { LON_LAT, WEB_MERCATOR } from '../geo/crs.js';
 import { findCrs } from '../geo/crs-registry.js';
 import { type Catalog, type Layer, type Mosaic, mosaicsOf } from '../tilestore/catalog.js';
+import { periodsOf } from '../tilestore/time/periods.js';
 import { attributionOf } from './attribution.js';
 import { advertisedLonLatBox, boxIn, ownSrsCodes, resolutionIn } from './layer-extents.js';
 import { inWireOrder, swapsAxes, WMS_1_1_0, type WmsVersion } from './wms-versions.js';
@@ -47,12 +48,29 @@ function boundingBox(version: WmsVersion, code: string, mosaics: readonly Mosaic
   return elementWith('BoundingBox', { [version.crsKey]: code, ...corners, resx, resy });
 }
 
+/** Each period is its first day, since QGIS takes nothing shorter for a time. Before 1.3.0, a member inherits the declaration. */
+function timeElements(version: WmsVersion, layer: Layer, isMember: boolean): XmlContent {
+  const periods = periodsOf(layer);
+  if (periods.length === 0) return undefined;
+  const declaration = { name: 'time', units: 'ISO8601' };
+  const values = { default: periods.at(-1), nearestValue: 1 };
+  if (!version.dtds)
+    return elementWith('Dimension', { ...declaration, ...values, multipleValues: 1 }, periods.join());
+  // The DTD of 1.1.1 lacks multipleValues, and that of 1.1.0 nearestValue too.
+  const known = version === WMS_1_1_0 ? { default: values.default } : values;
+  return [
+    !isMember && elementWith('Dimension', declaration),
+    elementWith('Extent', { name: 'time', ...known }, periods.join()),
+  ];
+}
+
 /** There is no ScaleHint: a layer draws at any scale, and clients hide it outside a hint's range. */
 function layerElement(
   version: WmsVersion,
   layer: Layer,
   rootCodes: readonly string[],
   boxCodes: readonly string[],
+  isMember: boolean = false,
 ): XmlElement {
   const mosaics = mosaicsOf(layer);
   const ownCodes = ownSrsCodes(layer);
@@ -70,9 +88,10 @@ function layerElement(
     lonLatBox(version, advertisedLonLatBox(mosaics)),
     // The layer's own system goes first, since OWSLib reads only the first box.
     [...new Set([...ownCodes, ...boxCodes])].map((code) => boundingBox(version, code, mosaics)),
+    timeElements(version, layer, isMember),
     attribution !== '' && element('Attribution', element('Title', attribution)),
     [...new Set(layer.members.map((member) => member.layer))].map((member) =>
-      layerElement(version, member, [...rootCodes, ...ownCodes], boxCodes),
+      layerElement(version, member, [...rootCodes, ...ownCodes], boxCodes, true),
     ),
   );
 }

@@ -4,6 +4,7 @@ import { MAX_ZOOM, mercatorMetresPerPixel, WEB_TILE_PIXELS, webTileRange } from 
 import { JPEG, PNG, WEBP } from '../render/formats.js';
 import type { MapFormat } from '../render/map-query.js';
 import { type Catalog, type Layer, mosaicsOf } from '../tilestore/catalog.js';
+import { periodsOf } from '../tilestore/time/periods.js';
 import { OWS_NAMESPACE } from './exceptions.js';
 import { advertisedLonLatBox, boxIn, nativeZoomOf } from './layer-extents.js';
 import type { LinkTo, ServiceDescription } from './service.js';
@@ -94,6 +95,7 @@ function layerElement(layer: Layer, linkTo: LinkTo): XmlContent {
   // Imagery at a pole has no tiles.
   if (!mercatorBox) return undefined;
   const { minX, minY, maxX, maxY } = advertisedLonLatBox(mosaics);
+  const periods = periodsOf(layer);
   const template = `/wmts/1.0.0/${encodeURIComponent(layer.name)}/{Style}/{TileMatrixSet}/{TileMatrix}/{TileRow}/{TileCol}`;
   return element(
     'Layer',
@@ -114,6 +116,14 @@ function layerElement(layer: Layer, linkTo: LinkTo): XmlContent {
       ),
     ),
     TILE_FORMATS.map((format) => element('Format', format.names[0])),
+    periods.length > 0 &&
+      element(
+        'Dimension',
+        element('ows:Identifier', 'Time'),
+        element('ows:UOM', 'ISO8601'),
+        element('Default', periods.at(-1)),
+        periods.map((period) => element('Value', period)),
+      ),
     element(
       'TileMatrixSetLink',
       element('TileMatrixSet', TILE_MATRIX_SET),
@@ -123,7 +133,7 @@ function layerElement(layer: Layer, linkTo: LinkTo): XmlContent {
       elementWith('ResourceURL', {
         format: names[0],
         resourceType: 'tile',
-        template: linkTo(`${template}.${extensions[0]}`),
+        template: linkTo(`${template}.${extensions[0]}${periods.length > 0 ? '?time={Time}' : ''}`),
       }),
     ),
   );

@@ -13,8 +13,8 @@ function summaryOf(faults: readonly string[]): string {
 
 function remedyFor({ layerName, source }: StoredPyramid): string {
   return source
-    ? `Run "terrawms sources remove ${layerName} ${source.id}", then import ${source.name} again.`
-    : `Import all of the layer's files again, with --layer ${layerName} --replace.`;
+    ? `Run "terrawms sources remove ${layerName} ${source.id}", then "terrawms import FILE --layer ${layerName}" with the original of ${source.name}.`
+    : `Run "terrawms import FILES --layer ${layerName} --replace" with all of the layer's files.`;
 }
 
 async function runCheck(location: string): Promise<void> {
@@ -29,7 +29,7 @@ async function runCheck(location: string): Promise<void> {
     onDamagedPyramid: (stored, faults) => {
       damaged++;
       progress.clear();
-      const part = stored.source ? `file ${stored.source.name}` : 'merged tiles';
+      const part = stored.source ? `file ${stored.source.name}` : 'zoomed-out tiles';
       print(`Layer ${stored.layerName}, ${part}: ${summaryOf(faults)}.\n  ${remedyFor(stored)}`);
     },
   }).finally(() => progress.clear());
@@ -37,8 +37,9 @@ async function runCheck(location: string): Promise<void> {
     throw new Error(`The store ${storeName} is damaged: ${summaryOf(fileDamage)}. ${FILE_DAMAGE_ADVICE}`);
   if (damaged > 0) {
     throw new Error(
-      `The store ${storeName} is damaged in ${counted(damaged, 'place')}. Mend each as shown above, or restore a backup ` +
-        'with "terrawms copy --store BACKUP --to STORE --replace".',
+      `The store ${storeName} is damaged in ${counted(damaged, 'place')}. Restore a backup ` +
+        'with "terrawms copy --store BACKUP --to STORE --replace". Or repair each place as shown above, with the same --store ' +
+        'as here and the options of the first import.',
     );
   }
   print(`The store ${storeName} is sound: ${counted(tiles, 'tile')} checked.`);

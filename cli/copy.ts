@@ -1,7 +1,19 @@
 import type { Command } from 'commander';
+import { type Catalog, findLayer } from '../tilestore/catalog.js';
+import { readCatalog } from './existing-layer.js';
 import { counted, print } from './output.js';
 import { Progress } from './progress.js';
 import { storeLocation } from './store-option.js';
+
+/** A restore also brings back what has been closed since the backup. */
+function reportWiderAccess(before: Catalog, after: Catalog): void {
+  for (const { name, isPrivate } of after.layers.values())
+    if (!isPrivate && findLayer(before, name)?.isPrivate)
+      print(`Layer ${name} was private there, and is now public.`);
+  for (const { name, hash } of after.keys)
+    if (!before.keys.some((key) => key.hash === hash))
+      print(`The key "${name}" did not work there, and now it does.`);
+}
 
 export function addCopyCommand(program: Command): void {
   program
@@ -15,15 +27,13 @@ export function addCopyCommand(program: Command): void {
     .action(async ({ to, replace }: { to: string; replace?: boolean }, command: Command) => {
       const { copyStore } = await import('../tilestore/copy-store.js');
       const progress = new Progress();
-      const { key: keys, ...copied } = await copyStore(storeLocation(command), to, {
+      const before = replace ? await readCatalog(to).catch(() => undefined) : undefined;
+      const copied = await copyStore(storeLocation(command), to, {
         replace,
         onProgress: (fraction) => progress.update(fraction),
       }).finally(() => progress.clear());
       const counts = Object.entries(copied).map(([noun, count]) => counted(count, noun));
       print(`Copied ${counts.join(', ')}.`);
-      if (replace && keys > 0)
-        print(
-          `The copy has ${counted(keys, 'key')}. If you removed any since the backup was made, remove it again.`,
-        );
+      if (before?.revision) reportWiderAccess(before, await readCatalog(to));
     });
 }

@@ -25,11 +25,12 @@ async function importSample(location: string, folder: string): Promise<void> {
         `${store.name} holds layers of yours, and the demo keeps out of it. Leave out --store, or name a new one.`,
       );
     }
-    const jobs = sample.map(({ name, title, abstract, srs, files, lossless }) => ({
+    const jobs = sample.map(({ name, title, abstract, srs, files, lossless, timeUnit }) => ({
       layerName: name,
       paths: files,
       options: { srs, lossless },
       settings: { title, abstract },
+      timeUnit,
     }));
     if ((await runJobs(store, jobs)).failed > 0) throw new Error('The sample could not be imported.');
     await placesOf(store).write((writer) => writer.add(SAMPLE_PLACES.map(userPlace)));

@@ -1,6 +1,7 @@
 // Finds and edits a layer that a command names.
 import { type Catalog, describeLayerNames, findLayer, type Layer } from '../tilestore/catalog.js';
 import type { LayerWriter } from '../tilestore/tile-store.js';
+import { withYearLayers } from '../tilestore/time/year-layers.js';
 import { withStore } from './store-option.js';
 
 /** Read-only, so that a mistyped --store does not leave a new store behind. */
@@ -11,6 +12,9 @@ export function readCatalog(location: string): Promise<Catalog> {
 export function existingLayer(catalog: Catalog, name: string): Layer {
   const layer = findLayer(catalog, name);
   if (layer) return layer;
+  const parent = findLayer(withYearLayers(catalog), name)?.mosaics[0].layerName;
+  if (parent)
+    throw new Error(`${name} is one year of layer ${parent}, and can only be drawn. Name ${parent} here.`);
   throw new Error(`There is no layer "${name}". ${describeLayerNames(catalog)}`);
 }
 

@@ -1,5 +1,6 @@
 // Parses the numbers, dates and names that options take.
-import { InvalidArgumentError } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
+import type { TimeUnit } from '../tilestore/catalog.js';
 
 /** NaN for the empty text, which `Number` takes for zero. */
 export function toNumber(text: string): number {
@@ -23,8 +24,23 @@ export function decimalNumber(min: number, max: number): (text: string) => numbe
 }
 
 export function parseDate(text: string): string {
-  if (/^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text)) return text;
-  throw new InvalidArgumentError('Give a day as YYYY-MM-DD, such as 2020-08-31.');
+  if (/^\d{4}(-\d\d){0,2}$/.test(text) && new Date(text).toJSON()?.startsWith(text)) return text;
+  throw new InvalidArgumentError(
+    'Give a day as YYYY-MM-DD, such as 2020-08-31, or only a month or a year: 2020-08 or 2020.',
+  );
+}
+
+export type TimeOption = TimeUnit | 'none';
+
+export function timeOption(): Option {
+  return new Option(
+    '--time <unit>',
+    "group the layer's files by capture date, so that clients can ask for a time",
+  ).choices(['year', 'month', 'day', 'none']);
+}
+
+export function timeUnitOf(option: TimeOption | undefined): TimeUnit | null | undefined {
+  return option === 'none' ? null : option;
 }
 
 /** For an option that may be repeated, or have commas between its names. */

@@ -1,6 +1,7 @@
 import type { Point } from '../geo/box.js';
 import { type Bitmap, createBitmap, type Rgb } from '../raster/bitmap.js';
 import { drawLine } from '../raster/draw-line.js';
+import { paintEarlierPhoto } from './earlier-photo.js';
 import { SIDE_METRES } from './landmarks.js';
 import { ease, fractal } from './noise.js';
 import { lightOn, paintGround, SUN } from './photo-ground.js';
@@ -76,17 +77,18 @@ function paintBuilding(canvas: Bitmap, { centre, ridge, length, width }: Buildin
   }
 }
 
-/** The terrain as an aerial photograph, at one metre to the pixel. */
-export function paintPhoto(terrain: Terrain): Bitmap {
+/** The terrain as aerial photographs of two years. The later has one metre to the pixel. */
+export function paintPhotos(terrain: Terrain): { earlier: Bitmap; later: Bitmap } {
   const canvas = createBitmap(SIDE_METRES, SIDE_METRES);
   const light = lightOn(terrain);
   const pixels = new Int32Array(canvas.data.buffer, canvas.data.byteOffset, SIDE_METRES ** 2);
   paintGround(pixels, terrain, light);
   paintStreams(canvas, terrain);
   paintRoads(canvas, terrain);
+  paintTrees(pixels, terrain, light);
+  const earlier = paintEarlierPhoto(canvas, terrain);
   for (const [index, building] of terrain.buildings.entries()) {
     paintBuilding(canvas, building, ROOFS[index % ROOFS.length]);
   }
-  paintTrees(pixels, terrain, light);
-  return canvas;
+  return { earlier, later: canvas };
 }

@@ -5,7 +5,7 @@ import { utmCrs } from '../geo/utm.js';
 import type { Bitmap } from '../raster/bitmap.js';
 import { sharp } from '../raster/sharp.js';
 import { CREEK, LAKES, SAMPLE_BOX, SAMPLE_ZONE, SIDE_METRES, SUMMITS, VILLAGE } from './landmarks.js';
-import { paintPhoto } from './photo.js';
+import { paintPhotos } from './photo.js';
 import { buildTerrain } from './terrain.js';
 import { drawTopo } from './topo.js';
 
@@ -18,6 +18,7 @@ interface SampleLayer {
   readonly srs: string;
   readonly files: string[];
   readonly lossless: boolean;
+  readonly timeUnit?: 'year';
 }
 
 interface SamplePlace {
@@ -58,18 +59,23 @@ async function writeImage(stem: string, { data, width, height }: Bitmap): Promis
   return `${stem}.tif`;
 }
 
-/** Writes two pictures of one invented landscape into the folder: about 100 MB, the same on every run. */
+/** Writes three pictures of one invented landscape into the folder: about 120 MB, the same on every run. */
 export async function writeSample(folder: string): Promise<SampleLayer[]> {
   await mkdir(folder, { recursive: true });
   const terrain = buildTerrain();
+  const { earlier, later } = paintPhotos(terrain);
   return [
     {
       name: 'DOQ',
       title: 'Synthetic aerial photo',
       abstract:
-        'A generated picture of an invented landscape, at 1 m per pixel. It does not show the real ground.',
+        'Generated pictures of an invented landscape in two years, at 1 m and 2 m per pixel. They do not show the real ground.',
       srs: SRS,
-      files: [await writeImage(join(folder, 'synthetic-photo'), paintPhoto(terrain))],
+      files: [
+        await writeImage(join(folder, 'synthetic-photo-2020-08-31'), later),
+        await writeImage(join(folder, 'synthetic-photo-1998-09-14'), earlier),
+      ],
+      timeUnit: 'year',
       lossless: false,
     },
     {

@@ -85,7 +85,7 @@ function errorPixels(
   );
 }
 
-function halvesOf({ left, top, width, height }: TargetRect, sideBySide: boolean): TargetRect[] {
+export function halvesOf({ left, top, width, height }: TargetRect, sideBySide: boolean): TargetRect[] {
   if (height === 1 || (sideBySide && width > 1)) {
     const half = width >> 1;
     return [
@@ -179,10 +179,30 @@ export function* meshSteps(rect: TargetRect, source: MeshSource): Generator<Mesh
 }
 
 /** The part of a cell that a rectangle covers, by interpolation alone. */
-function partOfCell(cell: MeshCell, rect: TargetRect): MeshCell {
+export function partOfCell(cell: MeshCell, rect: TargetRect): MeshCell {
   return affineCell(rect, ([column, row]) =>
     interpolate(cell.corners, [(column - cell.left) / cell.width, (row - cell.top) / cell.height]),
   );
+}
+
+/** The columns of a row of the target whose centres fall in a box of the source plane: the first, and the one after the last. */
+export function columnsIn(
+  { left, top, width, height, corners }: MeshCell,
+  row: number,
+  box: Box,
+): [number, number] {
+  const down = (row - top + 0.5) / height;
+  let [from, to] = [0, width];
+  for (let axis = 0; axis < 2; axis++) {
+    const west = corners[0][axis] + (corners[2][axis] - corners[0][axis]) * down;
+    const step = (corners[1][axis] + (corners[3][axis] - corners[1][axis]) * down - west) / width;
+    // With no step, dividing gives infinities, and rightly so.
+    const toMin = ((axis ? box.minY : box.minX) - west) / step - 0.5;
+    const toMax = ((axis ? box.maxY : box.maxX) - west) / step - 0.5;
+    from = Math.max(from, Math.min(toMin, toMax));
+    to = Math.min(to, Math.max(toMin, toMax));
+  }
+  return [left + Math.ceil(from), left + Math.ceil(to)];
 }
 
 /** The part of a cell whose positions can fall in a box of the source plane, or a little more. */

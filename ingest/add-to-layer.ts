@@ -1,6 +1,6 @@
 import { boxAround, intersection } from '../geo/box.js';
 import type { Stretch } from '../sources/source-options.js';
-import type { LayerSettings } from '../tilestore/catalog.js';
+import type { LayerSettings, TimeUnit } from '../tilestore/catalog.js';
 import type {
   LayerTarget,
   LayerWriter,
@@ -9,15 +9,20 @@ import type {
   StagedTiles,
   TileStore,
 } from '../tilestore/tile-store.js';
+import { periodOf } from '../tilestore/time/periods.js';
 import type { AddedSource, Destination, IncomingFile, SourceFinder } from './destination.js';
-import type { LayerImport } from './import-job.js';
+import { type LayerImport, timeUnitAfter } from './import-job.js';
 import { redrawOverviews } from './overviews/redraw.js';
+import { setTimeUnit } from './regroup.js';
 import { checkRemovable } from './remove-sources.js';
+
+type NamedFile = Pick<NewSource, 'name' | 'captureDate'>;
 
 function noteOnUpdate({ before }: LayerWriter, file: NewSource, outdated: Source | undefined): string {
   if (!before)
     return 'The layer is new, so --update had nothing to replace. --layer names the layer to update.';
-  if (!outdated) return 'The layer had no file of this name, so this one was added.';
+  if (!outdated)
+    return `The layer had no file of this name${before.timeUnit ? ` and ${before.timeUnit}` : ''}, so this one was added.`;
   const isElsewhere = !intersection(file.lonLatBox, boxAround(outdated.footprint));
   return `Replaced the layer's file of this name${isElsewhere ? ', which covered other ground' : ''}.`;
 }
@@ -26,6 +31,7 @@ function noteOnUpdate({ before }: LayerWriter, file: NewSource, outdated: Source
 export class AddToLayer implements Destination {
   readonly target: LayerTarget;
   private readonly addedIds = new Set<number>();
+  private timeUnit: TimeUnit | null = null;
 
   constructor(
     private readonly store: TileStore,
@@ -35,16 +41,25 @@ export class AddToLayer implements Destination {
   }
 
   async begin(): Promise<Stretch | undefined> {
-    return (await this.store.readLayer(this.target))?.stretch;
+    const layer = await this.store.readLayer(this.target);
+    const timeUnit = timeUnitAfter(this.job, layer);
+    this.timeUnit = timeUnit;
+    if (layer && timeUnit !== layer.timeUnit)
+      await this.store.writeLayer(this.target, (writer) => setTimeUnit(writer, timeUnit));
+    return layer?.stretch;
   }
 
-  async findKept(finder: SourceFinder, { name, twins }: IncomingFile): Promise<Source | undefined> {
-    if (!this.job.update) return twins.at(0);
-    const topmost = (await finder.findSourcesBy('name', name)).at(-1);
+  async findKept(
+    finder: SourceFinder,
+    { name, twins, captureDate = twins.at(0)?.captureDate }: IncomingFile,
+  ): Promise<Source | undefined> {
+    if (!this.job.update || (this.timeUnit && captureDate === undefined)) return twins.at(0);
+    const file = { name, captureDate: twins.at(0)?.captureDate ?? captureDate ?? null };
+    const topmost = (await this.findNamesakes(finder, file)).at(-1);
     // The old version must go, even if the new one is there too, beneath it or under another name.
     return (
       twins.find(({ id }) => id === topmost?.id) ??
-      ((await this.findOutdated(finder, name)) ? undefined : twins.at(0))
+      ((await this.findOutdated(finder, file)) ? undefined : twins.at(0))
     );
   }
 
@@ -54,7 +69,9 @@ export class AddToLayer implements Destination {
 
   async add(writer: LayerWriter, file: NewSource, staged: StagedTiles): Promise<AddedSource> {
     await writer.update(this.job.settings ?? {});
-    const outdated = this.job.update ? await this.findOutdated(writer, file.name) : undefined;
+    if (!writer.before) await setTimeUnit(writer, this.timeUnit);
+    else this.timeUnit = writer.before.timeUnit;
+    const outdated = this.job.update ? await this.findOutdated(writer, file) : undefined;
     const notes = [
       ...(this.job.update ? [noteOnUpdate(writer, file, outdated)] : []),
       ...(outdated ? [] : await this.notesOnRepeats(writer, file)),
@@ -77,8 +94,17 @@ export class AddToLayer implements Destination {
     await this.store.writeLayer(this.target, (writer) => writer.update(settings));
   }
 
-  private async findOutdated(finder: SourceFinder, name: string): Promise<Source | undefined> {
+  /** Deliveries use the same names year after year, so a file of another period is another file. */
+  private async findNamesakes(finder: SourceFinder, { name, captureDate }: NamedFile): Promise<Source[]> {
+    const period = periodOf(captureDate, this.timeUnit);
     const namesakes = await finder.findSourcesBy('name', name);
+    return namesakes.filter(
+      (source) => !period || ['', period].includes(periodOf(source.captureDate, this.timeUnit)),
+    );
+  }
+
+  private async findOutdated(finder: SourceFinder, file: NamedFile): Promise<Source | undefined> {
+    const namesakes = await this.findNamesakes(finder, file);
     for (const source of namesakes)
       checkRemovable(source, "--update cannot replace the layer's file of this name");
     if (namesakes.length > 1) {
@@ -90,9 +116,10 @@ export class AddToLayer implements Destination {
     return namesakes.at(0);
   }
 
-  private async notesOnRepeats(finder: SourceFinder, { name, contentHash }: NewSource): Promise<string[]> {
+  private async notesOnRepeats(finder: SourceFinder, file: NewSource): Promise<string[]> {
+    const { name, contentHash } = file;
     const earlier =
-      (await finder.findSourcesBy('name', name)).at(-1) ??
+      (await this.findNamesakes(finder, file)).at(-1) ??
       (await finder.findSourcesBy('contentHash', contentHash)).at(-1);
     // Files of one command may share a name, in different folders.
     if (!earlier || this.addedIds.has(earlier.id)) return [];

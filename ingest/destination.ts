@@ -14,6 +14,8 @@ export interface IncomingFile {
   /** Among the command's files. */
   readonly index: number;
   readonly name: string;
+  /** Undefined until the file is opened. */
+  readonly captureDate?: string | null;
   readonly twins: readonly Source[];
 }
 

@@ -13,7 +13,7 @@ import { readTextFile } from '../sources/text-file.js';
 /** The options that change what a file becomes. */
 export interface FileOptions extends Omit<SourceOptions, 'layerStretch'> {
   readonly lossless?: boolean;
-  /** YYYY-MM-DD. It overrides the file's own. */
+  /** It overrides the file's own. */
   readonly date?: string;
 }
 

@@ -11,7 +11,7 @@ import type { ImageryReader, Source } from '../tilestore/tile-store.js';
 
 const SAMPLES_PER_SIDE = 64;
 
-/** About how much of a source, from 0 to 1, lies under imagery of a higher rank among its layer's mosaics. */
+/** About how much of a source, from 0 to 1, lies under imagery that is finer and of its own period, among its layer's mosaics. */
 export async function hiddenShareOf(
   reader: ImageryReader,
   source: Source,
@@ -19,7 +19,10 @@ export async function hiddenShareOf(
 ): Promise<number> {
   const { box, lonLatBox } = source.pyramid ?? source.mosaic;
   const above = mosaics.filter(
-    (mosaic) => byRank(mosaic, source.mosaic) > 0 && intersection(mosaic.lonLatBox, lonLatBox),
+    (mosaic) =>
+      mosaic.period === source.mosaic.period &&
+      byRank(mosaic, source.mosaic) > 0 &&
+      intersection(mosaic.lonLatBox, lonLatBox),
   );
   if (above.length === 0) return 0;
   const view = { crs: source.mosaic.crs, box, width: SAMPLES_PER_SIDE, height: SAMPLES_PER_SIDE };

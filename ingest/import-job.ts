@@ -1,4 +1,4 @@
-import type { LayerSettings } from '../tilestore/catalog.js';
+import type { Layer, LayerSettings, TimeUnit } from '../tilestore/catalog.js';
 import type { Source } from '../tilestore/tile-store.js';
 import type { FileOptions } from './fingerprint.js';
 
@@ -8,6 +8,8 @@ export interface LayerImport {
   readonly paths: readonly string[];
   readonly options: FileOptions;
   readonly settings?: Partial<LayerSettings>;
+  /** What to group the layer's files by from now on. Left out, the layer keeps its own. */
+  readonly timeUnit?: TimeUnit | null;
   /** Swap the layer's imagery for these files in one step, and only if all of them can be read. */
   readonly replace?: boolean;
   /** A file takes the place of the layer's file of the same name. */
@@ -27,4 +29,10 @@ export interface ImportObserver {
   onFile?(outcome: FileOutcome): void;
   /** After the last file: one that was imported lies mostly under finer imagery. */
   onHidden?(path: string, share: number): void;
+  /** After the last file, once at most: a layer with no time now has two years on the same ground. */
+  onOtherYear?(added: Source, other: Source): void;
+}
+
+export function timeUnitAfter({ timeUnit }: LayerImport, layer: Layer | undefined): TimeUnit | null {
+  return timeUnit === undefined ? (layer?.timeUnit ?? null) : timeUnit;
 }

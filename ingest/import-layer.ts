@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { withLocalFile } from '../sources/inputs/local-file.js';
 import type { Stretch } from '../sources/source-options.js';
-import { checkLayerName } from '../tilestore/catalog.js';
+import { checkLayerName, type Layer } from '../tilestore/catalog.js';
 import { StoreUnavailableError } from '../tilestore/errors.js';
 import type { LayerWriter, Source, StagedTiles, TileStore } from '../tilestore/tile-store.js';
 import { AddToLayer } from './add-to-layer.js';
@@ -17,6 +17,7 @@ import { type Fingerprint, fingerprintOf } from './fingerprint.js';
 import { hiddenShareOf } from './hidden-share.js';
 import type { FileOutcome, ImportObserver, LayerImport } from './import-job.js';
 import { type OpenSource, openSource } from './open-source.js';
+import { findOtherYear } from './other-years.js';
 import { cutSource } from './pyramid/cut-source.js';
 import { CutterPool } from './pyramid/cutter-pool.js';
 import { ReplaceLayer } from './replace-layer.js';
@@ -64,7 +65,8 @@ class Importer {
     await this.importFiles().finally(() => this.pool.close());
     await this.destination.end(this.outcomes.some(({ status }) => status === 'failed'));
     await this.store.sweep();
-    await this.reportHidden();
+    const layer = await this.store.readLayer({ name: this.job.layerName });
+    if (layer) await this.reportOverlaps(layer);
     return this.outcomes;
   }
 
@@ -110,7 +112,7 @@ class Importer {
       // The file's bytes are compared first, since opening it can mean unpacking it.
       const identical = await this.findKept(finder, task);
       if (identical) return this.keep(task, identical);
-      const opened = await openSource(task.localPath, task.fingerprint, this.job.options, this.stretch);
+      const opened = await openSource(task, this.job.options, this.stretch);
       try {
         const alike = await this.findKept(finder, task, opened);
         if (alike) return await this.keep(task, alike);
@@ -145,7 +147,7 @@ class Importer {
     if (opened?.source.imageHash)
       alike.push(...(await finder.findSourcesBy('imageHash', opened.source.imageHash)));
     const twins = alike.filter(({ optionsHash }) => optionsHash === fingerprint.optionsHash);
-    const file = { index, name: basename(path), twins };
+    const file = { index, name: basename(path), captureDate: opened?.source.captureDate, twins };
     const source = await this.destination.findKept(finder, file);
     return source && { source, file };
   }
@@ -194,20 +196,23 @@ class Importer {
     // Another importer may have added this file, or set the layer's stretch, in the meantime.
     this.stretch = writer.before?.stretch ?? this.stretch;
     if (!this.suitsStretch(opened) || (await this.findKept(writer, task, opened))) return undefined;
-    const { stretch, notes: guesses } = opened.image;
+    const { stretch } = opened.image;
     if (stretch) await writer.update({ stretch });
     const { source, notes } = await this.destination.add(writer, opened.source, tiles, task.index);
-    return { path: task.path, status: 'imported', source, notes: [...guesses, ...notes] };
+    return { path: task.path, status: 'imported', source, notes: [...opened.notes, ...notes] };
   }
 
-  private async reportHidden(): Promise<void> {
-    const { mosaics = [] } = (await this.store.readLayer({ name: this.job.layerName })) ?? {};
-    for (const outcome of this.outcomes) {
-      if (outcome.status !== 'imported') continue;
-      // The file is in. If another command has changed the layer since, there is just nothing to say.
-      const share = await hiddenShareOf(this.store, outcome.source, mosaics).catch(() => 0);
-      if (share >= MOSTLY_HIDDEN) this.observer.onHidden?.(outcome.path, share);
+  /** The files are in. If another command has changed the layer since, there is just nothing to say. */
+  private async reportOverlaps(layer: Layer): Promise<void> {
+    const imported = this.outcomes.filter((outcome) => outcome.status === 'imported');
+    for (const { path, source } of imported) {
+      const share = await hiddenShareOf(this.store, source, layer.mosaics).catch(() => 0);
+      if (share >= MOSTLY_HIDDEN) this.observer.onHidden?.(path, share);
     }
+    if (layer.timeUnit) return;
+    const added = imported.map(({ source }) => source);
+    const pair = await findOtherYear(this.store, layer, added).catch(() => undefined);
+    if (pair) this.observer.onOtherYear?.(...pair);
   }
 }
 

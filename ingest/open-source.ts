@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { captureDateOf } from '../sources/dates/capture-date.js';
 import { describeImage } from '../sources/describe-image.js';
 import { closeRasterFile, openRasterFile } from '../sources/open-raster-file.js';
 import type { SourceImage } from '../sources/source-image.js';
@@ -13,33 +14,44 @@ export interface OpenSource {
   readonly image: SourceImage;
   /** What the store will record. */
   readonly source: NewSource;
+  /** One line for each guess. */
+  readonly notes: readonly string[];
   close(): void;
 }
 
 export async function openSource(
-  path: string,
-  fingerprint: Fingerprint,
+  {
+    path,
+    localPath,
+    fingerprint,
+  }: { readonly path: string; readonly localPath: string; readonly fingerprint: Fingerprint },
   options: FileOptions,
   layerStretch: Stretch | undefined,
 ): Promise<OpenSource> {
-  const file = await openRasterFile(path);
+  const file = await openRasterFile(localPath);
   try {
     const image = await describeImage(file, { ...options, layerStretch });
+    const found = options.date ? undefined : captureDateOf(path, file.metadata);
     const stored = storedImageOf(image);
     const source = {
       ...findScenePosition(stored),
-      name: basename(path),
+      name: basename(localPath),
       width: stored.width,
       height: stored.height,
       crs: image.sourceCrs.description,
       srsCode: image.srsCode ?? null,
-      captureDate: options.date ?? image.captureDate ?? null,
+      captureDate: options.date ?? found?.date ?? null,
       lossless: Boolean(options.lossless) || image.isLineArt,
       contentHash: fingerprint.contentHashes[0],
       optionsHash: fingerprint.optionsHash,
       imageHash: imageHashOf(fingerprint, image),
     };
-    return { image, source, close: () => closeRasterFile(file) };
+    return {
+      image,
+      source,
+      notes: [...image.notes, ...(found ? [found.note] : [])],
+      close: () => closeRasterFile(file),
+    };
   } catch (error) {
     closeRasterFile(file);
     throw error;

@@ -1,5 +1,6 @@
 import { withLocalFile } from '../sources/inputs/local-file.js';
 import type { Stretch } from '../sources/source-options.js';
+import type { TimeUnit } from '../tilestore/catalog.js';
 import type {
   LayerTarget,
   LayerWriter,
@@ -10,8 +11,9 @@ import type {
 } from '../tilestore/tile-store.js';
 import type { AddedSource, Destination, IncomingFile, SourceFinder } from './destination.js';
 import { fingerprintOf } from './fingerprint.js';
-import type { LayerImport } from './import-job.js';
+import { type LayerImport, timeUnitAfter } from './import-job.js';
 import { redrawOverviews } from './overviews/redraw.js';
+import { setTimeUnit } from './regroup.js';
 import { removeSources } from './remove-sources.js';
 
 /**
@@ -22,6 +24,7 @@ export class ReplaceLayer implements Destination {
   readonly target: LayerTarget;
   /** The position of each source that this command wants, by its id. */
   private readonly wanted = new Map<number, number>();
+  private timeUnit: TimeUnit | null = null;
 
   constructor(
     private readonly store: TileStore,
@@ -32,6 +35,7 @@ export class ReplaceLayer implements Destination {
 
   /** An unfinished run's stretch suits its own files, so it is of use only if it began with the same one. */
   async begin(): Promise<Stretch | undefined> {
+    this.timeUnit = await this.wantedTimeUnit();
     const unfinished = await this.store.readLayer(this.target);
     if (!unfinished?.stretch) return undefined;
     const [bottom] = (await this.store.listSources(unfinished)).sort((a, b) => a.position - b.position);
@@ -60,6 +64,7 @@ export class ReplaceLayer implements Destination {
   }
 
   async add(writer: LayerWriter, file: NewSource, staged: StagedTiles, index: number): Promise<AddedSource> {
+    await setTimeUnit(writer, this.timeUnit);
     const source = await writer.addSource(file, staged, index);
     await redrawOverviews(writer, [source]);
     this.wanted.set(source.id, index);
@@ -74,7 +79,9 @@ export class ReplaceLayer implements Destination {
           'imagery. Mend or leave out the files named above, and run the command again. It will not import the good files twice.',
       );
     }
+    const timeUnit = await this.wantedTimeUnit();
     await this.store.writeLayer(this.target, async (writer) => {
+      await setTimeUnit(writer, timeUnit);
       const sources = await writer.listSources();
       if (sources.filter(({ id, position }) => this.wanted.get(id) === position).length < this.wanted.size)
         throw new Error(
@@ -87,5 +94,9 @@ export class ReplaceLayer implements Destination {
       await writer.publishReplacement();
       await writer.update(settings);
     });
+  }
+
+  private async wantedTimeUnit(): Promise<TimeUnit | null> {
+    return timeUnitAfter(this.job, await this.store.readLayer({ name: this.job.layerName }));
   }
 }

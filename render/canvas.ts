@@ -25,9 +25,15 @@ export class Canvas {
 
   /** `isSolid` tells that no tile is missing among the pieces. */
   draw(cell: WarpCell, source: WarpSource, isSolid: boolean): void {
+    if (!this.drawInPlanes(cell, source, isSolid)) warp(this.toBitmap(), cell, source);
+  }
+
+  /** False, with nothing drawn, if planes cannot do it. */
+  drawInPlanes(cell: WarpCell, source: WarpSource, isSolid: boolean): boolean {
     const { pieces, resampling } = source;
-    if (this.planes && isSolid && resampling === 'bilinear' && areAllPlanes(pieces) && suitsPlanes(cell))
-      warpPlanes(this.planes, cell, pieces, source);
-    else warp(this.toBitmap(), cell, source);
+    if (!(this.planes && isSolid && resampling === 'bilinear' && areAllPlanes(pieces) && suitsPlanes(cell)))
+      return false;
+    warpPlanes(this.planes, cell, pieces, source);
+    return true;
   }
 }

@@ -32,7 +32,7 @@ function batchesOf(steps: readonly WarpStep[]): Batch[] {
 
 /** Draws the steps over the canvas, in order. */
 export async function drawSteps(
-  canvas: Canvas,
+  canvas: Pick<Canvas, 'draw'>,
   steps: readonly WarpStep[],
   {
     cache,

@@ -1,26 +1,21 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { centreOf, isFinitePoint } from '../geo/box.js';
+import { boxAround, centreOf, isFinitePoint } from '../geo/box.js';
 import type { View } from '../geo/view.js';
-import {
-  BLOCKING_LIMIT_PIXELS,
-  createBitmap,
-  type Pause,
-  straightPixels,
-  stripsOf,
-} from '../raster/bitmap.js';
+import { BLOCKING_LIMIT_PIXELS, createBitmap, straightPixels, stripsOf } from '../raster/bitmap.js';
 import { borrowBitmap, borrowBytes, fillBitmap, returnBytes } from '../raster/kernel.js';
 import { fillPlanes, planesIn } from '../raster/planes.js';
 import type { Resampling } from '../raster/warp.js';
 import type { Layer } from '../tilestore/catalog.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
 import { Canvas } from './canvas.js';
+import { drawLayers } from './draw-layers.js';
 import { drawSteps } from './draw-steps.js';
 import { drawGrids } from './grid/draw-grids.js';
 import { drawLegend } from './grid/legend.js';
 import type { Picture } from './map-query.js';
-import { backgroundOf, backgroundPixelOf, gridOptionsOf, type MapQuery, visibleLayers } from './map-query.js';
+import { backgroundOf, backgroundPixelOf, gridOptionsOf, type MapQuery } from './map-query.js';
 import { drawMessage } from './message.js';
-import { planFile, planRank, ranksOf } from './plan.js';
+import { planFile } from './plan.js';
 import { SourceCache } from './source-cache.js';
 import { TileCache } from './tile-cache.js';
 
@@ -43,6 +38,7 @@ export class Renderer {
   /** A large map lets other work run as it goes, and calls `checkpoint`, which may throw to stop it. */
   async render(query: MapQuery, checkpoint: () => void = () => undefined): Promise<Picture> {
     const { view, format, grids = [] } = query;
+    const { cache, sourceCache } = this;
     const pause = (): Promise<void> => nextTurn().then(checkpoint);
     // The kernel's memory never shrinks, so a print-size canvas is left to the garbage collector.
     const isLarge = view.width * view.height > BLOCKING_LIMIT_PIXELS;
@@ -57,7 +53,7 @@ export class Renderer {
         fillBitmap(strip, backgroundPixelOf(query));
         if (isLarge) await pause();
       }
-      await this.drawLayers(canvas, query, pause);
+      await drawLayers(canvas, query, backgroundPixelOf(query), { cache, sourceCache, pause });
       if (grids.length > 0 && !format.isVector)
         drawGrids(canvas.toBitmap(), view, grids, gridOptionsOf(query));
       if (query.swatch) drawLegend(canvas.toBitmap(), query.swatch);
@@ -74,14 +70,17 @@ export class Renderer {
   /** The straight RGBA that a layer gives a view of one pixel, or undefined where it has no imagery. */
   async colourAt(pixel: View, layer: Layer, resampling?: Resampling): Promise<number[] | undefined> {
     const canvas = createBitmap(1, 1);
-    await this.drawLayers(new Canvas(canvas), { view: pixel, layers: [layer], resampling }, nextTurn);
+    const tools = { cache: this.cache, sourceCache: this.sourceCache, pause: nextTurn };
+    await drawLayers(new Canvas(canvas), { view: pixel, layers: [layer], resampling }, 0, tools);
     return canvas.data[3] > 0 ? [...straightPixels(canvas)] : undefined;
   }
 
   /** The topmost of a layer's files that has imagery in a view of one pixel. */
   async sourceAt(pixel: View, layer: Layer): Promise<Source | undefined> {
     const lonLat = pixel.crs.toLonLat(centreOf(pixel.box));
-    for (const source of isFinitePoint(lonLat) ? await this.store.findSourcesAt(layer, lonLat) : []) {
+    for (const source of isFinitePoint(lonLat)
+      ? await this.store.findSourcesIn(layer, boxAround([lonLat]))
+      : []) {
       const steps = await planFile(pixel, source, this.sourceCache, nextTurn);
       const canvas = createBitmap(1, 1);
       await drawSteps(new Canvas(canvas), steps, {
@@ -92,23 +91,5 @@ export class Renderer {
       if (canvas.data[3] > 0) return source;
     }
     return undefined;
-  }
-
-  private async drawLayers(
-    canvas: Canvas,
-    query: Pick<MapQuery, 'view' | 'layers' | 'resampling' | 'symbolScale'>,
-    pause: Pause,
-  ): Promise<void> {
-    let hasDrawn = false;
-    for (const layer of visibleLayers(query)) {
-      const resampling = query.resampling ?? layer.resampling;
-      for (const mosaics of ranksOf(layer.mosaics)) {
-        const steps = await planRank(query.view, mosaics, this.sourceCache, pause);
-        if (steps.length === 0) continue;
-        if (hasDrawn) await pause();
-        await drawSteps(canvas, steps, { cache: this.cache, resampling, pause });
-        hasDrawn = true;
-      }
-    }
   }
 }

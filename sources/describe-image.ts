@@ -1,6 +1,5 @@
 // Stage 2 of reading a source: from a RasterFile and the user's options to a SourceImage.
 import { applyAffine } from '../geo/affine.js';
-import { captureDateOf } from './capture-date.js';
 import { clipOf } from './clip/clip-outline.js';
 import { chooseCollar } from './collar/choose-collar.js';
 import { chooseColouring } from './colour/choose-colouring.js';
@@ -40,7 +39,6 @@ export async function describeImage(file: RasterFile, options: SourceOptions): P
     srsCode: georeference.srsCode,
     isLineArt: file.isLineArt,
     stretch,
-    captureDate: captureDateOf(file.path, file),
     notes,
     grid,
     mask,

@@ -115,6 +115,7 @@ function withAux(contents: FileContents, aux: AuxXml | undefined): FileContents 
     roles: roles.map((role, band) => bandFacts.get(band)?.role ?? role),
     bandFacts,
     nodata,
+    metadata: new Map([...(contents.metadata ?? []), ...(aux?.metadata ?? [])]),
   };
 }
 

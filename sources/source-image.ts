@@ -23,8 +23,6 @@ export interface SourceImage {
   readonly isLineArt: boolean;
   /** The stretch in use, where the samples are not 8-bit. */
   readonly stretch?: Stretch;
-  /** YYYY-MM-DD, where the file or its name gives the day that it was taken. */
-  readonly captureDate?: string;
   /** One line for each guess. */
   readonly notes: readonly string[];
   readonly grid: SampleGrid;

@@ -55,12 +55,16 @@ export interface GroupMember extends ResolutionRange {
   readonly layer: Layer;
 }
 
+export type TimeUnit = 'year' | 'month' | 'day';
+
 export interface Layer extends LayerSettings {
   readonly id: number;
   readonly name: string;
   /** The store's revision when anything about the layer last changed. */
   readonly revision: number;
   readonly stretch: { readonly low: number; readonly high: number } | undefined;
+  /** What its files are grouped by. Null if it has no time. */
+  readonly timeUnit: TimeUnit | null;
   /** The systems that its files came in. */
   readonly srsCodes: readonly string[];
   /** Bottom first. A group has none, and nor has a layer whose files were all removed. */

@@ -1,7 +1,13 @@
 import { DamagedFileError } from './errors.js';
 import { withExistingDatabase } from './open-store.js';
 import type { Database, Sql } from './sql/database.js';
-import { checkedPages, roughTileCount, type StoredPyramid, storedPyramids } from './sql/stored-pyramids.js';
+import {
+  checkedPages,
+  refuseUnwritten,
+  roughTileCount,
+  type StoredPyramid,
+  storedPyramids,
+} from './sql/stored-pyramids.js';
 
 export interface CheckObserver {
   onProgress(fraction: number): void;
@@ -32,6 +38,7 @@ async function checkTiles(sql: Sql, observer: CheckObserver): Promise<number> {
 
 async function check(database: Database, observer: CheckObserver): Promise<CheckResult> {
   const fileDamage = await database.findFileDamage();
+  if (fileDamage.length === 0) await refuseUnwritten(database, database.name);
   const tiles = fileDamage.length > 0 ? 0 : await database.snapshot((sql) => checkTiles(sql, observer));
   return { storeName: database.name, tiles, fileDamage };
 }

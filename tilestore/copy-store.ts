@@ -4,7 +4,7 @@ import { openDatabase, withExistingDatabase } from './open-store.js';
 import { type Database, placeholderRows, type Sql, type SqlValue, WHOLE_STORE } from './sql/database.js';
 import { insertKey, readKeys } from './sql/keys.js';
 import { BYTES_PER_TRANSACTION, publishPyramid, stageTiles, WRITER } from './sql/staging.js';
-import { checkedPages, roughTileCount, storedPyramids } from './sql/stored-pyramids.js';
+import { checkedPages, refuseUnwritten, roughTileCount, storedPyramids } from './sql/stored-pyramids.js';
 import { sweep } from './sql/sweep.js';
 import { raiseRevision } from './sql/write-layer.js';
 import type { StoredTile } from './tile-store.js';
@@ -15,7 +15,7 @@ export interface CopyOptions {
   onProgress?(fraction: number): void;
 }
 
-export type CopyCounts = Record<'layer' | 'source' | 'tile' | 'place' | 'key', number>;
+export type CopyCounts = Record<'layer' | 'source' | 'tile' | 'place', number>;
 
 interface Table {
   readonly name: string;
@@ -88,8 +88,8 @@ async function copyPyramids(
     for await (const { tiles, faults } of checkedPages(from, stored)) {
       if (faults.length > 0) {
         throw new Error(
-          `The store to copy is damaged (${label}: ${faults[0]}), so ${target.name} was left as it was. ` +
-            '"terrawms check" lists all damage, and says how to mend it.',
+          `The store to copy is damaged (${label}: ${faults[0]}), so nothing was copied to ${target.name}. ` +
+            '"terrawms check" lists all damage, and says how to repair it.',
         );
       }
       held.push([id, tiles]);
@@ -142,14 +142,13 @@ async function copyAll(from: Sql, target: Database, options: CopyOptions): Promi
     await empty(to);
     const rows: Record<string, number> = {};
     for (const table of TABLES) rows[table.name] = await copyTable(from, to, table, newIds);
-    const keys = await readKeys(from);
-    for (const key of keys) await insertKey(to, key);
+    for (const key of await readKeys(from)) await insertKey(to, key);
     const { resumeIds } = target.dialect;
     if (resumeIds) for (const table of TABLES_WITH_GENERATED_IDS) await to.query(resumeIds(table));
     const revision = await raiseRevision(to);
     await to.query('UPDATE layer SET revision = $1', [revision]);
     for (const id of newIds.values()) await publishPyramid(to, id, revision);
-    return { layer: rows.layer, source: rows.source, tile: tileCount, place: rows.place, key: keys.length };
+    return { layer: rows.layer, source: rows.source, tile: tileCount, place: rows.place };
   });
 }
 
@@ -169,6 +168,7 @@ async function checkTarget(source: Database, target: Database, { replace }: Copy
 /** Copies everything, as of one moment. The target reads as it did before until all of the copy is there. */
 export function copyStore(from: string, to: string, options: CopyOptions = {}): Promise<CopyCounts> {
   return withExistingDatabase(from, async (source) => {
+    if (options.replace) await refuseUnwritten(source, source.name);
     const target = await openDatabase(to, 'write');
     try {
       await checkTarget(source, target, options);

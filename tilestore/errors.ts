@@ -5,8 +5,8 @@ import type { Pyramid, PyramidTile } from './pyramid.js';
 export class StoreUnavailableError extends Error {}
 
 export const FILE_DAMAGE_ADVICE =
-  'The damage is in the database itself, so it cannot be mended in place. Restore a backup into a new file or ' +
-  'database with "terrawms copy --store BACKUP --to NEW", and use that store from now on.';
+  'The damage is in the database itself, so it cannot be repaired in place. Copy a sound store, such as a backup, ' +
+  'into a new file or database with "terrawms copy --store SOUND --to NEW", and use that one from now on.';
 
 /** The database's own pages or indexes are damaged. */
 export class DamagedFileError extends StoreUnavailableError {
@@ -31,7 +31,7 @@ export class CorruptTileError extends Error {
   constructor({ pyramid, address }: PyramidTile, cause: string) {
     super(
       `The stored tile ${tileKey(address)} (scale/x/y) of ${pyramid.label}, ` +
-        `is corrupt: ${cause}. "terrawms check" lists all damage, and says how to mend it.`,
+        `is corrupt: ${cause}. "terrawms check" lists all damage, and says how to repair it.`,
     );
   }
 }

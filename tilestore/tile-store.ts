@@ -17,7 +17,7 @@ export interface StoredTile {
 interface SourceFacts {
   /** The file's name, never its path. */
   readonly name: string;
-  /** YYYY-MM-DD. */
+  /** YYYY-MM-DD or, where no more is known, YYYY-MM or YYYY. */
   readonly captureDate: string | null;
   readonly metresPerPixel: number;
   /** The code that a request can name its system by, if there is one. */
@@ -45,7 +45,7 @@ export interface Source extends SourceFacts {
 export interface NewSource extends SourceFacts, ImageSize {
   readonly crs: CrsDescription;
   readonly pixelToCrs: Affine;
-  /** These four choose its mosaic. */
+  /** These four and its period choose its mosaic. */
   readonly scene: Scene;
   readonly baseScale: Scale;
   readonly firstScale: Scale;
@@ -106,14 +106,18 @@ export interface LayerWriter extends ImageryReader {
     source: Source,
     changes: Partial<Pick<Source, 'captureDate' | 'position' | 'contentHash'>>,
   ): Promise<void>;
+  /** Puts each into the mosaic of another period, and returns them as they are then. They must have pyramids. */
+  moveSources(periods: ReadonlyMap<Source, string>): Promise<Source[]>;
+  /** With all of its sources. The period must have no mosaic like it. */
+  setPeriod(mosaic: Mosaic, period: string): Promise<void>;
   /** Their mosaics shrink or go. Their tiles can still be listed in this transaction. */
   removeSources(sources: readonly Source[]): Promise<void>;
   listTiles(pyramid: Pyramid, scale: Scale): Promise<TileAddress[]>;
   /** With no data, the tile is deleted. */
   writeTile(mosaic: Mosaic, address: TileAddress, data: Buffer | undefined): Promise<void>;
-  update(changes: Partial<LayerSettings & Pick<Layer, 'stretch'>>): Promise<void>;
+  update(changes: Partial<LayerSettings & Pick<Layer, 'stretch' | 'timeUnit'>>): Promise<void>;
   setMembers(members: readonly (ResolutionRange & { readonly layerId: number })[]): Promise<void>;
-  /** Gives a replacement's imagery to the layer, which keeps its settings. From here on the layer itself is written. */
+  /** Gives a replacement's imagery and time unit to the layer, which keeps its settings. From here on the layer itself is written. */
   publishReplacement(): Promise<void>;
   remove(): Promise<void>;
 }
@@ -131,8 +135,8 @@ export interface TileStore extends ImageryReader {
   /** Bottom first. */
   listSources(layer: Layer): Promise<Source[]>;
   findSourcesBy(target: LayerTarget, field: SourceField, value: string | number): Promise<Source[]>;
-  /** The layer's sources that may show at the point, topmost first. */
-  findSourcesAt(layer: Layer, lonLat: Point): Promise<Source[]>;
+  /** The layer's sources that may show in the box, topmost first. One of format 2 must hold the box's centre. */
+  findSourcesIn(layer: Layer, lonLatBox: Box): Promise<Source[]>;
   measureLayer(layer: Layer): Promise<LayerSize>;
   stagePyramid(): StagedPyramid;
   /** Commits all of the work or none of it. Writers of one layer take turns, on any machine. */

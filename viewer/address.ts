@@ -26,9 +26,14 @@ export function writeAddress(
   const decimals = Math.max(0, Math.ceil(2 + Math.log10(METRES_PER_DEGREE / metresPerPixel)));
   const view = [...lonLat.map((degrees) => degrees.toFixed(decimals)), metresPerPixel.toPrecision(6)];
   const layers = writeStack(choices.stack);
+  const { comparison } = choices;
   return `#${queryOf({
     view: view.map(Number).join(),
     ...(layers !== writeStack(defaults.stack) && { layers }),
+    ...(choices.time && { time: choices.time }),
+    ...(comparison?.layer
+      ? { compare: comparison.layer.name }
+      : comparison && { compareTime: comparison.time }),
     ...(choices.grid !== defaults.grid && { grid: choices.grid }),
     ...(choices.projection !== defaults.projection && { projection: choices.projection }),
   })}`;
@@ -57,10 +62,16 @@ export function readAddress(hash: string, service: ListedService): Address {
       stack.push({ layer, opacity: Number.isNaN(opacity) ? 1 : clamp(opacity, 0, 1) });
   }
   const grids = service.styles.filter(({ name }) => name !== 'default');
+  const [time, compareTime] = ['time', 'compareTime'].map(
+    (key) => /^\d{4}(-\d\d){0,2}$/.exec(parts.get(key) ?? '')?.[0] ?? '',
+  );
+  const compared = named(service.layers, parts.get('compare') ?? '');
   return {
     camera: readCamera(parts.get('view') ?? ''),
     choices: {
       stack: stack.length > 0 || parts.get('layers') === '' ? stack : defaults.stack,
+      time,
+      comparison: compared ? { layer: compared } : compareTime ? { time: compareTime } : undefined,
       grid: named(grids, parts.get('grid') ?? '')?.name ?? defaults.grid,
       projection: PROJECTIONS.find((name) => name === parts.get('projection')) ?? defaults.projection,
     },

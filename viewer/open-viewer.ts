@@ -6,10 +6,12 @@ import { MapView } from './map/map-view.js';
 import { addMarkers } from './map/markers.js';
 import { addNavigation } from './map/navigation.js';
 import { addReadouts } from './map/readouts.js';
+import { addSwipe } from './map/swipe.js';
 import { addLayerList } from './panels/layer-list.js';
 import { addMapOptions } from './panels/map-options.js';
 import { clearNotice, showNotice } from './panels/notices.js';
 import { Search } from './panels/search.js';
+import { addTimeline } from './panels/timeline.js';
 import { defaultChoices, Settings } from './settings.js';
 import { addShareDialog } from './share/dialog.js';
 import type { Viewer } from './viewer.js';
@@ -21,9 +23,9 @@ const ADDRESS_DELAY_MS = 120;
 function followAddress({ service, settings, view }: Viewer): void {
   const { camera, choices, missing } = readAddress(location.hash, service);
   settings.change(choices);
-  const { shownPatches } = settings;
+  const { shownAreas } = settings;
   if (camera) view.goTo(camera);
-  else view.fill(service.areas.find((area) => shownPatches.includes(area)) ?? service.areas[0]);
+  else view.fill(service.areas.find((area) => shownAreas.includes(area)) ?? service.areas[0]);
   if (missing.length === 0) clearNotice('link');
   else
     showNotice('link', `The link names layers that are not here: ${missing.join(', ')}.`, {
@@ -67,6 +69,8 @@ export function openViewer(service: ListedService): void {
   addReadouts(viewer);
   addLayerList(viewer);
   addMapOptions(viewer);
+  addTimeline(viewer);
+  addSwipe(viewer);
   const callout = new Callout(viewer);
   callout.followClicks(addMarkers(viewer));
   new Search(viewer, callout);

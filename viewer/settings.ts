@@ -1,4 +1,4 @@
-// What the user has chosen: layers, grid and projection.
+// What the user has chosen: layers, time, grid and projection.
 import { buffer, containsExtent, type Extent, getWidth } from 'ol/extent.js';
 import { finestMetresPerPixel, type ListedArea, touches } from './ground/areas.js';
 import type { ProjectionChoice } from './ground/planes.js';
@@ -10,10 +10,23 @@ export interface ShownLayer {
   readonly opacity: number;
 }
 
-/** What the user has chosen, apart from where to look. */
-export interface Choices {
+/** What one side of the swipe draws, or the whole map. */
+export interface Scene {
   /** Bottom first. */
   readonly stack: readonly ShownLayer[];
+  /** A period, or empty for the latest. */
+  readonly time: string;
+}
+
+/** What the left of the swipe shows: the same layers at another time, or one layer alone. */
+export type Comparison =
+  { readonly time: string; readonly layer?: never } | { readonly layer: ListedLayer; readonly time?: never };
+
+export type Side = 'left' | 'right';
+
+/** What the user has chosen, apart from where to look. */
+export interface Choices extends Scene {
+  readonly comparison: Comparison | undefined;
   /** A style's name, or empty. */
   readonly grid: string;
   readonly projection: ProjectionChoice;
@@ -46,7 +59,13 @@ export function defaultChoices({ layers, areas: [opening] }: ListedService): Cho
       ...layer.areas.map(({ lonLatBox }) => buffer(lonLatBox, getWidth(lonLatBox) * EDGE_TOLERANCE)),
     );
   }
-  return { stack: shown.map((layer) => ({ layer, opacity: 1 })), grid: '', projection: 'utm' };
+  return {
+    stack: shown.map((layer) => ({ layer, opacity: 1 })),
+    time: '',
+    comparison: undefined,
+    grid: '',
+    projection: 'utm',
+  };
 }
 
 export class Settings {
@@ -93,13 +112,23 @@ export class Settings {
     });
   }
 
-  get shownPatches(): ListedArea[] {
+  get shownAreas(): ListedArea[] {
     return this.current.stack.flatMap(({ layer }) => layer.areas);
   }
 
+  /** Without a comparison, the right side is the whole map. */
+  sceneOf(side: Side): Scene {
+    const { stack, time, comparison } = this.current;
+    if (side === 'left' && !comparison) return { stack: [], time };
+    if (!comparison?.layer) return { stack, time: side === 'left' && comparison ? comparison.time : time };
+    const others = this.without(comparison.layer);
+    if (side === 'left') return { stack: [{ layer: comparison.layer, opacity: 1 }], time };
+    return { stack: others.length > 0 ? others : stack, time };
+  }
+
   /** What there is to draw in the box, bottom first. Off the imagery it is the top layer, to carry the grid. */
-  stackIn(lonLatBox: Extent): ShownLayer[] {
-    const stack = this.current.stack.filter(({ opacity }) => opacity > 0);
+  stackIn(lonLatBox: Extent, side: Side = 'right'): ShownLayer[] {
+    const stack = this.sceneOf(side).stack.filter(({ opacity }) => opacity > 0);
     const within = stack.filter(({ layer }) => layer.areas.some((area) => touches(area, lonLatBox)));
     return within.length > 0 ? within : stack.slice(-1);
   }

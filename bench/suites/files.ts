@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { centreOf } from '../../geo/box.js';
 import { sharp } from '../../raster/sharp.js';
 import { writeChipStore } from '../chip-store.js';
-import { CLIENTS, type LoadResult, percentile, runLoad } from '../load.js';
+import { compareLoads, percentile, runLoad } from '../load.js';
 import { note } from '../processes.js';
 import { figure, table, times } from '../report.js';
 import { randomRequests, take } from '../requests.js';
@@ -17,7 +17,6 @@ const TINY_PIXELS = 80;
 /** In pixels of the files, for one pixel of a map. */
 const ZOOMS = [0.5, 1, 1.5, 2, 4, 16];
 const MAPS_PER_TURN = 250;
-const ROUNDS = 3;
 const REPEATS = 5;
 
 async function zoomTable({ scene, effort, largePhoto }: Bench): Promise<string> {
@@ -35,14 +34,7 @@ async function zoomTable({ scene, effort, largePhoto }: Bench): Promise<string> 
     const cells = [String(zoom)];
     for (const srs of [SCENE_SRS, 'EPSG:3857']) {
       const requests = randomRequests(50, { srs, area: sceneBoxOf(side), zoom: [zoom, zoom] });
-      const results = servers.map((): LoadResult => ({ seconds: 0, bytes: 0, latenciesMs: [] }));
-      // The first round warms the servers up.
-      for (let round = 0; round <= ROUNDS; round++) {
-        const list = take(requests, MAPS_PER_TURN * effort);
-        for (const [index, server] of servers.entries())
-          await runLoad(server, list, CLIENTS, round > 0 ? results[index] : undefined);
-      }
-      const [one, chips] = results.map(({ seconds, latenciesMs }) => latenciesMs.length / seconds);
+      const [one, chips] = await compareLoads(servers, requests, MAPS_PER_TURN * effort);
       cells.push(figure(one), figure(chips), times(one / chips));
     }
     rows.push(cells);

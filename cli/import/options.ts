@@ -1,12 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { FileOptions } from '../../ingest/fingerprint.js';
 import type { Stretch } from '../../sources/source-options.js';
-import { decimalNumber, parseDate, toNumber } from '../option-values.js';
+import { decimalNumber, parseDate, type TimeOption, timeOption, toNumber } from '../option-values.js';
 
 export interface ImportOptions extends FileOptions {
   readonly layer?: string;
   readonly title?: string;
   readonly private?: boolean;
+  readonly time?: TimeOption;
   readonly replace?: boolean;
   readonly update?: boolean;
 }
@@ -67,7 +68,8 @@ export function addImportOptions(command: Command): Command {
     )
     .option('--hillshade', 'turn an elevation model into shaded relief')
     .option('--lossless', 'store PNG tiles, not JPEG')
-    .option('--date <yyyy-mm-dd>', 'the capture date', parseDate)
+    .option('--date <yyyy-mm-dd>', 'the capture date; a month or a year alone will do', parseDate)
+    .addOption(timeOption())
     .addOption(
       new Option(
         '--update',

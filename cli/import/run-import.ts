@@ -1,13 +1,18 @@
 import { statSync } from 'node:fs';
 import { basename, parse, resolve } from 'node:path';
-import type { FileOutcome, LayerImport } from '../../ingest/import-job.js';
+import { type FileOutcome, type LayerImport, timeUnitAfter } from '../../ingest/import-job.js';
 import { importLayer } from '../../ingest/import-layer.js';
+import { captureDateOf } from '../../sources/dates/capture-date.js';
 import { findRasterFiles, joinRelatedFiles } from '../../sources/inputs/find-inputs.js';
 import { withoutSidecars } from '../../sources/inputs/input-files.js';
-import { checkLayerName, layerKey } from '../../tilestore/catalog.js';
-import type { TileStore } from '../../tilestore/tile-store.js';
+import { checkLayerName, findLayer, layerKey, type TimeUnit } from '../../tilestore/catalog.js';
+import type { Source, TileStore } from '../../tilestore/tile-store.js';
+import { periodOf } from '../../tilestore/time/periods.js';
+import { readCatalog } from '../existing-layer.js';
+import { timeUnitOf } from '../option-values.js';
 import { counted, formatBytes, formatMetres, print, printError } from '../output.js';
 import { Progress } from '../progress.js';
+import { reportTime } from '../report-time.js';
 import { withStore } from '../store-option.js';
 import { expandWildcards } from '../wildcards.js';
 import { fileOptionsOf, type ImportOptions } from './options.js';
@@ -35,16 +40,18 @@ function defaultLayerName(path: string): string {
   return characters.slice(0, 100).join('') || 'layer';
 }
 
-/** The second would replace the first. */
-function refuseNamesakes(paths: readonly string[]): void {
+/** The second would replace the first, unless their paths put them into different periods. */
+function refuseNamesakes({ paths, options }: LayerImport, unit: TimeUnit | null): void {
+  const keyOf = (path: string): string =>
+    `${periodOf(options.date ?? captureDateOf(path)?.date ?? null, unit)}/${basename(path)}`;
   const pathByName = new Map<string, string>();
   for (const path of paths) {
-    const other = pathByName.get(basename(path));
+    const other = pathByName.get(keyOf(path));
     if (other && resolve(other) !== resolve(path))
       throw new Error(
         `--update goes by a file's name, and ${other} and ${path} have the same one. Rename one, or use --replace. Nothing was imported.`,
       );
-    pathByName.set(basename(path), path);
+    pathByName.set(keyOf(path), path);
   }
 }
 
@@ -65,13 +72,13 @@ async function jobsOf(paths: readonly string[], options: ImportOptions): Promise
       paths: [...(jobs.get(layerKey(layerName))?.paths ?? []), ...files],
       options: fileOptionsOf(options),
       settings: { title: options.title, isPrivate: options.private },
+      timeUnit: timeUnitOf(options.time),
       replace: options.replace,
       update: options.update,
     });
   }
   const joined: LayerImport[] = [];
   for (const job of jobs.values()) joined.push({ ...job, paths: await joinRelatedFiles(job.paths, remark) });
-  if (options.update) for (const job of joined) refuseNamesakes(job.paths);
   return joined;
 }
 
@@ -103,6 +110,14 @@ function reportHidden(path: string, share: number): void {
   );
 }
 
+function reportOtherYear(added: Source, other: Source): void {
+  const { layerName } = added.mosaic;
+  print(
+    `${added.name} (${added.captureDate}) lies on the same ground as ${other.name} (${other.captureDate}), and only one of them shows. ` +
+      `To keep every year, with the newest on top, run "terrawms layers set ${layerName} --time year".`,
+  );
+}
+
 function report(outcome: FileOutcome): void {
   if (outcome.status === 'failed') printError(`${outcome.path}: ${outcome.error.message}`);
   else for (const line of linesOf(outcome)) remark(outcome.path, line);
@@ -130,6 +145,7 @@ export async function runJobs(store: TileStore, jobs: readonly LayerImport[]): P
         progress.update(Math.min((doneBytes + begunBytes) / totalBytes, 1));
       },
       onHidden: reportHidden,
+      onOtherYear: reportOtherYear,
       onFile: (outcome) => {
         fractions.delete(outcome.path);
         // Skipped files take no time, and would make the estimate too hopeful.
@@ -149,6 +165,7 @@ export async function runJobs(store: TileStore, jobs: readonly LayerImport[]): P
       failed && `${failed} failed`,
     ];
     print(`Layer ${job.layerName}: ${parts.filter(Boolean).join(', ')}.`);
+    await reportTime(store, job.layerName);
     tally.failed += failed;
     tally.usable += imported + skipped;
   }
@@ -163,5 +180,9 @@ export async function runImport(
   const jobs = await jobsOf(paths, options);
   if (jobs.length > 1)
     print(`Importing into ${jobs.length} layers, one for each name. To join them into one, give --layer.`);
+  if (options.update) {
+    const catalog = await readCatalog(location);
+    for (const job of jobs) refuseNamesakes(job, timeUnitAfter(job, findLayer(catalog, job.layerName)));
+  }
   return withStore(location, 'write', (store) => runJobs(store, jobs));
 }

@@ -1,4 +1,4 @@
-import { hashOfKey, KEY_PREFIX, newKey } from '../../tilestore/access.js';
+import { hashOfKey, hasPrivateLayers, KEY_PREFIX, newKey } from '../../tilestore/access.js';
 import { type AccessKey, type Catalog, imageryLayersOf, type Layer } from '../../tilestore/catalog.js';
 import { existingLayer, readCatalog } from '../existing-layer.js';
 import { print, printJson, printNote, printTable } from '../output.js';
@@ -24,7 +24,10 @@ export async function listKeys(location: string, asJson: boolean): Promise<void>
     createdAt: key.createdAt,
   }));
   if (asJson) printJson(listings);
-  else if (listings.length === 0) print('The store has no keys. Make one with "terrawms keys add NAME".');
+  else if (listings.length === 0)
+    print(
+      'The store has no keys, or is not there. Check --store, or make one with "terrawms keys add NAME".',
+    );
   else
     printTable([
       ['KEY', 'MADE', 'OPENS'],
@@ -69,7 +72,7 @@ export async function addKey(location: string, name: string, layerNames?: readon
   const open = (layers ?? []).filter(({ isPrivate, members }) => !isPrivate && members.length === 0);
   for (const layer of open)
     printNote(`Anyone can see ${layer.name} until you run "terrawms layers set ${layer.name} --private".`);
-  if (!layers && ![...catalog.layers.values()].some(({ isPrivate }) => isPrivate))
+  if (!layers && !hasPrivateLayers(catalog))
     printNote('No layer is private yet. Hide one with "terrawms layers set LAYER --private".');
 }
 
@@ -78,6 +81,8 @@ export async function removeKey(location: string, name: string): Promise<void> {
   const catalog = await readCatalog(location);
   const key = findKey(catalog, name) ?? catalog.keys.find(({ hash }) => hash === hashOfKey(name));
   if (!key || !(await withStore(location, 'write', (store) => store.removeKey(key.name))))
-    throw new Error(`There is no key "${name}". "terrawms keys" lists them.`);
+    throw new Error(
+      `There is no ${name.startsWith(KEY_PREFIX) ? 'such key' : `key "${name}"`}. "terrawms keys" lists them.`,
+    );
   print(`Key "${key.name}" removed. Servers refuse it within a second.`);
 }

@@ -1,12 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { LayerSettings } from '../../tilestore/catalog.js';
 import { yesOption } from '../confirm.js';
-import { toNumber } from '../option-values.js';
+import { type TimeOption, timeOption, timeUnitOf, toNumber } from '../option-values.js';
 import { storeLocation } from '../store-option.js';
 import type { MemberSpec } from './edit-layers.js';
 
 interface SetOptions extends Partial<Omit<LayerSettings, 'theme' | 'isPrivate'>> {
   readonly theme?: number | 'none';
+  readonly time?: TimeOption;
   readonly private?: boolean;
   readonly public?: boolean;
 }
@@ -58,16 +59,20 @@ export function addLayersCommand(program: Command): void {
       ]),
     )
     .option('--theme <n>', 'the TerraServer theme that it answers for, or "none"', parseTheme)
+    .addOption(timeOption())
     .addOption(new Option('--private', 'show it only to a key that opens it').conflicts('public'))
     .option('--public', 'show it to everyone again')
-    .action(async (name: string, { theme, private: isPrivate, public: isPublic, ...options }: SetOptions) => {
-      const { setLayer } = await import('./edit-layers.js');
-      await setLayer(storeLocation(layers), name, {
-        ...options,
-        theme: theme === 'none' ? null : theme,
-        isPrivate: isPublic ? false : isPrivate,
-      });
-    });
+    .action(
+      async (name: string, { theme, time, private: isPrivate, public: isPublic, ...options }: SetOptions) => {
+        const { setLayer } = await import('./edit-layers.js');
+        await setLayer(storeLocation(layers), name, {
+          ...options,
+          theme: theme === 'none' ? null : theme,
+          timeUnit: timeUnitOf(time),
+          isPrivate: isPublic ? false : isPrivate,
+        });
+      },
+    );
 
   addDescriptionOptions(
     layers.command('group').description('make or redefine a layer that draws other layers'),

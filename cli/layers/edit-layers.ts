@@ -2,6 +2,7 @@ import type { Layer, LayerSettings, ResolutionRange } from '../../tilestore/cata
 import { confirmRemoval } from '../confirm.js';
 import { editLayer, existingLayer, readCatalog } from '../existing-layer.js';
 import { counted, formatBytes, print } from '../output.js';
+import { reportTime } from '../report-time.js';
 import { withStore } from '../store-option.js';
 
 export interface MemberSpec extends ResolutionRange {
@@ -11,21 +12,25 @@ export interface MemberSpec extends ResolutionRange {
 export async function setLayer(
   location: string,
   name: string,
-  settings: Partial<LayerSettings>,
+  changes: Partial<LayerSettings & Pick<Layer, 'timeUnit'>>,
 ): Promise<void> {
-  if (Object.values(settings).every((value) => value === undefined)) {
+  const { timeUnit, ...settings } = changes;
+  if (Object.values(changes).every((value) => value === undefined)) {
     throw new Error(
-      'Say what to change, with --title, --abstract, --attribution, --resampling, --theme, --private or --public.',
+      'Say what to change, with --title, --abstract, --attribution, --resampling, --theme, --time, --private or --public.',
     );
   }
   const layer = existingLayer(await readCatalog(location), name);
-  if (settings.resampling && layer.members.length > 0) {
-    throw new Error(
-      `${layer.name} is a group, whose members each have their own --resampling. Set it on them.`,
-    );
+  if ((settings.resampling || timeUnit !== undefined) && layer.members.length > 0) {
+    const option = settings.resampling ? '--resampling' : '--time';
+    throw new Error(`${layer.name} is a group, whose members each have their own ${option}. Set it on them.`);
   }
-  await editLayer(location, layer, (writer) => writer.update(settings));
+  await editLayer(location, layer, async (writer) => {
+    await writer.update(settings);
+    if (timeUnit !== undefined) await (await import('../../ingest/regroup.js')).setTimeUnit(writer, timeUnit);
+  });
   print(`Layer ${layer.name} updated.`);
+  if (timeUnit) await withStore(location, 'read', (store) => reportTime(store, layer.name));
   if (!settings.isPrivate) return;
   print(`It now shows only to a key. Make one with "terrawms keys add NAME --layers ${layer.name}".`);
   const open = new Set(layer.members.flatMap((member) => (member.layer.isPrivate ? [] : member.layer.name)));

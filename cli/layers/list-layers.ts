@@ -1,6 +1,8 @@
 import { finestMetresPerPixel, type Layer, lonLatExtent, mosaicsOf } from '../../tilestore/catalog.js';
 import type { LayerSize } from '../../tilestore/tile-store.js';
+import { nameOfPeriod, periodsOf } from '../../tilestore/time/periods.js';
 import {
+  counted,
   extentInDegrees,
   formatBytes,
   formatExtent,
@@ -14,6 +16,9 @@ import { withStore } from '../store-option.js';
 type Listing = Pick<Layer, 'name' | 'title' | 'abstract' | 'attribution' | 'resampling' | 'theme'> &
   LayerSize & {
     readonly private: boolean;
+    readonly time: Layer['timeUnit'];
+    /** Each one's first day. */
+    readonly periods: readonly string[];
     /** West, south, east and north, in degrees. */
     readonly extent: readonly number[] | null;
     readonly metresPerPixel: number | null;
@@ -30,6 +35,8 @@ function listingOf(layer: Layer, size: LayerSize): Listing {
   return {
     ...{ name, title, abstract, attribution, resampling, theme },
     private: layer.isPrivate,
+    time: layer.timeUnit,
+    periods: periodsOf(layer),
     extent: box ? extentInDegrees(box) : null,
     metresPerPixel: box ? finestMetresPerPixel(mosaicsOf(layer)) : null,
     ...size,
@@ -48,16 +55,23 @@ function rowOf({ name, title, extent, metresPerPixel, sources, bytes, members }:
   ];
 }
 
-/** A column that would say the same of every layer is left out. */
+function describeTime({ time, periods }: Listing): string {
+  if (!time) return '';
+  const ends = new Set(
+    [periods.at(0), periods.at(-1)].flatMap((period) => (period ? nameOfPeriod(period, time) : [])),
+  );
+  return [counted(periods.length, time), [...ends].join(' to ')].filter(Boolean).join(', ');
+}
+
+/** The last columns are left out where they would be empty. */
 function tableOf(listings: readonly Listing[]): string[][] {
-  const hasPrivate = listings.some((listing) => listing.private);
-  return [
-    ['LAYER', 'TITLE', 'EXTENT (W,S,E,N)', 'PIXEL', 'SOURCES', 'SIZE', hasPrivate ? 'ACCESS' : ''],
-    ...listings.map((listing) => [
-      ...rowOf(listing),
-      hasPrivate ? (listing.private ? 'private' : 'public') : '',
-    ]),
-  ];
+  const columns = [
+    ['TIME', ...listings.map(describeTime)],
+    ['ACCESS', ...listings.map((listing) => (listing.private ? 'private' : ''))],
+  ].filter((column) => column.slice(1).some(Boolean));
+  return [['LAYER', 'TITLE', 'EXTENT (W,S,E,N)', 'PIXEL', 'SOURCES', 'SIZE'], ...listings.map(rowOf)].map(
+    (row, index) => [...row, ...columns.map((column) => column[index])],
+  );
 }
 
 export function listLayers(location: string, asJson: boolean): Promise<void> {

@@ -49,6 +49,7 @@ export function addMapCommand(program: Command): void {
       decimalNumber(0.001, 1e6),
     )
     .option('--style <names>', 'grids to draw, such as UtmGrid or GeoGrid_Red', addNames)
+    .option('--time <date>', 'draw the layers as of a date, such as 2018, or only a range, such as 2016/2018')
     .option('--srs <code>', "its coordinate system (default: the imagery's own)")
     .option('--transparent', 'leave it clear where there is no imagery')
     .action(async (options: MapOptions, command: Command) => {

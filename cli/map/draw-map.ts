@@ -14,7 +14,7 @@ import { Renderer } from '../../render/renderer.js';
 import { regionsOf } from '../../render/view-mesh.js';
 import { type Mosaic, mosaicsOf } from '../../tilestore/catalog.js';
 import type { TileStore } from '../../tilestore/tile-store.js';
-import { existingLayer } from '../existing-layer.js';
+import { layersToDraw } from '../drawn-layers.js';
 import { formatMetres, print } from '../output.js';
 import { writeOutputFile } from '../output-file.js';
 import { findPlaces } from '../places/find-places.js';
@@ -74,11 +74,8 @@ export async function drawMap(location: string, options: MapOptions): Promise<vo
   const grids = options.style?.flatMap(gridsOf);
   const framing = { ...options, crs: options.srs === undefined ? undefined : crsOf(options.srs) };
   await withStore(location, 'read', async (store) => {
-    const catalog = await store.readCatalog();
-    const layers = options.layer.map((name) => existingLayer(catalog, name));
+    const layers = layersToDraw(await store.readCatalog(), options.layer, options.time);
     const mosaics = layers.flatMap(mosaicsOf);
-    if (mosaics.length === 0)
-      throw new Error(`${options.layer} has no files. Add some with "terrawms import".`);
     const place = options.place === undefined ? undefined : await choosePlace(store, options.place, mosaics);
     const centre = place?.lonLat ?? options.center;
     const view = bbox

@@ -13,6 +13,7 @@ export interface MapOptions {
   /** Ground metres per pixel. */
   readonly resolution?: number;
   readonly style?: readonly string[];
+  readonly time?: string;
   readonly srs?: string;
   readonly transparent?: boolean;
 }

@@ -20,6 +20,7 @@ export function addServeCommand(program: Command): void {
         options.layer,
         options.title,
         options.private,
+        options.time,
         options.replace,
         options.update,
         ...Object.values(fileOptionsOf(options)),

@@ -47,7 +47,7 @@ export async function runServer(config: ServerConfig, mapQuery?: string): Promis
   const baseUrl = config.publicUrl ?? localUrl;
   const shown = catalogFor(catalog, undefined);
   const query = mapQuery ?? exampleQuery(shown);
-  const hidden = catalog.layers.size - shown.layers.size;
+  const hidden = [...catalog.layers.values()].filter(({ isPrivate }) => isPrivate).length;
   print(
     [
       `Serving ${counted(catalog.layers.size, 'layer')} from ${store.name} on ${localUrl}`,

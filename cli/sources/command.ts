@@ -36,7 +36,7 @@ export function addSourcesCommand(program: Command): void {
     .description('correct the capture date of files')
     .argument('<layer>')
     .argument('<names...>', 'names or ids, as "terrawms sources LAYER" lists them')
-    .requiredOption('--date <yyyy-mm-dd>', 'the capture date, or "none"', (text) =>
+    .requiredOption('--date <yyyy-mm-dd>', 'the capture date, a month or a year alone, or "none"', (text) =>
       /^none$/i.test(text) ? 'none' : parseDate(text),
     )
     .action(async (layerName: string, names: string[], { date }: { date: string }) => {

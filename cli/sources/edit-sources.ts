@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { finderOf, type SourceFinder } from '../../ingest/destination.js';
+import { setCaptureDates } from '../../ingest/regroup.js';
 import { checkRemovable, removeSources } from '../../ingest/remove-sources.js';
 import type { Layer } from '../../tilestore/catalog.js';
 import type { Source } from '../../tilestore/tile-store.js';
@@ -80,7 +81,7 @@ export async function setSourceDates(
   const layer = existingImageryLayer(await readCatalog(location), layerName);
   const changed = await editLayer(location, layer, async (writer) => {
     const sources = await findSources(writer, layer, names);
-    for (const source of sources) await writer.updateSource(source, { captureDate });
+    await setCaptureDates(writer, sources, captureDate);
     return sources;
   });
   for (const source of changed)

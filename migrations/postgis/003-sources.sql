@@ -27,10 +27,11 @@ CREATE TABLE mosaic (
   south double precision NOT NULL,
   east double precision NOT NULL,
   north double precision NOT NULL,
+  tile_count bigint, -- so that a lost tile shows; null in a mosaic of format 2
   UNIQUE (layer_id, period, scene, base_scale, first_scale, lossless)
 );
 INSERT INTO mosaic
-SELECT id, layer_id, '', scene, base_scale, base_scale, lossless, min_x, min_y, max_x, max_y, west, south, east, north
+SELECT id, layer_id, '', scene, base_scale, base_scale, lossless, min_x, min_y, max_x, max_y, west, south, east, north, NULL
 FROM pyramid;
 
 ALTER TABLE pyramid

@@ -20,10 +20,11 @@ CREATE TABLE mosaic (
   south REAL NOT NULL,
   east REAL NOT NULL,
   north REAL NOT NULL,
+  tile_count INTEGER,
   UNIQUE (layer_id, period, scene, base_scale, first_scale, lossless)
 ) STRICT;
 INSERT INTO mosaic
-SELECT id, layer_id, '', scene, base_scale, base_scale, lossless, min_x, min_y, max_x, max_y, west, south, east, north
+SELECT id, layer_id, '', scene, base_scale, base_scale, lossless, min_x, min_y, max_x, max_y, west, south, east, north, NULL
 FROM pyramid;
 
 CREATE TABLE new_pyramid (

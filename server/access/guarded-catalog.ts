@@ -3,6 +3,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { catalogFor, hashOfKey, hasPrivateLayers } from '../../tilestore/access.js';
 import type { AccessKey, Catalog } from '../../tilestore/catalog.js';
 import type { LiveCatalog } from '../../tilestore/live-catalog.js';
+import { withYearLayers } from '../../tilestore/time/year-layers.js';
 import { addVary } from '../http/documents.js';
 import { HttpError, sendTextFailure } from '../http/failure.js';
 import { type PresentedKey, presentedKeyOf } from './presented-key.js';
@@ -36,7 +37,7 @@ class Views {
   }
 
   of(key: AccessKey | undefined): Catalog {
-    const catalog = this.catalogByKey.get(key) ?? catalogFor(this.whole, key);
+    const catalog = this.catalogByKey.get(key) ?? withYearLayers(catalogFor(this.whole, key));
     this.catalogByKey.set(key, catalog);
     return catalog;
   }

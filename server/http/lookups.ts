@@ -9,12 +9,18 @@ import { ParameterError, quoted } from './failure.js';
 /** TerraServer's clients send "blank". */
 const PLAIN_STYLE_NAMES = ['', DEFAULT_STYLE, 'blank'];
 
+/** It must read the same whether the store is empty or all of its layers are private. */
+export function describeLayers(catalog: Catalog): string {
+  if (catalog.layers.size > 0) return describeLayerNames(catalog);
+  return 'There are no layers to show. If you were given a key, send it as key=. If this is your server, check --store, or add a layer with "terrawms import".';
+}
+
 export function requireLayer(catalog: Catalog, key: string, name: string): Layer {
   const layer = findLayer(catalog, name.trim());
   if (layer) return layer;
   throw new ParameterError(
     key,
-    `${key} names ${quoted(name)}, which is not a layer. ${describeLayerNames(catalog)}`,
+    `${key} names ${quoted(name)}, which is not a layer. ${describeLayers(catalog)}`,
     'LayerNotDefined',
   );
 }

@@ -52,6 +52,19 @@ export class Parameters {
     }
   }
 
+  /** The values in the route's path and in `more`, with those of the query that have the given keys. */
+  static ofPath(
+    request: FastifyRequest,
+    queryKeys: readonly string[],
+    more: Readonly<Record<string, string>>,
+  ): Parameters {
+    const query = Parameters.of(request);
+    return new Parameters([
+      ...Object.entries({ ...(request.params as Record<string, string>), ...more }),
+      ...queryKeys.flatMap((key) => query.all(key).map((value) => [key, value] as const)),
+    ]);
+  }
+
   /** An access key is part of the service's address, not of the request. */
   get isEmpty(): boolean {
     return [...this.valuesByKey.keys()].every((key) => key === 'KEY');

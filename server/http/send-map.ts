@@ -11,7 +11,11 @@ function identityOf(query: MapQuery, release: string): string {
     ...query,
     release,
     view: { ...view, crs: view.crs.code },
-    layers: visibleLayers(query).map(({ id, revision }) => [id, revision]),
+    layers: visibleLayers(query).map(({ id, revision, mosaics }) => [
+      id,
+      revision,
+      ...new Set(mosaics.map(({ period }) => period)),
+    ]),
     format: format.names[0],
     grids: grids?.map(({ name }) => name),
   });

@@ -40,7 +40,15 @@ const STANDARD_THEMES = [
 function emptyLayer(name: string): Layer {
   return {
     ...{ id: 0, name, title: name, abstract: '', attribution: '', resampling: 'bilinear', theme: null },
-    ...{ revision: 0, isPrivate: false, stretch: undefined, srsCodes: [], mosaics: [], members: [] },
+    ...{
+      revision: 0,
+      isPrivate: false,
+      timeUnit: null,
+      stretch: undefined,
+      srsCodes: [],
+      mosaics: [],
+      members: [],
+    },
   };
 }
 

@@ -1,11 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { WMS_1_1_1 } from '../../capabilities/wms-versions.js';
 import { Parameters } from '../http/parameters.js';
-import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
-import { parseGetMap } from '../wms/parse-map.js';
-import { addWmsEndpoint } from '../wms/routes.js';
-import { mapVersion } from '../wms/version.js';
+import { addWmsEndpoint, getMap } from '../wms/routes.js';
 import { withStandardNames } from './themes.js';
 
 export function addWmsAliases(app: FastifyInstance, service: Service): void {
@@ -15,11 +12,7 @@ export function addWmsAliases(app: FastifyInstance, service: Service): void {
       const parameters = Parameters.of(request);
       if (parameters.optional('REQUEST')?.toLowerCase() !== 'getmap') return undefined;
       await service.catalog.use(reply, (catalog) =>
-        sendMap(
-          service,
-          reply,
-          parseGetMap(parameters, mapVersion(parameters), withStandardNames(catalog), service.config),
-        ),
+        getMap(service, reply, parameters, withStandardNames(catalog)),
       );
       return reply;
     });

@@ -5,6 +5,7 @@ import type { Catalog } from '../../tilestore/catalog.js';
 import { ParameterError } from '../http/failure.js';
 import { requireFormat, requireLayer, requireStyle } from '../http/lookups.js';
 import { type Parameters, parseNumber } from '../http/parameters.js';
+import { atRequestedTime } from '../http/parse-time.js';
 
 /** The keys of a tile's zoom, column and row in one protocol. */
 type TileKeys = readonly [zoom: string, column: string, row: string];
@@ -22,7 +23,7 @@ function parseIndex(parameters: Parameters, key: string, zoom: number): number {
   return parameters.integer(key, 0, last);
 }
 
-/** From LAYER, STYLE, FORMAT and the tile's keys. A tile with no imagery is transparent, not an error. */
+/** From LAYER, STYLE, FORMAT, TIME and the tile's keys. A tile with no imagery is transparent, not an error. */
 export function parseTile(
   parameters: Parameters,
   keys: TileKeys,
@@ -38,7 +39,7 @@ export function parseTile(
   };
   return {
     view: webTileView(tile, pixelRatio),
-    layers: [layer],
+    layers: atRequestedTime(parameters, [layer]),
     grids: requireStyle('STYLE', parameters.optional('STYLE') ?? ''),
     format: requireFormat(parameters.required('FORMAT', 'a picture format, such as image/png'), TILE_FORMATS),
     transparent: true,

@@ -65,7 +65,8 @@ function sendException(error: unknown, request: FastifyRequest, reply: FastifyRe
   const failure = beginFailure(reply, error);
   // WMTS 1.0.0, table 24.
   if (failure.code === 'OperationNotSupported') reply.code(501);
-  if (error instanceof ParameterError && request.routeOptions.url === TILE_PATH) reply.code(404);
+  if (error instanceof ParameterError && error.locator !== 'TIME' && request.routeOptions.url === TILE_PATH)
+    reply.code(404);
   reply.type('application/xml').send(Buffer.from(wmtsException(failure)));
 }
 
@@ -89,7 +90,7 @@ export function addWmtsRoutes(app: FastifyInstance, service: Service): void {
   const fromPath =
     (operation: string) =>
     (request: FastifyRequest): Parameters =>
-      new Parameters([['REQUEST', operation], ...Object.entries(request.params as Record<string, string>)]);
+      Parameters.ofPath(request, ['TIME'], { REQUEST: operation });
   add(['GET', 'POST'], '/wmts', Parameters.of);
   add(['GET'], '/wmts/1.0.0/WMTSCapabilities.xml', fromPath('GetCapabilities'));
   add(['GET'], TILE_PATH, fromPath('GetTile'));

@@ -1,11 +1,12 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { tileJson } from '../../capabilities/tilejson.js';
 import { TILE_FORMATS } from '../../capabilities/wmts.js';
-import type { Catalog } from '../../tilestore/catalog.js';
+import { type Catalog, mosaicsOf } from '../../tilestore/catalog.js';
 import { sendDocument, TextDocument } from '../http/documents.js';
 import { HttpError, ParameterError, sendTextFailure } from '../http/failure.js';
 import { requireFormat, requireLayer, requireStyle } from '../http/lookups.js';
 import { Parameters } from '../http/parameters.js';
+import { atRequestedTime, hasTime } from '../http/parse-time.js';
 import { linksFor } from '../http/public-url.js';
 import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
@@ -15,11 +16,10 @@ const USAGE =
   'Tiles are at /tiles/{layer}/{z}/{x}/{y}.png, .jpg or .webp, with @2x before the dot for 512 px, and TileJSON at /tiles/{layer}.json.';
 
 async function sendTile(service: Service, reply: FastifyReply, catalog: Catalog): Promise<void> {
-  const { file, ...path } = reply.request.params as Record<string, string>;
+  const { file } = reply.request.params as { file: string };
   const [, y, double, format] = /^([^@.]+)(@2x)?\.(\w+)$/i.exec(file) ?? [];
   if (!y) throw new HttpError(404, USAGE);
-  const style = Parameters.of(reply.request).optional('STYLE') ?? '';
-  const parameters = new Parameters(Object.entries({ ...path, y, format, style }));
+  const parameters = Parameters.ofPath(reply.request, ['STYLE', 'TIME'], { y, format });
   return sendMap(service, reply, parseTile(parameters, ['Z', 'X', 'Y'], catalog, double ? 2 : 1));
 }
 
@@ -29,14 +29,21 @@ async function sendTileJson({ config }: Service, reply: FastifyReply, catalog: C
   const layer = requireLayer(catalog, 'LAYER', name);
   const parameters = Parameters.of(reply.request);
   const [extension] = requireFormat(parameters.optional('FORMAT') ?? 'png', TILE_FORMATS).extensions;
-  const query = requireStyle('STYLE', parameters.optional('STYLE') ?? '')
-    .map((grid) => `?style=${grid.name}`)
-    .join('');
+  const [shown] = atRequestedTime(parameters, [layer]);
+  const time = hasTime(layer) ? parameters.optional('TIME') : undefined;
+  const query = [
+    ...requireStyle('STYLE', parameters.optional('STYLE') ?? '').map((grid) => `style=${grid.name}`),
+    ...(time ? [`time=${encodeURIComponent(time)}`] : []),
+  ].join('&');
   const template = linksFor(
     reply.request,
     config,
-  )(`/tiles/${encodeURIComponent(layer.name)}/{z}/{x}/{y}.${extension}${query}`);
-  sendDocument(reply, new TextDocument('application/json', tileJson(layer, template)), config.cacheControl);
+  )(`/tiles/${encodeURIComponent(layer.name)}/{z}/{x}/{y}.${extension}${query && `?${query}`}`);
+  sendDocument(
+    reply,
+    new TextDocument('application/json', tileJson(mosaicsOf(shown).length > 0 ? shown : layer, template)),
+    config.cacheControl,
+  );
 }
 
 /** What is wrong in the path is a resource that does not exist. */

@@ -6,9 +6,10 @@ import { centreOf, intersection } from '../../geo/box.js';
 import { codesOfZone } from '../../geo/crs-registry.js';
 import { GEOGRAPHIC_SCENE, metresPerPixel } from '../../geo/scene.js';
 import { utmCrs, zoneOf } from '../../geo/utm.js';
-import { type Catalog, describeLayerNames, findLayer } from '../../tilestore/catalog.js';
+import { type Catalog, findLayer } from '../../tilestore/catalog.js';
 import { TextDocument } from '../http/documents.js';
 import { HttpError } from '../http/failure.js';
+import { describeLayers } from '../http/lookups.js';
 import type { ImageryArea } from './imagery-areas.js';
 
 /** As in the examples' own URLs. */
@@ -21,7 +22,7 @@ const MOST_TOGGLES = 8;
 function blanksFor(catalog: Catalog, areas: readonly ImageryArea[]): Record<string, string | number> {
   const first = areas.at(0);
   const layer = first && findLayer(catalog, first.mosaic.layerName);
-  if (!first || !layer) throw new HttpError(404, describeLayerNames(catalog));
+  if (!first || !layer) throw new HttpError(404, describeLayers(catalog));
   const { scene, baseScale } = first.mosaic;
   const lonLat = centreOf(first.lonLatBox);
   const zone = scene === GEOGRAPHIC_SCENE ? zoneOf(lonLat) : scene;

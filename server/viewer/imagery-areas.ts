@@ -3,7 +3,7 @@ import { longitudeNear } from '../../geo/crs.js';
 import { type Scene, scaleAtOrFinerThan, sceneCrs, unitsPerPixel } from '../../geo/scene.js';
 import { childrenOf, TILE_PIXELS, type TileAddress, tileBox, tilesIn } from '../../geo/tile-grid.js';
 import { readSourcesInScene } from '../../render/source-cache.js';
-import type { Catalog, Mosaic } from '../../tilestore/catalog.js';
+import { byRank, type Catalog, type Mosaic } from '../../tilestore/catalog.js';
 import type { ImageryReader } from '../../tilestore/tile-store.js';
 
 /** A stretch of imagery with no wide gap in it. A layer's extent can be mostly empty; an area is not. */
@@ -85,10 +85,10 @@ export class ImageryAreaFinder {
 
   constructor(private readonly reader: ImageryReader) {}
 
-  /** The best to open on comes first: local imagery before that of the world, then the most pixels. */
+  /** The best to open on comes first: local imagery before that of the world, then the most pixels, then the latest. */
   async find(catalog: Catalog): Promise<ImageryArea[]> {
     const areas: ImageryArea[] = [];
-    for (const mosaic of [...catalog.layers.values()].flatMap((layer) => layer.mosaics)) {
+    for (const mosaic of new Set([...catalog.layers.values()].flatMap((layer) => layer.mosaics))) {
       const { id, revision } = mosaic;
       const earlier = this.searches.get(id);
       const boxes = earlier?.revision === revision ? earlier.boxes : findBoxes(this.reader, mosaic);
@@ -97,6 +97,6 @@ export class ImageryAreaFinder {
       areas.push(...(await boxes).map((box) => areaOf(mosaic, box)));
     }
     const isWide = ({ mosaic }: ImageryArea): number => Number(sceneCrs(mosaic.scene).isGeographic);
-    return areas.sort((a, b) => isWide(a) - isWide(b) || b.pixels - a.pixels);
+    return areas.sort((a, b) => isWide(a) - isWide(b) || b.pixels - a.pixels || byRank(b.mosaic, a.mosaic));
   }
 }

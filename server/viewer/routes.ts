@@ -1,5 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { metresPerPixel } from '../../geo/scene.js';
+import { type Catalog, findLayer, type Mosaic } from '../../tilestore/catalog.js';
+import { nameOfPeriod } from '../../tilestore/time/periods.js';
 import { keyToRepeat } from '../access/guarded-catalog.js';
 import { sendDocument, TextDocument } from '../http/documents.js';
 import type { Service } from '../service.js';
@@ -19,11 +21,16 @@ function sendFile(reply: FastifyReply, { document, policy }: ViewerFile): Fastif
   return reply;
 }
 
-function areasAsJson(areas: readonly ImageryArea[]): TextDocument {
+function periodNameOf(catalog: Catalog, { layerName, period }: Mosaic): string {
+  return nameOfPeriod(period, findLayer(catalog, layerName)?.timeUnit ?? 'day');
+}
+
+function areasAsJson(catalog: Catalog, areas: readonly ImageryArea[]): TextDocument {
   const entries = areas.map(({ mosaic, lonLatBox: { minX, minY, maxX, maxY } }) => ({
     layerName: mosaic.layerName,
     lonLatBox: [minX, minY, maxX, maxY],
     zone: mosaic.scene,
+    period: periodNameOf(catalog, mosaic),
     metresPerPixel: metresPerPixel(mosaic.scene, mosaic.baseScale),
   }));
   return new TextDocument('application/json', JSON.stringify(entries));
@@ -43,8 +50,10 @@ export function addViewerRoutes(app: FastifyInstance, service: Service): void {
 
   const finder = new ImageryAreaFinder(service.store);
   app.get('/viewer/patches.json', async (_request, reply) => {
-    const areas = await service.catalog.use(reply, (catalog) => finder.find(catalog));
-    sendDocument(reply, areasAsJson(areas), ALWAYS_REVALIDATE);
+    const areas = await service.catalog.use(reply, async (catalog) =>
+      areasAsJson(catalog, await finder.find(catalog)),
+    );
+    sendDocument(reply, areas, ALWAYS_REVALIDATE);
     return reply;
   });
   for (const name of EXAMPLES) {

@@ -1,3 +1,4 @@
+import type { FastifyReply } from 'fastify';
 import { INFO_FORMATS, type InfoFormat, type PixelInfo } from '../../capabilities/feature-info.js';
 import type { WmsVersion } from '../../capabilities/wms-versions.js';
 import { isFinitePoint, type Point } from '../../geo/box.js';
@@ -9,6 +10,7 @@ import type { Catalog } from '../../tilestore/catalog.js';
 import { TextDocument } from '../http/documents.js';
 import { ParameterError, quoted } from '../http/failure.js';
 import { type Parameters, parseNumber } from '../http/parameters.js';
+import { warnOfTimeUsed } from '../http/parse-time.js';
 import type { Service } from '../service.js';
 import { parseLayers, parseResampling, parseSymbolScale, parseView } from './parse-map.js';
 
@@ -59,6 +61,7 @@ function positionOf(
 /** One answer for each queried layer that has imagery at the pixel, topmost first. */
 export async function getFeatureInfo(
   { config, renderer }: Service,
+  reply: FastifyReply,
   parameters: Parameters,
   version: WmsVersion,
   catalog: Catalog,
@@ -68,6 +71,7 @@ export async function getFeatureInfo(
   const [column, row] = parsePixel(parameters, version, view);
   const format = parseInfoFormat(parameters);
   const resampling = parseResampling(parameters);
+  warnOfTimeUsed(reply, parameters, layers);
   const lonLat = view.crs.toLonLat(pixelToCrs(view, [column + 0.5, row + 0.5]));
   const queried = isFinitePoint(lonLat)
     ? visibleLayers({ layers, view, symbolScale: parseSymbolScale(parameters) })

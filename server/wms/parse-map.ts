@@ -12,6 +12,7 @@ import type { ServerConfig } from '../config.js';
 import { ParameterError, quoted } from '../http/failure.js';
 import { requireFormat, requireLayer, requireStyle } from '../http/lookups.js';
 import { type Parameters, parseNumber } from '../http/parameters.js';
+import { atRequestedTime } from '../http/parse-time.js';
 
 export type MapLimits = Pick<ServerConfig, 'maxSize' | 'maxLayers'>;
 
@@ -116,7 +117,7 @@ export function parseLayers(
   key: string,
   catalog: Catalog,
   { maxLayers }: MapLimits,
-): Layer[] {
+): readonly Layer[] {
   const names = parameters
     .required(key, 'layer names from the capabilities, with commas between them')
     .split(',');
@@ -126,7 +127,10 @@ export function parseLayers(
       `${key} has ${names.length} names, over this server's limit of ${maxLayers} (--max-layers).`,
     );
   }
-  return names.map((name) => requireLayer(catalog, key, name));
+  return atRequestedTime(
+    parameters,
+    names.map((name) => requireLayer(catalog, key, name)),
+  );
 }
 
 function parseGrids(parameters: Parameters, layerCount: number): GridStyle[] {

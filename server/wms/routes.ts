@@ -5,6 +5,7 @@ import type { Catalog } from '../../tilestore/catalog.js';
 import { catalogDocument, sendDocument, TextDocument } from '../http/documents.js';
 import { ParameterError, quoted } from '../http/failure.js';
 import { Parameters, parseNumber } from '../http/parameters.js';
+import { warnOfTimeUsed } from '../http/parse-time.js';
 import { linksFor } from '../http/public-url.js';
 import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
@@ -57,6 +58,17 @@ function capabilitiesOf(
   );
 }
 
+export function getMap(
+  service: Service,
+  reply: FastifyReply,
+  parameters: Parameters,
+  catalog: Catalog,
+): Promise<void> {
+  const query = parseGetMap(parameters, mapVersion(parameters), catalog, service.config);
+  warnOfTimeUsed(reply, parameters, query.layers);
+  return sendMap(service, reply, query);
+}
+
 async function answer(
   service: Service,
   endpoint: WmsEndpoint,
@@ -78,7 +90,7 @@ async function answer(
   switch (operation.toLowerCase()) {
     case 'getmap':
     case 'map':
-      return sendMap(service, reply, parseGetMap(parameters, mapVersion(parameters), catalog, config));
+      return getMap(service, reply, parameters, catalog);
     case 'getcapabilities':
     case 'getcapabilties':
     case 'capabilities': {
@@ -90,7 +102,7 @@ async function answer(
     case 'feature_info':
       return sendDocument(
         reply,
-        await getFeatureInfo(service, parameters, mapVersion(parameters), catalog),
+        await getFeatureInfo(service, reply, parameters, mapVersion(parameters), catalog),
         config.cacheControl,
       );
     case 'getlegendgraphic':

@@ -22,6 +22,8 @@ export interface AuxXml {
   readonly nodata?: readonly number[];
   /** By band, counted from 0. */
   readonly bandFacts: ReadonlyMap<number, BandFacts>;
+  /** By name, in upper case. */
+  readonly metadata?: ReadonlyMap<string, string>;
 }
 
 function elementsAt(parent: XmlElement | undefined, ...path: string[]): XmlElement[] {
@@ -72,13 +74,10 @@ function parseGeoTransform(text: string): Affine | undefined {
   return terms.join() === '0,1,0,0,0,1' ? undefined : [x, a, b, y, c, d];
 }
 
-function nodataOf(root: XmlElement, bands: readonly XmlElement[]): number[] | undefined {
-  const item = childrenNamed(root, 'Metadata')
-    .flatMap((metadata) => childrenNamed(metadata, 'MDI'))
-    .find(({ attributes }) => attributes.key === 'NODATA_VALUES');
+function nodataOf(metadata: ReadonlyMap<string, string>, bands: readonly XmlElement[]): number[] | undefined {
   const values = bands.flatMap((band) => parseNumber(textAt(band, 'NoDataValue')) ?? []);
   const distinct = new Set(values).size > 1 ? values : values.slice(0, 1);
-  return parseNodataValues(item?.text) ?? (distinct.length > 0 ? distinct : undefined);
+  return parseNodataValues(metadata.get('NODATA_VALUES')) ?? (distinct.length > 0 ? distinct : undefined);
 }
 
 export async function parseAuxXml(text: string): Promise<AuxXml> {
@@ -93,6 +92,12 @@ export async function parseAuxXml(text: string): Promise<AuxXml> {
   const controlPoints = controlPointsOf(root);
   const esriLinks = controlPoints ? undefined : esriLinksOf(esriTransform);
   const geoTransform = textAt(root, 'GeoTransform');
+  const metadata = new Map(
+    elementsAt(root, 'Metadata', 'MDI').map(({ attributes, text }) => [
+      attributes.key?.toUpperCase(),
+      text.trim(),
+    ]),
+  );
   const bands = childrenNamed(root, 'PAMRasterBand');
   const bandFacts = new Map(
     bands.map((band) => [Number(band.attributes.band) - 1, bandFactsOf((name) => textAt(band, name))]),
@@ -103,11 +108,13 @@ export async function parseAuxXml(text: string): Promise<AuxXml> {
     esriLinks,
     pointsCrsText: elementsAt(root, 'GCPList')[0]?.attributes.Projection || (esriLinks && esriWkt),
     pixelToCrs: geoTransform ? parseGeoTransform(geoTransform) : undefined,
-    nodata: nodataOf(root, bands),
+    nodata: nodataOf(metadata, bands),
+    metadata,
     bandFacts,
   };
 }
 
-export function statesNothing({ bandFacts, ...others }: AuxXml): boolean {
+/** Nothing, that is, about the picture or its position. */
+export function statesNothing({ bandFacts, metadata: _, ...others }: AuxXml): boolean {
   return [others, ...bandFacts.values()].flatMap(Object.values).every((value) => value === undefined);
 }

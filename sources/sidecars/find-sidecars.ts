@@ -15,6 +15,7 @@ interface Listing {
   readonly folder: string;
   readonly modifiedNs: bigint;
   readonly listedMs: number;
+  readonly names: ReadonlySet<string>;
   readonly namesByLowerCase: ReadonlyMap<string, string>;
 }
 
@@ -37,6 +38,7 @@ async function listingOf(folder: string): Promise<Listing> {
       folder,
       modifiedNs: mtimeNs,
       listedMs,
+      names: new Set(names),
       namesByLowerCase: new Map(names.map((name) => [name.toLowerCase(), name])),
     };
   }
@@ -52,9 +54,8 @@ export async function findSidecars(path: string): Promise<SidecarPaths> {
       const listed = listing?.namesByLowerCase.get(candidate.toLowerCase());
       if (listing && (listed === undefined || listed === base)) continue;
       // The exact spelling comes first, where two files differ only in case or the folder cannot be listed.
-      for (const spelling of new Set([candidate, listed ?? candidate])) {
-        if ((await stat(join(dir, spelling)).catch(() => undefined))?.isFile()) return join(dir, spelling);
-      }
+      const found = join(dir, listed && !listing?.names.has(candidate) ? listed : candidate);
+      if ((await stat(found).catch(() => undefined))?.isFile()) return found;
     }
     return undefined;
   };

@@ -21,12 +21,12 @@ t.test('check finds damage, and each remedy that it names works', async (t) => {
   const { code, stdout } = await runCli(['check'], { env });
   t.equal(code, 1);
   t.match(stdout, /^Layer photo, file photo\.png: tile 0\/0\/-2 has a wrong checksum; /);
-  await terrawms(/"terrawms (.*)"/.exec(stdout)[1].split(' '), { env });
+  await terrawms(/"terrawms (.*?)"/.exec(stdout)[1].split(' '), { env });
   await terrawms(IMPORT, { env });
   await runSql(store, 'UPDATE tile SET checksum = 1 WHERE scale > 9');
   t.match(await runCli(['check'], { env }), {
     code: 1,
-    stdout: /merged tiles.*and \d+ more.*--layer photo --replace/s,
+    stdout: /zoomed-out tiles.*and \d+ more.*--layer photo --replace/s,
   });
   await terrawms([...IMPORT, '--replace'], { env });
   t.match(await terrawms(['check'], { env }), /is sound: \d+ tiles checked/);

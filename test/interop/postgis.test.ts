@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import t from 'tap';
+import { boxAround } from '../../geo/box.js';
 import { freePort } from '../../server/process/free-port.js';
 import { copyStore } from '../../tilestore/copy-store.js';
 import { openDatabase, openServedStore, openStore } from '../../tilestore/open-store.js';
@@ -175,6 +176,8 @@ t.test('copy moves a store to PostGIS and back, byte for byte', async (t) => {
     await addLayer(copy, 'More', { box: BOX, width: 10, paint: waves }, { srs: SRS });
     const { layers } = await copy.readCatalog();
     t.equal(layers.size, 4, 'the copy takes more layers');
-    t.match(await copy.findSourcesAt(layers.get('doq'), [-92.99, 45.16]), [{ captureDate: '2020-02-29' }]);
+    t.match(await copy.findSourcesIn(layers.get('doq'), boxAround([[-92.99, 45.16]])), [
+      { captureDate: '2020-02-29' },
+    ]);
   }
 });

@@ -2,7 +2,6 @@ import t from 'tap';
 import { applyAffine } from '../../geo/affine.js';
 import { findCrs } from '../../geo/crs-registry.js';
 import { utmCrs } from '../../geo/utm.js';
-import { captureDateOf } from '../../sources/capture-date.js';
 import { ntv2, secondsEast, secondsNorth } from '../support/datum-grid.js';
 import { metresBetween, readSource, UNPLACED, writeFiles, writeGeoTiff } from '../support/sources.js';
 import { encodeTiff, placedAt } from '../support/tiff-writer.js';
@@ -175,16 +174,4 @@ t.test('datum grids', async (t) => {
     read(4267, -92.5, 'none.gsb'),
     /--datum-grid none.gsb cannot be used: there is no such file/,
   );
-});
-
-t.test('capture dates come only from names that are sure to hold one', async (t) => {
-  const dates = {
-    'm_4709963_se_14_060_20200831_20201104.tif': '2020-08-31',
-    'LC08_L2SP_044034_20200815_20200919_02_T1_SR_B4.TIF': '2020-08-15',
-    'T10SEG_20200815T184919_TCI_10m.jp2': '2020-08-15',
-    'field 2021-06-03.tif': '2021-06-03',
-    'field 2021-02-30.tif': undefined,
-    'tile_19500610.tif': undefined,
-  };
-  for (const [name, date] of Object.entries(dates)) t.equal(captureDateOf(name, {}), date, name);
 });

@@ -11,7 +11,7 @@ function folderOf(names) {
   return {
     folder,
     path: (name) => join(folder, name),
-    names: (paths) => paths.map((path) => relative(folder, path)).join(' '),
+    names: (paths) => paths.map((path) => relative(folder, path).replace('\\', '/')).join(' '),
   };
 }
 

@@ -50,7 +50,7 @@ export function testBackupContract(t, newLocation) {
     let isDone = false;
     const restoring = copyStore(backup, location, { replace: true }).finally(() => (isDone = true));
     while (!isDone) seen.push(await sleep(1).then(colour));
-    t.match(await restoring, { layer: 1, source: 1, key: 1 });
+    t.match(await restoring, { layer: 1, source: 1 });
     seen.push(await colour());
     t.same([...new Set(seen)], ['0,0,255,255', '255,0,0,255']);
 
@@ -92,7 +92,13 @@ export function testBackupContract(t, newLocation) {
       source.mosaic.id,
     ]);
     t.same((await damageIn(location))[0], ['DOQ', undefined, 'tile 11/1250/13000 has a wrong checksum']);
-    await t.rejects(copyStore(location, backup, { replace: true }), /wrong checksum.*left as it was/);
+    await t.rejects(copyStore(location, backup, { replace: true }), /wrong checksum.*nothing was copied/);
+    const unfinished = newLocation();
+    await t.rejects(copyStore(location, unfinished), /damaged/);
+    await t.rejects(copyStore(unfinished, backup, { replace: true }), /holds nothing/);
+    await t.rejects(damageIn(unfinished), /holds nothing/);
+    await runSql(location, 'DELETE FROM tile WHERE pyramid_id = $1 AND scale = 11', [source.mosaic.id]);
+    t.same((await damageIn(location))[0], ['DOQ', undefined, 'it has 16 of its 17 tiles']);
 
     await copyStore(backup, location, { replace: true });
     t.same(await damageIn(location), []);

@@ -19,8 +19,21 @@ export async function addLayer(store, layerName, rasters, options) {
   return addFiles(store, layerName, await Promise.all([rasters].flat().map(writeRaster)), options);
 }
 
-export async function addFiles(store, layerName, paths, { settings, replace, update, ...options } = {}) {
-  const job = { layerName, paths, options: { lossless: true, ...options }, settings, replace, update };
+export async function addFiles(
+  store,
+  layerName,
+  paths,
+  { settings, replace, update, timeUnit, ...options } = {},
+) {
+  const job = {
+    layerName,
+    paths,
+    options: { lossless: true, ...options },
+    settings,
+    replace,
+    update,
+    timeUnit,
+  };
   const outcomes = await importLayer(store, job);
   for (const outcome of outcomes) if (outcome.error) throw outcome.error;
   return outcomes;

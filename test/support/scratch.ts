@@ -3,7 +3,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 const root = mkdtempSync(join(tmpdir(), 'terrawms-test-'));
-process.on('exit', () => rmSync(root, { recursive: true, force: true }));
+process.on('exit', () => {
+  try {
+    rmSync(root, { recursive: true, force: true });
+  } catch {
+    // Windows keeps a file that a test has left open.
+  }
+});
 
 /** A new folder that goes when the test process ends. */
 export function scratchFolder() {

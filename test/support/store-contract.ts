@@ -171,7 +171,7 @@ export function testStoreContract(t, newLocation) {
     );
     await addSource(store, 'DRG', sourceOf('elsewhere'));
     const layer = await layerOf(store, 'DOQ');
-    const namesAt = async (lonLat) => namesOf(await store.findSourcesAt(layer, lonLat));
+    const namesAt = async (lonLat) => namesOf(await store.findSourcesIn(layer, boxAround([lonLat])));
     t.same(await namesAt([-92.9, 45.1]), ['other zone', 'first', 'coarse']);
     t.same(await namesAt([-92.1, 45.9]), ['first', 'coarse']);
     t.same(await Promise.all([179.5, -179.5, 180.5, -178].map((longitude) => namesAt([longitude, -16.5]))), [
@@ -180,7 +180,7 @@ export function testStoreContract(t, newLocation) {
       ['fiji'],
       [],
     ]);
-    t.match((await store.findSourcesAt(layer, [-92.1, 45.9]))[0], {
+    t.match((await store.findSourcesIn(layer, boxAround([[-92.1, 45.9]])))[0], {
       captureDate: '2020-08-31',
       metresPerPixel: 0.6,
     });

@@ -52,9 +52,18 @@ t.test('the address holds the view and whatever was changed', async (t) => {
     { layer: topo, opacity: 1 },
     { layer: zurich, opacity: 0.35 },
   ];
-  const choices = { stack, grid: 'UtmGrid_Red', projection: 'lonlat' };
+  const choices = {
+    stack,
+    time: '2018-06',
+    comparison: { layer: photo },
+    grid: 'UtmGrid_Red',
+    projection: 'lonlat',
+  };
   const hash = writeAddress(camera, choices, defaults);
-  t.equal(hash, '#view=8.5,47.25,2&layers=topo,ns:Z%C3%BCrich*0.35&grid=UtmGrid_Red&projection=lonlat');
+  t.equal(
+    hash,
+    '#view=8.5,47.25,2&layers=topo,ns:Z%C3%BCrich*0.35&time=2018-06&compare=photo&grid=UtmGrid_Red&projection=lonlat',
+  );
   t.strictSame(readAddress(hash, service), { camera, choices, missing: [] });
   t.equal(writeAddress(camera, defaults, defaults), '#view=8.5,47.25,2');
   t.same(readAddress(writeAddress(camera, { ...defaults, stack: [] }, defaults), service).choices.stack, []);
@@ -63,7 +72,10 @@ t.test('the address holds the view and whatever was changed', async (t) => {
 t.test('nonsense in the address gives way to the defaults', async (t) => {
   for (const view of ['', '1,2', '1,,3', '1,95,1', '1,2,0', 'a,b,c']) {
     t.strictSame(
-      readAddress(`#view=${view}&layers=gone&grid=x&projection=y`, service),
+      readAddress(
+        `#view=${view}&layers=gone&time=<b>&compare=gone&compareTime=x&grid=x&projection=y`,
+        service,
+      ),
       { camera: undefined, choices: defaults, missing: ['gone'] },
       view,
     );

@@ -102,7 +102,7 @@ export class PostgisDatabase implements Database {
     if (!closed) return;
     throw new StoreUnavailableError(
       `Cannot use the database ${this.name}: permission denied for schema ${closed.name}. ` +
-        `Grant the role what it lacks: GRANT USAGE ON SCHEMA ${closed.name} TO ${closed.role}`,
+        `Grant the role what it lacks: GRANT USAGE ON SCHEMA ${closed.name} TO ${closed.role}. docs/postgis.md lists all the rights.`,
     );
   }
 

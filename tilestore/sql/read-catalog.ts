@@ -13,6 +13,7 @@ import type { Sql } from './database.js';
 
 interface LayerRow extends Omit<LayerSettings, 'isPrivate'> {
   is_private: number;
+  time_unit: Layer['timeUnit'];
   id: number;
   name: string;
   name_key: string;
@@ -43,7 +44,7 @@ interface MemberRow {
 }
 
 const LAYER_COLUMNS =
-  'id, name, name_key, title, abstract, attribution, resampling, theme, is_private, stretch_low, stretch_high, revision';
+  'id, name, name_key, title, abstract, attribution, resampling, theme, is_private, time_unit, stretch_low, stretch_high, revision';
 
 const SELECT_MOSAICS = 'SELECT mosaic.*, revision FROM mosaic JOIN pyramid ON pyramid.id = mosaic.id';
 
@@ -107,9 +108,24 @@ export async function readLayers(sql: Sql, isReplacement: boolean = false): Prom
     `SELECT ${LAYER_COLUMNS} FROM layer WHERE is_replacement = $1`,
     [Number(isReplacement)],
   )) {
-    const { name_key: key, stretch_low: low, stretch_high: high, is_private: isPrivate, ...fields } = row;
+    const {
+      name_key: key,
+      stretch_low: low,
+      stretch_high: high,
+      is_private: isPrivate,
+      time_unit: timeUnit,
+      ...fields
+    } = row;
     const stretch = low === null || high === null ? undefined : { low, high };
-    const layer = { ...fields, isPrivate: isPrivate === 1, stretch, srsCodes: [], mosaics: [], members: [] };
+    const layer = {
+      ...fields,
+      isPrivate: isPrivate === 1,
+      timeUnit,
+      stretch,
+      srsCodes: [],
+      mosaics: [],
+      members: [],
+    };
     layers.set(row.id, layer);
     byKey.push([key, layer]);
   }

@@ -3,11 +3,11 @@ import {
   type Box,
   boxAround,
   boxOfSize,
+  centreOf,
   edgesOf,
   grow,
   intersection,
   outlineOf,
-  type Point,
   ringContains,
   shiftBox,
 } from '../../geo/box.js';
@@ -162,20 +162,21 @@ function turnsOf(lonLatBox: Box, mosaics: readonly Mosaic[]): Box[] {
     .filter((box) => mosaics.some((mosaic) => intersection(box, mosaic.lonLatBox)));
 }
 
-export async function findSourcesAt(
+export async function findSourcesIn(
   sql: Sql,
   dialect: Dialect,
   mosaics: readonly Mosaic[],
-  lonLat: Point,
+  lonLatBox: Box,
 ): Promise<Source[]> {
-  const [longitude, latitude] = [longitudeNear(lonLat[0], 0), lonLat[1]];
-  const point = boxAround([[longitude, latitude]]);
+  const [given, latitude] = centreOf(lonLatBox);
+  const longitude = longitudeNear(given, 0);
+  const wanted = shiftBox(lonLatBox, longitude - given);
   const rowById = new Map<number, SourceRow>();
-  for (const box of turnsOf(point, mosaics)) {
+  for (const box of turnsOf(wanted, mosaics)) {
     const query = `${SELECT_SOURCES} WHERE source.id IN (${dialect.selectSourcesIn})`;
     for (const row of await sql.query<SourceRow>(query, edgesOf(box))) rowById.set(row.id, row);
   }
-  for (const mosaic of mosaics.filter((each) => turnsOf(point, [each]).length > 0)) {
+  for (const mosaic of mosaics.filter((each) => turnsOf(wanted, [each]).length > 0)) {
     // Asked last, so that the files of a mosaic which has just been replaced do not pass for none.
     const [row] = await sql.query<{ revision: number | null }>('SELECT revision FROM pyramid WHERE id = $1', [
       mosaic.id,

@@ -5,7 +5,7 @@ import type { Database, Sql } from './database.js';
 import { deleteKey, insertKey, readKeys } from './keys.js';
 import { readLayer, readLayers } from './read-catalog.js';
 import { type ReadHost, ReadHosts } from './read-hosts.js';
-import { findSourcesAt, findSourcesBy, listSources, readSourcesIn } from './read-sources.js';
+import { findSourcesBy, findSourcesIn, listSources, readSourcesIn } from './read-sources.js';
 import { SqlStagedPyramid } from './staging.js';
 import { sweep } from './sweep.js';
 import { pagesOfTiles, selectTiles } from './tiles.js';
@@ -75,8 +75,8 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
     readSourcesIn: (mosaic, box) => hosts.spread((host) => readSourcesIn(host, dialect, mosaic, box)),
     listSources: ({ mosaics }) => listSources(hosts.primary, mosaics),
     findSourcesBy: (target, field, value) => findSourcesBy(hosts.primary, target, field, value),
-    findSourcesAt: ({ mosaics }, lonLat) =>
-      hosts.preferPrimary((host) => findSourcesAt(host, dialect, mosaics, lonLat)),
+    findSourcesIn: ({ mosaics }, box) =>
+      hosts.preferPrimary((host) => findSourcesIn(host, dialect, mosaics, box)),
     measureLayer: (layer) => measureLayer(hosts.primary, layer),
     stagePyramid: () => new SqlStagedPyramid(database),
     writeLayer: (target, work) =>

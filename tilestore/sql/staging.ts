@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { StagedPyramid, StagedTiles, StoredTile } from '../tile-store.js';
 import type { Database, Sql } from './database.js';
-import { upsertTiles } from './tiles.js';
+import { insertTiles } from './tiles.js';
 
 /** SQLite's log grows to about this size, and other writers wait for about this long a write. */
 export const BYTES_PER_TRANSACTION = 4 * 2 ** 20;
@@ -42,7 +42,7 @@ export async function stageTiles(
     [Date.now(), WRITER, ...(id === undefined ? [] : [id])],
   );
   if (!row) throw sweptAway();
-  await upsertTiles(sql, row.id, tiles);
+  await insertTiles(sql, row.id, tiles);
   return row.id;
 }
 

@@ -12,6 +12,8 @@ export interface StoredPyramid {
   readonly layerName: string;
   /** Unset for a mosaic's. */
   readonly source?: Source;
+  /** Format 2 did not record it. */
+  readonly tileCount: number | null;
 }
 
 export interface CheckedPage {
@@ -22,16 +24,21 @@ export interface CheckedPage {
 }
 
 export async function* storedPyramids(sql: Sql): AsyncGenerator<StoredPyramid> {
+  const rows = await sql.query<{ id: number; tile_count: number | null }>(
+    'SELECT id, tile_count FROM mosaic',
+  );
+  const tileCounts = new Map(rows.map((row) => [row.id, row.tile_count]));
   for (const { name: layerName, mosaics } of (await readLayers(sql)).values()) {
-    for (const pyramid of mosaics) yield { pyramid, layerName };
+    for (const pyramid of mosaics)
+      yield { pyramid, layerName, tileCount: tileCounts.get(pyramid.id) ?? null };
     for (const source of await listSources(sql, mosaics))
-      if (source.pyramid) yield { pyramid: source.pyramid, layerName, source };
+      if (source.pyramid) yield { pyramid: source.pyramid, layerName, source, tileCount: source.tiles };
   }
 }
 
 export async function* checkedPages(
   sql: Sql,
-  { pyramid, source }: StoredPyramid,
+  { pyramid, tileCount }: StoredPyramid,
 ): AsyncGenerator<CheckedPage> {
   let found = 0;
   for await (const page of pagesOfStoredTiles(sql, pyramid.id)) {
@@ -43,15 +50,24 @@ export async function* checkedPages(
         .map(({ address }) => `tile ${tileKey(address)} has a wrong checksum`),
     };
   }
-  const expected = source?.tiles ?? found;
+  const expected = tileCount ?? found;
   if (found !== expected) yield { tiles: [], faults: [`it has ${found} of its ${expected} tiles`] };
 }
 
-/** For progress. Overviews are left out where sources have tiles, since they are few beside those and slow to count. */
+/** For progress. It includes the tiles that wait for a sweep. */
 export async function roughTileCount(sql: Sql): Promise<number> {
   const [{ count }] = await sql.query<{ count: number }>(
-    `SELECT CAST((SELECT coalesce(sum(tile_count), 0) FROM source) AS bigint)
-       + (SELECT count(*) FROM tile WHERE pyramid_id IN (SELECT id FROM mosaic WHERE first_scale = base_scale)) AS count`,
+    `SELECT CAST((SELECT coalesce(sum(tile_count), 0) FROM source) + (SELECT coalesce(sum(tile_count), 0) FROM mosaic) AS bigint)
+       + (SELECT count(*) FROM tile WHERE pyramid_id IN (SELECT id FROM mosaic WHERE tile_count IS NULL)) AS count`,
   );
   return count;
+}
+
+/** All that a first copy leaves when it is stopped is an empty store, which must not pass for a backup. */
+export async function refuseUnwritten(sql: Sql, storeName: string): Promise<void> {
+  const rows = await sql.query('SELECT 1 FROM store WHERE revision > 0 OR EXISTS (SELECT 1 FROM place)');
+  if (rows.length > 0) return;
+  throw new Error(
+    `The store ${storeName} holds nothing. If it is a backup, the copy that made it did not finish.`,
+  );
 }

@@ -51,12 +51,11 @@ export async function selectTiles(
   return found;
 }
 
-export async function upsertTiles(sql: Sql, pyramidId: number, tiles: readonly StoredTile[]): Promise<void> {
+export async function insertTiles(sql: Sql, pyramidId: number, tiles: readonly StoredTile[]): Promise<void> {
   for (let start = 0; start < tiles.length; start += TILES_PER_INSERT) {
     const batch = tiles.slice(start, start + TILES_PER_INSERT);
     await sql.query(
-      `INSERT INTO tile (pyramid_id, scale, x, y, checksum, data) VALUES ${placeholderRows(batch.length, 6)}
-       ON CONFLICT (pyramid_id, scale, x, y) DO UPDATE SET checksum = excluded.checksum, data = excluded.data`,
+      `INSERT INTO tile (pyramid_id, scale, x, y, checksum, data) VALUES ${placeholderRows(batch.length, 6)}`,
       batch.flatMap(({ address: { scale, x, y }, data }) => [pyramidId, scale, x, y, checksumOf(data), data]),
     );
   }
@@ -106,15 +105,16 @@ export async function* pagesOfStoredTiles(
     }));
 }
 
-/** Both ends are included. */
+/** Both ends are included. Returns how many there were. */
 export async function deleteTiles(
   sql: Sql,
   pyramidId: number,
   first: TileAddress,
   last: TileAddress,
-): Promise<void> {
-  await sql.query(
-    'DELETE FROM tile WHERE pyramid_id = $1 AND (scale, x, y) >= ($2, $3, $4) AND (scale, x, y) <= ($5, $6, $7)',
+): Promise<number> {
+  const rows = await sql.query(
+    'DELETE FROM tile WHERE pyramid_id = $1 AND (scale, x, y) >= ($2, $3, $4) AND (scale, x, y) <= ($5, $6, $7) RETURNING 1',
     [pyramidId, first.scale, first.x, first.y, last.scale, last.x, last.y],
   );
+  return rows.length;
 }

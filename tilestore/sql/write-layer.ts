@@ -4,12 +4,20 @@ import type { TileAddress } from '../../geo/tile-grid.js';
 import { checkLayerName, type Layer, layerKey, type Mosaic } from '../catalog.js';
 import type { Pyramid, PyramidTile, SourcePyramid } from '../pyramid.js';
 import type { LayerTarget, LayerWriter, NewSource, Source, SourceField, StagedTiles } from '../tile-store.js';
+import { periodOf } from '../time/periods.js';
 import { type Database, type Dialect, insertRow, type Sql, updateRow } from './database.js';
 import { keyOfTarget, readLayer, readMosaics } from './read-catalog.js';
 import { findSourcesBy, listSources, readSourcesIn } from './read-sources.js';
 import { publishPyramid } from './staging.js';
-import { deleteTiles, pagesOfTiles, selectTiles, upsertTiles } from './tiles.js';
-import { deleteSources, dropMosaicsOf, insertSource, nextPosition } from './write-sources.js';
+import { deleteTiles, insertTiles, pagesOfTiles, selectTiles } from './tiles.js';
+import {
+  deleteSources,
+  dropMosaicsOf,
+  insertSource,
+  moveSource,
+  nextPosition,
+  shrinkMosaics,
+} from './write-sources.js';
 
 /** Greater than any tile's x. */
 const LAST_COLUMN = 2 ** 31 - 1;
@@ -35,6 +43,7 @@ export async function raiseRevision(sql: Sql): Promise<number> {
 
 class SqlLayerWriter implements LayerWriter {
   private readonly changedPyramidIds = new Set<number>();
+  private timeUnit: Layer['timeUnit'];
 
   constructor(
     private readonly sql: Sql,
@@ -42,7 +51,9 @@ class SqlLayerWriter implements LayerWriter {
     private target: LayerTarget,
     private layerId: number,
     readonly before: Layer | undefined,
-  ) {}
+  ) {
+    this.timeUnit = before?.timeUnit ?? null;
+  }
 
   readTiles(tiles: readonly PyramidTile[]): Promise<(Buffer | undefined)[]> {
     return selectTiles(this.sql, this.dialect, tiles);
@@ -70,7 +81,11 @@ class SqlLayerWriter implements LayerWriter {
     const id = await insertSource(
       sql,
       layerId,
-      { ...source, position: position ?? (await nextPosition(sql, layerId)) },
+      {
+        ...source,
+        position: position ?? (await nextPosition(sql, layerId)),
+        period: periodOf(source.captureDate, this.timeUnit),
+      },
       staged,
     );
     const [added] = await this.findSourcesBy('id', id);
@@ -88,8 +103,25 @@ class SqlLayerWriter implements LayerWriter {
     if (position !== undefined) this.changedPyramidIds.add(source.mosaic.id);
   }
 
+  async moveSources(periods: ReadonlyMap<Source, string>): Promise<Source[]> {
+    const mosaicIds = new Map<Source, number>();
+    for (const [source, period] of periods)
+      mosaicIds.set(source, await moveSource(this.sql, this.layerId, source, period));
+    await shrinkMosaics(this.sql, await this.readMosaics(), [...periods.keys()]);
+    const mosaicById = new Map((await this.readMosaics()).map((mosaic) => [mosaic.id, mosaic]));
+    return [...mosaicIds].map(([source, id]) => {
+      this.changedPyramidIds.add(source.mosaic.id).add(id);
+      return { ...source, mosaic: mosaicById.get(id) as Mosaic };
+    });
+  }
+
+  async setPeriod({ id }: Mosaic, period: string): Promise<void> {
+    await updateRow(this.sql, 'mosaic', id, { period });
+  }
+
   async removeSources(sources: readonly Source[]): Promise<void> {
-    await deleteSources(this.sql, await this.readMosaics(), sources);
+    await deleteSources(this.sql, sources);
+    await shrinkMosaics(this.sql, await this.readMosaics(), sources);
     for (const { mosaic } of sources) this.changedPyramidIds.add(mosaic.id);
   }
 
@@ -103,18 +135,22 @@ class SqlLayerWriter implements LayerWriter {
   }
 
   async writeTile({ id }: Mosaic, address: TileAddress, data: Buffer | undefined): Promise<void> {
-    await (data
-      ? upsertTiles(this.sql, id, [{ address, data }])
-      : deleteTiles(this.sql, id, address, address));
+    const deleted = await deleteTiles(this.sql, id, address, address);
+    if (data) await insertTiles(this.sql, id, [{ address, data }]);
+    const added = (data ? 1 : 0) - deleted;
+    if (added !== 0)
+      await this.sql.query('UPDATE mosaic SET tile_count = tile_count + $1 WHERE id = $2', [added, id]);
     this.changedPyramidIds.add(id);
   }
 
   async update(changes: Parameters<LayerWriter['update']>[0]): Promise<void> {
-    const { title, abstract, attribution, resampling, theme, isPrivate, stretch } = changes;
+    const { title, abstract, attribution, resampling, theme, isPrivate, stretch, timeUnit } = changes;
+    if (timeUnit !== undefined) this.timeUnit = timeUnit;
     if (typeof theme === 'number')
       await this.sql.query('UPDATE layer SET theme = NULL WHERE theme = $1', [theme]);
     await updateRow(this.sql, 'layer', this.layerId, {
       ...{ title, abstract, attribution, resampling, theme },
+      time_unit: timeUnit,
       is_private: isPrivate === undefined ? undefined : Number(isPrivate),
       ...('stretch' in changes && { stretch_low: stretch?.low ?? null, stretch_high: stretch?.high ?? null }),
     });
@@ -138,7 +174,7 @@ class SqlLayerWriter implements LayerWriter {
     await dropMosaicsOf(sql, this.layerId);
     await sql.query('UPDATE mosaic SET layer_id = $1 WHERE layer_id = $2', [this.layerId, replacementId]);
     await sql.query('DELETE FROM layer WHERE id = $1', [replacementId]);
-    await this.update({ stretch });
+    await this.update({ stretch, timeUnit: this.timeUnit });
   }
 
   async remove(): Promise<void> {

@@ -26,11 +26,15 @@ async function setExtents(sql: Sql, mosaicId: number, extents: Extents): Promise
   ]);
 }
 
-/** Returns the id of the mosaic that the source belongs in. */
-async function growMosaic(sql: Sql, layerId: number, source: NewSource): Promise<number> {
+type MosaicMember = Extents &
+  Pick<NewSource, 'scene' | 'baseScale' | 'firstScale' | 'lossless' | 'srsCode'> & {
+    readonly period: string;
+  };
+
+async function growMosaic(sql: Sql, layerId: number, source: MosaicMember): Promise<number> {
   const key = {
     layer_id: layerId,
-    period: '',
+    period: source.period,
     scene: source.scene,
     base_scale: source.baseScale,
     first_scale: source.firstScale,
@@ -49,7 +53,18 @@ async function growMosaic(sql: Sql, layerId: number, source: NewSource): Promise
     return row.id;
   }
   const id = await insertRow(sql, 'pyramid', { revision: 0 });
-  return insertRow(sql, 'mosaic', { id, ...key, ...extentValues(source) });
+  return insertRow(sql, 'mosaic', { id, ...key, ...extentValues(source), tile_count: 0 });
+}
+
+/** Returns the id of the mosaic that the source belongs in. */
+async function joinMosaic(sql: Sql, layerId: number, source: MosaicMember): Promise<number> {
+  const mosaicId = await growMosaic(sql, layerId, source);
+  if (source.srsCode)
+    await sql.query('INSERT INTO mosaic_srs VALUES ($1, $2) ON CONFLICT DO NOTHING', [
+      mosaicId,
+      source.srsCode,
+    ]);
+  return mosaicId;
 }
 
 export async function nextPosition(sql: Sql, layerId: number): Promise<number> {
@@ -64,15 +79,10 @@ export async function nextPosition(sql: Sql, layerId: number): Promise<number> {
 export async function insertSource(
   sql: Sql,
   layerId: number,
-  source: NewSource & { readonly position: number },
+  source: NewSource & { readonly position: number; readonly period: string },
   staged: StagedTiles,
 ): Promise<number> {
-  const mosaicId = await growMosaic(sql, layerId, source);
-  if (source.srsCode)
-    await sql.query('INSERT INTO mosaic_srs VALUES ($1, $2) ON CONFLICT DO NOTHING', [
-      mosaicId,
-      source.srsCode,
-    ]);
+  const mosaicId = await joinMosaic(sql, layerId, source);
   const description = JSON.stringify(source.crs);
   const crsId = hash('sha256', description, 'base64url').slice(0, 22);
   await sql.query('INSERT INTO crs VALUES ($1, $2) ON CONFLICT DO NOTHING', [crsId, description]);
@@ -136,18 +146,32 @@ async function shrinkMosaic(sql: Sql, mosaic: Mosaic, removed: readonly Source[]
   await (row.min_x === null ? dropMosaic(sql, mosaic.id) : setExtents(sql, mosaic.id, extentsOfRow(row)));
 }
 
-/** `mosaics` are the layer's, as they are now. */
-export async function deleteSources(
-  sql: Sql,
-  mosaics: readonly Mosaic[],
-  sources: readonly Source[],
-): Promise<void> {
+export async function deleteSources(sql: Sql, sources: readonly Source[]): Promise<void> {
   for (const { id, pyramid } of sources) {
     await sql.query('DELETE FROM source WHERE id = $1', [id]);
     await sql.query('UPDATE pyramid SET revision = NULL WHERE id = $1', [pyramid?.id ?? null]);
   }
-  for (const mosaic of mosaics) {
-    const removed = sources.filter((source) => source.mosaic.id === mosaic.id);
-    await shrinkMosaic(sql, mosaic, removed);
-  }
+}
+
+/** Returns the id of its new mosaic. */
+export async function moveSource(sql: Sql, layerId: number, source: Source, period: string): Promise<number> {
+  const { id, mosaic, pyramid, srsCode } = source;
+  const { box, lonLatBox } = pyramid ?? mosaic;
+  const mosaicId = await joinMosaic(sql, layerId, { ...mosaic, box, lonLatBox, srsCode, period });
+  await sql.query('UPDATE source SET mosaic_id = $1 WHERE id = $2', [mosaicId, id]);
+  return mosaicId;
+}
+
+/** After sources were deleted or moved. `mosaics` are the layer's, as they are now. */
+export async function shrinkMosaics(
+  sql: Sql,
+  mosaics: readonly Mosaic[],
+  gone: readonly Source[],
+): Promise<void> {
+  for (const mosaic of mosaics)
+    await shrinkMosaic(
+      sql,
+      mosaic,
+      gone.filter((source) => source.mosaic.id === mosaic.id),
+    );
 }

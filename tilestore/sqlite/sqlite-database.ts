@@ -2,6 +2,8 @@ import { accessSync, constants, existsSync, type Stats, statSync } from 'node:fs
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { DatabaseSync, type DatabaseSyncInstance, type StatementSyncInstance } from '@photostructure/sqlite';
 import { DamagedFileError, StoreUnavailableError } from '../errors.js';
 import type { Access, Database, Dialect, Sql, SqlValue, Transaction } from '../sql/database.js';
@@ -36,6 +38,13 @@ const ADVICE: readonly (readonly [text: string, advice: string])[] = [
   ['disk is full', 'Free some disk space and run the command again.'],
   ['unable to open', 'Check the permissions of the file and its folder.'],
 ];
+
+async function collectGarbage(): Promise<void> {
+  setFlagsFromString('--expose-gc');
+  runInNewContext('gc')();
+  // Native objects are freed on a later turn.
+  await sleep(1);
+}
 
 function isWritable(path: string): boolean {
   try {
@@ -91,7 +100,7 @@ export class SqliteDatabase implements Database {
       // A server outlives its file when someone deletes the store and starts again.
       const file = this.stat();
       const fileState = file && `${file.ino} ${file.size} ${file.mtimeMs}`;
-      if (fileState !== this.fileState) await this.close();
+      if (fileState !== this.fileState) this.disconnect();
       this.fileState = fileState;
       if (!file) return false;
     }
@@ -138,10 +147,17 @@ export class SqliteDatabase implements Database {
   }
 
   async close(): Promise<void> {
+    this.disconnect();
+    // The driver lets go of the file only when its statements are collected, and Windows cannot delete an open file.
+    if (process.platform === 'win32') await collectGarbage();
+  }
+
+  private disconnect(): void {
     const { connection } = this;
     this.connection = undefined;
     this.statements.clear();
     try {
+      connection?.exec('PRAGMA shrink_memory');
       // Even while a server has it open, leave a file that is whole by itself.
       if (this.access === 'write')
         connection?.exec('PRAGMA busy_timeout = 1000; PRAGMA wal_checkpoint(TRUNCATE)');
@@ -224,12 +240,12 @@ export class SqliteDatabase implements Database {
   private cannotOpen(): Error {
     return new Error(
       `Cannot open the store ${this.name}. Check that it is a file in a folder that exists, and that this ` +
-        `user may ${this.access} it, or name another with --store.`,
+        `user may ${this.access} it, or name another.`,
     );
   }
 
   private notAStore(): Error {
-    return new Error(`${this.name} is not a terrawms store. Name a store, or a new file, with --store.`);
+    return new Error(`${this.name} is not a terrawms store. Name a store, or a new file.`);
   }
 
   private explain(error: unknown): unknown {

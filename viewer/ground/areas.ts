@@ -10,6 +10,8 @@ export interface ListedArea {
   /** The UTM zone that it is stored in, negative in the south, or 0 for lon/lat. */
   readonly zone: number;
   readonly metresPerPixel: number;
+  /** Empty if it is undated, or if its layer has no time. */
+  readonly period: string;
 }
 
 /** The turn of `longitude` that lies within 180 degrees of `reference`. */

@@ -5,9 +5,11 @@ import type { Pixel } from 'ol/pixel.js';
 import { byId, element, onClick } from '../dom.js';
 import { holds, type ListedArea } from '../ground/areas.js';
 import { formatLonLat, formatMetres, formatUtm } from '../ground/coordinates.js';
+import { timeFor } from '../time.js';
 import type { Viewer } from '../viewer.js';
 import { layerParameters, mapPath } from '../wms/get-map.js';
 import { messageOf, request } from '../wms/request.js';
+import { isLeftOfSwipe } from './swipe.js';
 
 /** The part of GetFeatureInfo's answer that is shown. */
 interface PixelInfo {
@@ -29,7 +31,11 @@ function factList(facts: Readonly<Record<string, string | false | null>>): HTMLE
 
 /** Topmost first. The map that is asked about is the one pixel around the point. */
 async function queryPoint({ service, settings, view }: Viewer, lonLat: Coordinate): Promise<PixelInfo[]> {
-  const layers = settings.current.stack
+  const side = isLeftOfSwipe(view.map.getPixelFromCoordinate(view.pointOf(lonLat)) ?? [Infinity])
+    ? 'left'
+    : 'right';
+  const { stack, time } = settings.sceneOf(side);
+  const layers = stack
     .map(({ layer }) => layer)
     .filter(({ areas }) => areas.some((area) => holds(area, lonLat)))
     .slice(-service.maxLayers);
@@ -45,6 +51,7 @@ async function queryPoint({ service, settings, view }: Viewer, lonLat: Coordinat
   const response = await request(
     mapPath(frame, layers, '', {
       REQUEST: 'GetFeatureInfo',
+      ...timeFor(layers, time),
       QUERY_LAYERS: layerParameters(layers, '').LAYERS,
       INFO_FORMAT: 'application/json',
       X: 0,
@@ -72,10 +79,10 @@ export class Callout {
   }
 
   /** A click, or Enter for the middle of the map, opens it. On a marker it zooms to the imagery instead. */
-  followClicks(markedPatchAt: (pixel: Pixel) => ListedArea | undefined): void {
+  followClicks(markedAreaAt: (pixel: Pixel) => ListedArea | undefined): void {
     const { view } = this.viewer;
     view.map.on('singleclick', async ({ pixel, coordinate }) => {
-      const area = markedPatchAt(pixel);
+      const area = markedAreaAt(pixel);
       const lonLat = view.plane.toLonLat(coordinate);
       this.close();
       if (area) view.fill(area);
@@ -85,7 +92,7 @@ export class Callout {
       }
     });
     view.map.on('pointermove', ({ pixel, dragging }) => {
-      if (!dragging) byId('map').classList.toggle('pointing', markedPatchAt(pixel) !== undefined);
+      if (!dragging) byId('map').classList.toggle('pointing', markedAreaAt(pixel) !== undefined);
     });
     byId('map').addEventListener('keydown', ({ key, target }) => {
       if (key === 'Enter' && target === byId('map')) void this.open(view.camera.lonLat);

@@ -1,13 +1,15 @@
+import Collection from 'ol/Collection.js';
 import { type Extent, getBottomRight, getTopLeft } from 'ol/extent.js';
 import LayerGroup from 'ol/layer/Group.js';
 import ImageLayer from 'ol/layer/Image.js';
 import { getRenderPixel } from 'ol/render.js';
 import { byId } from '../dom.js';
 import { clearNotice, showNotice } from '../panels/notices.js';
+import type { Side } from '../settings.js';
 import type { Viewer } from '../viewer.js';
 import { messageOf } from '../wms/request.js';
 import { addOverview } from './overview.js';
-import { StackSource } from './stack-source.js';
+import { type StackOptions, StackSource } from './stack-source.js';
 
 /** A coarse picture of the surroundings, which shows while a drag or a zoom outruns the sharp one. */
 const BACKDROP = { span: 3, maxDensity: 0.25 };
@@ -38,36 +40,49 @@ function clipAround(
 /** Draws the chosen layers on the map and on the overview, and says when they are loading or have failed. */
 export function addImagery(viewer: Viewer): void {
   const { service, settings, view } = viewer;
-  const [main, small] = [new LayerGroup(), new LayerGroup()];
-  let sources: StackSource[] = [];
+  const [right, left, small] = [new LayerGroup(), new LayerGroup(), new LayerGroup()];
+  const sources: StackSource[] = [];
+  const failures: Partial<Record<Side, unknown>> = {};
   const redraw = (): void => {
+    left.setVisible(Boolean(settings.current.comparison));
+    failures.left = undefined;
     for (const source of sources) source.redraw();
   };
 
-  // New layers for each plane, since the old ones' pictures have no place in it.
-  const startAfresh = (): void => {
+  const newLayer = (options: Partial<StackOptions>, className?: string): ImageLayer<StackSource> => {
+    const source = new StackSource({ service, settings, plane: view.plane, ...options });
+    sources.push(source);
+    return new ImageLayer({ source, className });
+  };
+  /** Layers of one class share a canvas, which the styles cut off at the swipe. */
+  const layersOf = (side: Side): ImageLayer<StackSource>[] => {
     let sharpExtent = [0, 0, 0, 0];
     const onResult = (extent: Extent, error?: unknown): void => {
       sharpExtent = extent;
-      if (!error) clearNotice('map');
+      failures[side] = error;
+      const failure = failures.right ?? failures.left;
+      if (!failure) clearNotice('map');
       else
-        showNotice('map', `The map did not load. ${messageOf(error)}`, { label: 'Try again', run: redraw });
+        showNotice('map', `The map did not load. ${messageOf(failure)}`, { label: 'Try again', run: redraw });
     };
-    for (const source of sources) source.cancel();
-    sources = [BACKDROP, { hasGrid: true, onResult }, {}].map(
-      (options) => new StackSource({ service, settings, plane: view.plane, ...options }),
+    const [backdrop, sharp] = [BACKDROP, { hasGrid: true, onResult }].map((options) =>
+      newLayer({ side, ...options }, `ol-layer ${side}-side`),
     );
-    const [backdrop, sharp, overview] = sources.map((source) => new ImageLayer({ source }));
     clipAround(backdrop, viewer, () => sharpExtent);
-    for (const group of [main, small]) group.getLayers().clear();
-    main.getLayers().extend([backdrop, sharp]);
-    small.getLayers().push(overview);
+    return [backdrop, sharp];
+  };
+  // New layers for each plane, since the old ones' pictures have no place in it.
+  const startAfresh = (): void => {
+    for (const source of sources.splice(0)) source.cancel();
+    right.setLayers(new Collection(layersOf('right')));
+    left.setLayers(new Collection(layersOf('left')));
+    small.setLayers(new Collection([newLayer({})]));
   };
   startAfresh();
   view.map.on('change:view', startAfresh);
   settings.watch(redraw);
 
-  view.map.addLayer(main);
+  for (const group of [right, left]) view.map.addLayer(group);
   addOverview(viewer, small);
   view.map.on('loadstart', () => byId('map').setAttribute('aria-busy', 'true'));
   view.map.on('rendercomplete', () => byId('map').setAttribute('aria-busy', 'false'));

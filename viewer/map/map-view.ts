@@ -22,8 +22,8 @@ import type { ListedService } from '../wms/service.js';
 const MOST_ENLARGEMENT = 16;
 /** Leaves room around imagery that is shown whole. */
 const FIT_MARGIN = 1.25;
-/** Patches far apart are mere markers at the edges, which the controls would hide. */
-const SCATTERED = { timesPatchWidth: 20, margin: 1.55 };
+/** Areas far apart are mere markers at the edges, which the controls would hide. */
+const SCATTERED = { timesAreaWidth: 20, margin: 1.55 };
 /** Crops the edges of imagery that fills the screen, which are often ragged or askew. */
 const FILL_MARGIN = 1.25;
 const GLIDE_MS = matchMedia('(prefers-reduced-motion: reduce)').matches ? 0 : 200;
@@ -120,7 +120,7 @@ export class MapView {
   fit(areas: readonly ListedArea[]): void {
     const box = boxAround(areas);
     const isScattered = areas.every(
-      ({ lonLatBox }) => getWidth(lonLatBox) * SCATTERED.timesPatchWidth < getWidth(box),
+      ({ lonLatBox }) => getWidth(lonLatBox) * SCATTERED.timesAreaWidth < getWidth(box),
     );
     const margin = isScattered ? SCATTERED.margin : FIT_MARGIN;
     this.goTo(this.cameraOn(box, (across, down) => Math.max(across, down) * margin));

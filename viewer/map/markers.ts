@@ -38,7 +38,7 @@ function styleFor(title: string): Style {
 /** Marks imagery that is too small to see, as there is no base map. Returns a way to find a marker's area. */
 export function addMarkers({ settings, view }: Viewer): (pixel: Pixel) => ListedArea | undefined {
   const source = new VectorSource();
-  const patchOf = (feature: FeatureLike): ListedArea => feature.get('area');
+  const areaOf = (feature: FeatureLike): ListedArea => feature.get('area');
   const markerOf = (area: ListedArea, title: string): Feature[] => {
     const { plane } = view;
     const lonLat = getCenter(area.lonLatBox);
@@ -64,5 +64,5 @@ export function addMarkers({ settings, view }: Viewer): (pixel: Pixel) => Listed
   settings.watch(update);
   view.map.on('change:view', update);
   view.map.addLayer(new VectorLayer({ source, declutter: true }));
-  return (pixel) => view.map.forEachFeatureAtPixel(pixel, patchOf, { hitTolerance: 6 });
+  return (pixel) => view.map.forEachFeatureAtPixel(pixel, areaOf, { hitTolerance: 6 });
 }

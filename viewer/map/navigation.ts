@@ -71,8 +71,8 @@ export function addNavigation({ service, settings, view }: Viewer): void {
   onClick('zoom-in', () => view.zoomBy(2));
   onClick('zoom-out', () => view.zoomBy(0.5));
   onClick('full-extent', () => {
-    const { shownPatches } = settings;
-    view.fit(shownPatches.length > 0 ? shownPatches : service.areas);
+    const { shownAreas } = settings;
+    view.fit(shownAreas.length > 0 ? shownAreas : service.areas);
   });
   addZoomSlider(view);
   addBoxZoom(view);

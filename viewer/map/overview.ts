@@ -25,7 +25,7 @@ function surroundingsOf({ settings, view }: Viewer): Extent {
   const { extent } = view.frame;
   const [lonLatReach, reach] = [[...lonLatBox], [...extent]];
   for (const box of [lonLatReach, reach]) scaleFromCenter(box, WIDEST_SPAN);
-  return settings.shownPatches
+  return settings.shownAreas
     .filter((area) => touches(area, lonLatBox))
     .map((area) => getIntersection(boxNear(area.lonLatBox, getCenter(lonLatBox)[0]), lonLatReach))
     .map((box) => getIntersection(convertBox(box, plane.fromLonLat), reach))

@@ -5,6 +5,7 @@ import { byId } from '../dom.js';
 import { nearestTo, touches } from '../ground/areas.js';
 import { formatLonLat, formatUtm } from '../ground/coordinates.js';
 import { clearNotice, showNotice } from '../panels/notices.js';
+import { areasAt } from '../time.js';
 import type { Viewer } from '../viewer.js';
 
 /** Of the cursor or, when there is none on the map, of the middle. */
@@ -31,14 +32,19 @@ function addPosition({ view }: Viewer): void {
 /** Credits the imagery in view or, if there is none, offers the way back to some. */
 function describeImagery({ settings, view }: Viewer): void {
   const { lonLatBox } = view;
-  const { stack } = settings.current;
-  const inView = stack.filter(({ layer }) => layer.areas.some((area) => touches(area, lonLatBox)));
+  const { stack, time } = settings.current;
+  const inView = [settings.sceneOf('left'), settings.sceneOf('right')].flatMap((scene) =>
+    scene.stack.filter(({ layer }) => areasAt(layer, scene.time).some((area) => touches(area, lonLatBox))),
+  );
   const credits = new Set(inView.map(({ layer }) => layer.attribution).filter(Boolean));
   byId('credits').textContent = [...credits].join('; ');
   if (inView.length > 0) clearNotice('coverage');
   else if (stack.length === 0) showNotice('coverage', 'No layer is switched on.');
-  else {
-    const run = (): void => view.fill(nearestTo(view.camera.lonLat, settings.shownPatches));
+  else if (settings.shownAreas.some((area) => touches(area, lonLatBox))) {
+    const run = (): void => settings.change({ time: '' });
+    showNotice('coverage', `The imagery here is later than ${time}.`, { label: 'Show the latest', run });
+  } else {
+    const run = (): void => view.fill(nearestTo(view.camera.lonLat, settings.shownAreas));
     showNotice('coverage', 'There is no imagery here.', { label: 'Go to the nearest', run });
   }
 }

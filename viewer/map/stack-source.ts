@@ -3,15 +3,17 @@ import { type Extent, getHeight, getWidth, scaleFromCenter } from 'ol/extent.js'
 import type { ImageObject } from 'ol/Image.js';
 import ImageSource from 'ol/source/Image.js';
 import { convertBox, type Plane } from '../ground/planes.js';
-import { runsOf, type Settings } from '../settings.js';
+import { runsOf, type Settings, type Side } from '../settings.js';
+import { timeFor } from '../time.js';
 import { JPEG_OR_PNG, mapPath } from '../wms/get-map.js';
 import { request } from '../wms/request.js';
 import type { ListedService } from '../wms/service.js';
 
-interface StackOptions {
+export interface StackOptions {
   readonly service: ListedService;
   readonly settings: Settings;
   readonly plane: Plane;
+  readonly side?: Side;
   readonly hasGrid?: boolean;
   /** How many views wide and high a picture is. */
   readonly span?: number;
@@ -65,16 +67,26 @@ export class StackSource extends ImageSource {
   }
 
   private async load(viewExtent: Extent, resolution: number, pixelRatio: number): Promise<ImageObject> {
-    const { service, settings, plane, hasGrid, span = 1, maxDensity = 2, onResult } = this.options;
+    const {
+      service,
+      settings,
+      plane,
+      side = 'right',
+      hasGrid,
+      span = 1,
+      maxDensity = 2,
+      onResult,
+    } = this.options;
     const extent = [...viewExtent];
     scaleFromCenter(extent, span);
     const cssSize = [getWidth(extent) / resolution, getHeight(extent) / resolution];
     const density = Math.min(pixelRatio, maxDensity, service.maxSize / Math.max(...cssSize));
     const [width, height] = cssSize.map((side) => Math.max(1, Math.round(side * density)));
-    const runs = runsOf(settings.stackIn(convertBox(extent, plane.toLonLat)), service.maxLayers);
+    const runs = runsOf(settings.stackIn(convertBox(extent, plane.toLonLat), side), service.maxLayers);
     // Every run has the grid, so that it is solid wherever any of them is.
     const paths = runs.map(({ layers }) =>
       mapPath({ code: plane.code, extent, width, height }, layers, hasGrid ? settings.current.grid : '', {
+        ...timeFor(layers, settings.sceneOf(side).time),
         FORMAT: JPEG_OR_PNG,
         TRANSPARENT: 'TRUE',
         DPI: Math.ceil(SCREEN_DPI * density),

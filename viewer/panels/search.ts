@@ -151,7 +151,7 @@ export class Search {
   private choose({ label, lonLat }: Result): void {
     const { service, settings, view } = this.viewer;
     const areas = this.areasAt(lonLat);
-    const shown = settings.shownPatches.filter((area) => areas.includes(area));
+    const shown = settings.shownAreas.filter((area) => areas.includes(area));
     const hidden = shown.length === 0 && service.layers.find(({ name }) => name === areas[0]?.layerName);
     if (hidden) settings.show(hidden);
     const finest = finestMetresPerPixel(shown.length > 0 ? shown : areas);

@@ -1,6 +1,7 @@
 import { byId, choice, element, icon, onChoice, onClick, showChoice } from '../dom.js';
 import { copyOnClick } from '../panels/copy.js';
 import { runsOf } from '../settings.js';
+import { periodAt, periodsOf, timeFor } from '../time.js';
 import type { Viewer } from '../viewer.js';
 import { type Frame, mapPath } from '../wms/get-map.js';
 import { pageKey } from '../wms/key.js';
@@ -30,6 +31,8 @@ function sharedMapOf({ service, settings, view }: Viewer, hash: string): SharedM
     frame: withinSize(view.frame, service.maxSize),
     camera: view.camera,
     grid: settings.current.grid,
+    time: settings.current.time,
+    isComparing: Boolean(settings.current.comparison),
     layers: stack.slice(-service.maxLayers).map(({ layer }) => layer),
     runs: runsOf(stack, service.maxLayers),
     hash,
@@ -37,13 +40,14 @@ function sharedMapOf({ service, settings, view }: Viewer, hash: string): SharedM
 }
 
 /** How a single request falls short of the screen, if it does. */
-function shortfallOf({ layers, runs }: SharedMap): string {
+function shortfallOf({ layers, runs, isComparing }: SharedMap): string {
+  const side = isComparing ? 'Only the link to the viewer has the swipe. The rest show its right side. ' : '';
   const shortfalls = [
     runs.some(({ opacity }) => opacity < 1) && 'draws every layer solid',
     runs.flatMap((run) => run.layers).length > layers.length && `has only the top ${layers.length} layers`,
   ].filter(Boolean);
-  if (shortfalls.length === 0) return '';
-  return `A single picture ${shortfalls.join(' and ')}. The SVG and library snippets match the screen.`;
+  if (shortfalls.length === 0) return side;
+  return `${side}A single picture ${shortfalls.join(' and ')}. The SVG and library snippets match the screen.`;
 }
 
 function codeBlock({ caption, text }: { caption: string; text: string }): HTMLElement {
@@ -65,10 +69,12 @@ function codeBlock({ caption, text }: { caption: string; text: string }): HTMLEl
 
 /** Fetched first, so that an error is shown instead of being saved as the picture. */
 async function download(
-  { frame, layers, grid }: SharedMap,
+  { frame, layers, grid, time }: SharedMap,
   format: (typeof DOWNLOADS)[number],
 ): Promise<void> {
-  const response = await request(mapPath(frame, layers, grid, format.parameters));
+  const response = await request(
+    mapPath(frame, layers, grid, { ...timeFor(layers, time), ...format.parameters }),
+  );
   const href = URL.createObjectURL(await response.blob());
   element('a', { href, download: `${layers[layers.length - 1].name}.${format.extension}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), BLOB_LIFETIME_MS);
@@ -107,8 +113,8 @@ export function addShareDialog(viewer: Viewer, currentHash: () => string): void 
 
   onClick('open-share', () => {
     map = sharedMapOf(viewer, currentHash());
-    const { frame, layers, grid } = map;
-    const src = mapPath(frame, layers, grid, { FORMAT: 'image/jpeg' });
+    const { frame, layers, grid, time } = map;
+    const src = mapPath(frame, layers, grid, { ...timeFor(layers, time), FORMAT: 'image/jpeg' });
     byId('preview').replaceChildren(
       element('img', {
         src,
@@ -118,6 +124,7 @@ export function addShareDialog(viewer: Viewer, currentHash: () => string): void 
       }),
     );
     byId('share-layers').textContent = layers.map(({ name }) => name).join(', ');
+    byId('share-time').textContent = periodAt(periodsOf(layers.flatMap(({ areas }) => areas)), time) ?? '';
     byId('share-size').textContent = `${frame.width} × ${frame.height} px`;
     byId('share-plane').textContent = frame.code;
     byId('shortfall').textContent = shortfallOf(map);

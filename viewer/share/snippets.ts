@@ -2,6 +2,7 @@ import { getCenter, getWidth } from 'ol/extent.js';
 import { VERSION as OPENLAYERS_VERSION } from 'ol/util.js';
 import { type Camera, COARSEST_METRES_PER_PIXEL, WEB_MERCATOR } from '../ground/planes.js';
 import type { Run } from '../settings.js';
+import { timeFor } from '../time.js';
 import { type Frame, JPEG_OR_PNG, layerParameters, mapPath, queryOf, roundedFor } from '../wms/get-map.js';
 import { withKey } from '../wms/key.js';
 import { CAPABILITIES_PATH, type ListedLayer } from '../wms/service.js';
@@ -12,6 +13,8 @@ export interface SharedMap {
   readonly frame: Frame;
   readonly camera: Camera;
   readonly grid: string;
+  readonly time: string;
+  readonly isComparing: boolean;
   /** What a single request draws, bottom first. */
   readonly layers: readonly ListedLayer[];
   /** What it takes to draw the layers with their opacities. */
@@ -42,8 +45,8 @@ function shellQuoted(url: string): string {
   return `"${url.replace(/["$`!\\]/g, (character) => `%${character.charCodeAt(0).toString(16)}`)}"`;
 }
 
-function jpegUrl({ publicUrl, frame, layers, grid }: SharedMap): string {
-  return publicUrl + mapPath(frame, layers, grid, { FORMAT: 'image/jpeg' });
+function jpegUrl({ publicUrl, frame, layers, grid, time }: SharedMap): string {
+  return publicUrl + mapPath(frame, layers, grid, { ...timeFor(layers, time), FORMAT: 'image/jpeg' });
 }
 
 function titleOf({ layers }: SharedMap): string {
@@ -54,6 +57,10 @@ function titleOf({ layers }: SharedMap): string {
 function creditLine(key: string, { layers }: Run): string {
   const credit = [...new Set(layers.map(({ attribution }) => attribution).filter(Boolean))].join('; ');
   return credit && `${key}: ${quoted(escapeHtml(credit))},`;
+}
+
+function timeLine(key: string, { layers }: Run, { time }: SharedMap): string {
+  return timeFor(layers, time).TIME ? `${key}: ${quoted(time)},` : '';
 }
 
 function opacityLine({ opacity }: Run): string {
@@ -75,10 +82,12 @@ ${code.replace(/^\s*\n/gm, '')}
 }
 
 function svgImage(map: SharedMap): string {
-  const { publicUrl, frame, grid } = map;
+  const { publicUrl, frame, grid, time } = map;
   const size = `width="${frame.width}" height="${frame.height}"`;
   const images = map.runs.map(({ layers, opacity }) => {
-    const url = publicUrl + mapPath(frame, layers, grid, { FORMAT: JPEG_OR_PNG, TRANSPARENT: 'TRUE' });
+    const url =
+      publicUrl +
+      mapPath(frame, layers, grid, { ...timeFor(layers, time), FORMAT: JPEG_OR_PNG, TRANSPARENT: 'TRUE' });
     return `  <image ${size}${opacity < 1 ? ` opacity="${opacity}"` : ''}\n    href="${escapeHtml(url)}"/>`;
   });
   return `<svg xmlns="http://www.w3.org/2000/svg" ${size} viewBox="0 0 ${frame.width} ${frame.height}">
@@ -96,6 +105,7 @@ function leaflet(map: SharedMap): string {
     layers: ${quoted(LAYERS)},
     ${STYLES && `styles: ${quoted(STYLES)},`}
     ${STYLES && 'tiled: true,'}
+    ${timeLine('time', run, map)}
     format: "${JPEG_OR_PNG}",
     transparent: true,
     maxZoom: ${Math.max(22, zoom)},
@@ -119,6 +129,7 @@ function openLayers(map: SharedMap): string {
           params: {
             LAYERS: ${quoted(LAYERS)},
             ${STYLES && `STYLES: ${quoted(STYLES)},`}
+            ${timeLine('TIME', run, map)}
             FORMAT: "${JPEG_OR_PNG}",
           },
           ratio: 1,
@@ -150,6 +161,7 @@ function mapLibre(map: SharedMap): string {
       VERSION: '1.1.1',
       REQUEST: 'GetMap',
       ...layerParameters(run.layers, map.grid),
+      ...timeFor(run.layers, map.time),
       SRS: WEB_MERCATOR.code,
       WIDTH: 256,
       HEIGHT: 256,
@@ -185,7 +197,7 @@ ${layers.join('\n')}
   );
 }
 
-function qgisAddresses({ publicUrl, layers }: SharedMap): ReturnType<Snippet['write']> {
+function qgisAddresses({ publicUrl, layers, time }: SharedMap): ReturnType<Snippet['write']> {
   const top = layers[layers.length - 1];
   return [
     {
@@ -198,7 +210,9 @@ function qgisAddresses({ publicUrl, layers }: SharedMap): ReturnType<Snippet['wr
     },
     {
       caption: `XYZ tiles of ${top.title}: Browser › XYZ Tiles › New Connection`,
-      text: withKey(`${publicUrl}tiles/${encodeURIComponent(top.name)}/{z}/{x}/{y}.png`),
+      text: withKey(
+        `${publicUrl}tiles/${encodeURIComponent(top.name)}/{z}/{x}/{y}.png${timeFor([top], time).TIME ? `?time=${time}` : ''}`,
+      ),
     },
   ];
 }

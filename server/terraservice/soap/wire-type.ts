@@ -1,5 +1,6 @@
 // Each SOAP type: how it is read, written and declared.
 import { element, elementWith, type XmlContent, type XmlElement } from '../../../capabilities/xml.js';
+import { firstDayOf } from '../../../tilestore/time/periods.js';
 import { HttpError, quoted } from '../../http/failure.js';
 import { parseNumber } from '../../http/parameters.js';
 import { formatDouble } from './format-double.js';
@@ -84,12 +85,12 @@ export const BYTES: WireType<Buffer | undefined> = optional(
     (bytes) => bytes.toString('base64'),
   ),
 );
-/** YYYY-MM-DD, as its midnight. .NET's earliest date stands for none. */
+/** A date, as its first midnight. .NET's earliest date stands for none. */
 export const DATE: WireType<string | null> = simple<string | null>(
   'dateTime',
   'a date',
   (text) => text.slice(0, 10),
-  (date) => `${date ?? '0001-01-01'}T00:00:00`,
+  (date) => `${firstDayOf(date ?? '0001')}T00:00:00`,
 );
 
 export function restrictionTo(names: readonly string[]): XmlElement {

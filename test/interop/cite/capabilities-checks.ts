@@ -17,6 +17,16 @@ export function capabilitiesChecks({ capabilities, getCapabilities, getMap, map 
   /** For the rules about an element that this server never writes. */
   const hasNo = (name) => (t) => t.same(capabilities.all(name), []);
   const isUnique = (values) => new Set(values).size === values.length;
+  const dimensions = capabilities.all('Dimension');
+  const namesOf = (elements) => elements.map(({ attributes }) => attributes.name);
+  const branchesFrom = (layer, inherited) => {
+    const declared = [...inherited, ...namesOf(layer.children('Dimension'))];
+    return [
+      { layer, declared },
+      ...layer.children('Layer').flatMap((child) => branchesFrom(child, declared)),
+    ];
+  };
+  const branches = branchesFrom(root, []);
   const citeLayers = CITE_LAYERS.map((name) =>
     layers.find((layer) => layer.texts('Title')[0] === `cite:${name}`),
   );
@@ -110,13 +120,23 @@ export function capabilitiesChecks({ capabilities, getCapabilities, getMap, map 
         t.ok(isUnique(capabilities.all('Style').flatMap((style) => style.texts('Name')))),
       'response-layer_properties-identifier_and_authorityurl-1': hasNo('AuthorityURL'),
       'response-layer_properties-identifier_and_authorityurl-2': hasNo('Identifier'),
-      'response-layer_properties-dim_and_extent-1': hasNo('Dimension'),
-      'response-layer_properties-dim_and_extent-2': hasNo('Extent'),
+      'response-layer_properties-dim_and_extent-1': (t) =>
+        t.ok(branches.every(({ declared }) => isUnique(declared))),
+      'response-layer_properties-dim_and_extent-2': (t) => {
+        const declarations = branches.flatMap(({ layer, declared }) =>
+          namesOf(layer.children('Extent')).map((name) => declared.includes(name)),
+        );
+        t.same(declarations, [true, true]);
+      },
     }),
     ...prefixed('dims-', {
-      'declaring-1': hasNo('Dimension'),
-      'declaring-3': hasNo('Dimension'),
-      'declaring-4': hasNo('Dimension'),
+      'declaring-1': (t) =>
+        t.same(
+          namesOf(dimensions).map((name) => /^\S+$/.test(name)),
+          [true],
+        ),
+      'declaring-3': (t) => t.match(dimensions, [{ attributes: { name: 'time', units: 'ISO8601' } }]),
+      'declaring-4': (t) => t.notOk(namesOf(dimensions).includes('elevation')),
     }),
     ...prefixed('profiles-', {
       'basic-1': basicProfile,

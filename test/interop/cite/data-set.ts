@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { importLayer } from '../../../ingest/import-layer.js';
-import { newStore, serveStore } from '../../support/map-server.js';
+import { addLayer, newStore, serveStore } from '../../support/map-server.js';
 import { exceptionIn, readXml } from '../../support/ogc-xml.js';
-import { decode } from '../../support/pictures.js';
+import { decode, waves } from '../../support/pictures.js';
+import { addGroup, PHOTO_BOX } from '../../support/protocol-layers.js';
 import { reference } from '../support/environment.js';
 
 export const CITE_LAYERS = [
@@ -52,6 +53,15 @@ export async function serveCiteData(t) {
     });
     if (outcome.error) throw outcome.error;
   }
+  // The suite has no layer with a dimension. These are ours.
+  for (const date of ['2016', '2018'])
+    await addLayer(
+      store,
+      'Years',
+      { box: PHOTO_BOX, width: 20, paint: waves },
+      { srs: 'EPSG:26915', date, timeUnit: 'year' },
+    );
+  await addGroup(store, 'AllYears', [['Years']]);
   const { get } = await serveStore(t, store);
   const getCapabilities = (parameters) =>
     get(queryOf({ SERVICE: 'WMS', REQUEST: 'GetCapabilities', ...parameters }));

@@ -1,6 +1,12 @@
 import t from 'tap';
 import { mapUrl, newStore, serveStore } from '../../support/map-server.js';
-import { AWKWARD_TEXT, addOddLayers, servePhoto } from '../../support/protocol-layers.js';
+import {
+  AWKWARD_TEXT,
+  addFlatLayer,
+  addGroup,
+  addOddLayers,
+  servePhoto,
+} from '../../support/protocol-layers.js';
 import { validityErrors } from '../support/xmllint.js';
 
 const VERSIONS = ['1.1.0', '1.1.1', '1.3.0'];
@@ -20,7 +26,26 @@ const described = {
   extraSrs: ['EPSG:3035', 'EPSG:3031', 'EPSG:4267', 'EPSG:4326', 'CRS:84'],
   publicUrl: 'https://example.org/a&b',
 };
+const addYears = async (store) => {
+  for (const date of ['2016', '2018'])
+    await addFlatLayer(store, 'Years', [9, 9, 9], {
+      date,
+      timeUnit: 'year',
+      settings: { attribution: 'Us' },
+    });
+  await addFlatLayer(store, 'Days', [9, 9, 9], {
+    date: '2020-02-29',
+    timeUnit: 'day',
+    settings: { isPrivate: true },
+  });
+  await addGroup(store, 'Group', [['Photo'], ['Years']]);
+};
 const servers = {
+  'time, fees and a private layer': await servePhoto(t, {
+    addMore: addYears,
+    fees: AWKWARD_TEXT,
+    accessConstraints: 'Ours',
+  }),
   'an empty store': await serveStore(t, empty),
   'a contact with only an address': await serveStore(t, empty, { contactEmail: 'maps@example.org' }),
   'a contact with only an organization': await serveStore(t, empty, { contactOrganization: 'Maps' }),

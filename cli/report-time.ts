@@ -1,0 +1,38 @@
+// Says what periods a layer has, and which of its files are in none or in a doubtful one.
+import type { Source, TileStore } from '../tilestore/tile-store.js';
+import { isVaguerThan, nameOfPeriod, periodsOf } from '../tilestore/time/periods.js';
+import { counted, print } from './output.js';
+
+const MOST_NAMED = 12;
+
+function listOf(names: readonly string[]): string {
+  const more = names.length - MOST_NAMED;
+  return names.slice(0, MOST_NAMED).join(', ') + (more > 0 ? ` and ${more} more` : '');
+}
+
+/** Nothing for a layer with no time. */
+export async function reportTime(store: TileStore, name: string): Promise<void> {
+  const layer = await store.readLayer({ name });
+  const unit = layer?.timeUnit;
+  if (!unit) return;
+  const periods = periodsOf(layer).map((period) => nameOfPeriod(period, unit));
+  if (periods.length > 0)
+    print(`Layer ${layer.name} has ${counted(periods.length, unit)}: ${listOf(periods)}.`);
+  // Files by the year are each in a period or in none, so a large layer need not be listed.
+  const mosaics = layer.mosaics.filter(({ period }) => unit !== 'year' || period === '');
+  const sources = await store.listSources({ ...layer, mosaics });
+  const report = (test: (source: Source) => unknown, finding: string): void => {
+    const names = sources.filter(test).map((source) => source.name);
+    if (names.length > 0) print(`${listOf(names)}: ${finding}`);
+  };
+  const remedy = `"terrawms sources set ${layer.name} FILE --date DATE" gives one.`;
+  report(({ captureDate }) => !captureDate, `no date, so beneath every ${unit}. ${remedy}`);
+  report(
+    ({ captureDate, mosaic }) => captureDate && mosaic.period && isVaguerThan(captureDate, unit),
+    `the ${unit} is not known, so counted as the first. ${remedy}`,
+  );
+  report(
+    ({ captureDate, mosaic }) => captureDate && !mosaic.period,
+    'terrawms 0.1 merged these with files of other dates, so they count as undated. Import the layer again with --replace.',
+  );
+}

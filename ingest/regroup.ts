@@ -1,0 +1,67 @@
+// Puts a layer's files into the periods that their dates call for. It needs only what the store holds.
+import { ranksOf } from '../render/plan.js';
+import { byRank, type Mosaic, type TimeUnit } from '../tilestore/catalog.js';
+import type { LayerWriter, Source } from '../tilestore/tile-store.js';
+import { periodOf } from '../tilestore/time/periods.js';
+import { redrawOverviews } from './overviews/redraw.js';
+
+/** The files of a mosaic of format 2 cannot be parted. Unless they share a period, it counts as undated. */
+function withWantedPeriods(sources: readonly Source[], unit: TimeUnit | null): Map<Source, string> {
+  const periodByMosaic = new Map<number, string>();
+  for (const { mosaic, captureDate } of sources.filter(({ pyramid }) => !pyramid)) {
+    const period = periodOf(captureDate, unit);
+    periodByMosaic.set(mosaic.id, (periodByMosaic.get(mosaic.id) ?? period) === period ? period : '');
+  }
+  return new Map(
+    sources.map((source) => [
+      source,
+      periodByMosaic.get(source.mosaic.id) ?? periodOf(source.captureDate, unit),
+    ]),
+  );
+}
+
+/** The period that all of a rank's files go to, if no other file of their scale comes or goes there. */
+function periodOfWhole(rank: readonly Mosaic[], wanted: ReadonlyMap<Source, string>): string | undefined {
+  const [{ period: old }] = rank;
+  const [own, others] = [new Set<string>(), new Set<string>()];
+  for (const [{ mosaic }, period] of wanted) {
+    if (byRank(mosaic, rank[0]) === 0) own.add(period);
+    else if (byRank({ ...mosaic, period: old }, rank[0]) === 0) others.add(period).add(mosaic.period);
+  }
+  const [period] = own;
+  return own.size === 1 && !others.has(period) && !others.has(old) ? period : undefined;
+}
+
+async function regroup(writer: LayerWriter, unit: TimeUnit | null): Promise<void> {
+  const wanted = withWantedPeriods(await writer.listSources(), unit);
+  const relabelled = new Set<number>();
+  for (const rank of ranksOf(await writer.readMosaics())) {
+    const period = periodOfWhole(rank, wanted);
+    if (period === undefined || period === rank[0].period) continue;
+    // Its overviews stay right, so a layer of one flight gets its time at once, however large it is.
+    for (const mosaic of rank) await writer.setPeriod(mosaic, period);
+    for (const { id } of rank) relabelled.add(id);
+  }
+  const moves = [...wanted].filter(
+    ([{ mosaic }, period]) => period !== mosaic.period && !relabelled.has(mosaic.id),
+  );
+  const moved = await writer.moveSources(new Map(moves));
+  await redrawOverviews(writer, [...moves.map(([source]) => source), ...moved]);
+}
+
+/** Call it before the transaction adds any file. */
+export async function setTimeUnit(writer: LayerWriter, timeUnit: TimeUnit | null): Promise<void> {
+  if (timeUnit === (writer.before?.timeUnit ?? null)) return;
+  await writer.update({ timeUnit });
+  await regroup(writer, timeUnit);
+}
+
+export async function setCaptureDates(
+  writer: LayerWriter,
+  sources: readonly Source[],
+  captureDate: string | null,
+): Promise<void> {
+  for (const source of sources) await writer.updateSource(source, { captureDate });
+  const unit = writer.before?.timeUnit;
+  if (unit) await regroup(writer, unit);
+}
