@@ -1,8 +1,7 @@
 // Fills a store with a great many small files, through the importer's parts but without a transaction for each.
 import { applyAffine } from '../geo/affine.js';
 import { topScaleOfImage } from '../geo/tile-grid.js';
-import { fingerprintOf } from '../ingest/fingerprint.js';
-import { openSource } from '../ingest/open-source.js';
+import { withInput } from '../ingest/input.js';
 import { redrawOverviews } from '../ingest/overviews/redraw.js';
 import { cutBlock } from '../ingest/pyramid/cut-block.js';
 import { type StoredImage, storedImageOf } from '../ingest/pyramid/stored-image.js';
@@ -34,11 +33,7 @@ export async function writeChipStore(
   side: number,
 ): Promise<void> {
   const options = { srs: SCENE_SRS };
-  const opened = await openSource(
-    { path, localPath: path, fingerprint: await fingerprintOf(path, options) },
-    options,
-    undefined,
-  );
+  const opened = await withInput(path, { options }, (input) => input.open(undefined));
   const whole = storedImageOf(opened.image);
   const store = await openStore(location, 'write');
   const root = { scale: topScaleOfImage({ width: side, height: side }), x: 0, y: -1 };

@@ -11,6 +11,7 @@ import { terrawms } from './servers/terrawms.js';
 import { cold } from './suites/cold.js';
 import { files } from './suites/files.js';
 import { importing } from './suites/importing.js';
+import { links } from './suites/links.js';
 import { places } from './suites/places.js';
 import { print } from './suites/print.js';
 import { soak } from './suites/soak.js';
@@ -24,6 +25,7 @@ const SUITES: Readonly<Record<string, Suite>> = {
   import: importing,
   files,
   years,
+  links,
   cold,
   places,
   soak,

@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
+import type { StoredLink } from '../tilestore/pyramid.js';
 import type { StoredPyramid } from '../tilestore/sql/stored-pyramids.js';
 import { counted, print } from './output.js';
 import { Progress } from './progress.js';
 import { storeLocation } from './store-option.js';
 
 const MOST_FAULTS_SHOWN = 5;
+const LINKS_AT_ONCE = 8;
 
 function summaryOf(faults: readonly string[]): string {
   const more = faults.length - MOST_FAULTS_SHOWN;
@@ -17,6 +19,30 @@ function remedyFor({ layerName, source }: StoredPyramid): string {
     : `Run "terrawms import FILES --layer ${layerName} --replace" with all of the layer's files.`;
 }
 
+/** Compares each linked file's identity and header with those that were stored. */
+async function countBrokenLinks(links: readonly [StoredPyramid, StoredLink][]): Promise<number> {
+  const { verifyLink } = await import('../sources/link/linked-file.js');
+  const progress = new Progress();
+  let broken = 0;
+  for (let first = 0; first < links.length; first += LINKS_AT_ONCE) {
+    const checks = links
+      .slice(first, first + LINKS_AT_ONCE)
+      .map(([{ layerName, source }, { address, text }]) =>
+        verifyLink(text).catch(({ message }: Error) => {
+          broken++;
+          progress.clear();
+          print(
+            `Layer ${layerName}, file ${source?.name} (id ${source?.id}), linked at ${address}: ${message}`,
+          );
+        }),
+      );
+    await Promise.all(checks);
+    progress.update(first / links.length);
+  }
+  progress.clear();
+  return broken;
+}
+
 async function runCheck(location: string): Promise<void> {
   const [{ checkStore }, { FILE_DAMAGE_ADVICE }] = await Promise.all([
     import('../tilestore/check-store.js'),
@@ -24,8 +50,10 @@ async function runCheck(location: string): Promise<void> {
   ]);
   const progress = new Progress();
   let damaged = 0;
+  const links: [StoredPyramid, StoredLink][] = [];
   const { storeName, tiles, fileDamage } = await checkStore(location, {
     onProgress: (fraction) => progress.update(fraction),
+    onLink: (stored, link) => links.push([stored, link]),
     onDamagedPyramid: (stored, faults) => {
       damaged++;
       progress.clear();
@@ -35,6 +63,7 @@ async function runCheck(location: string): Promise<void> {
   }).finally(() => progress.clear());
   if (fileDamage.length > 0)
     throw new Error(`The store ${storeName} is damaged: ${summaryOf(fileDamage)}. ${FILE_DAMAGE_ADVICE}`);
+  const broken = await countBrokenLinks(links);
   if (damaged > 0) {
     throw new Error(
       `The store ${storeName} is damaged in ${counted(damaged, 'place')}. Restore a backup ` +
@@ -42,7 +71,15 @@ async function runCheck(location: string): Promise<void> {
         'as here and the options of the first import.',
     );
   }
-  print(`The store ${storeName} is sound: ${counted(tiles, 'tile')} checked.`);
+  if (broken > 0) {
+    throw new Error(
+      `${counted(broken, 'linked file')} of ${storeName} cannot be read. If one has changed, link it again with "terrawms import ADDRESS --link --layer LAYER". ` +
+        'If some are gone for good, name them all in one "terrawms sources remove".',
+    );
+  }
+  print(
+    `The store ${storeName} is sound: ${counted(tiles, 'tile')}${links.length > 0 ? ` and ${counted(links.length, 'link')}` : ''} checked.`,
+  );
 }
 
 export function addCheckCommand(program: Command): void {

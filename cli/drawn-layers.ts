@@ -19,6 +19,6 @@ export function layersToDraw(catalog: Catalog, names: readonly string[], time: s
   if (!filter) throw new Error(`--time is "${time}". ${describeTimes(layers)}`);
   const filtered = layers.map((layer) => filterByTime(layer, filter));
   if (filtered.flatMap(mosaicsOf).length === 0)
-    throw new Error(`${names} has no imagery of ${time}. ${describeTimes(layers)}`);
+    throw new Error(`${names} has no imagery of ${time}. "terrawms layers" shows the periods that it has.`);
   return filtered;
 }

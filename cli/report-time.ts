@@ -1,4 +1,5 @@
 // Says what periods a layer has, and which of its files are in none or in a doubtful one.
+import type { Layer } from '../tilestore/catalog.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
 import { isVaguerThan, nameOfPeriod, periodsOf } from '../tilestore/time/periods.js';
 import { counted, print } from './output.js';
@@ -11,25 +12,35 @@ function listOf(names: readonly string[]): string {
 }
 
 /** Nothing for a layer with no time. */
-export async function reportTime(store: TileStore, name: string): Promise<void> {
+export async function reportTime(store: TileStore, name: string, before?: Layer): Promise<void> {
   const layer = await store.readLayer({ name });
   const unit = layer?.timeUnit;
   if (!unit) return;
   const periods = periodsOf(layer).map((period) => nameOfPeriod(period, unit));
   if (periods.length > 0)
     print(`Layer ${layer.name} has ${counted(periods.length, unit)}: ${listOf(periods)}.`);
+  const lost =
+    before?.timeUnit === unit
+      ? periodsOf(before)
+          .map((period) => nameOfPeriod(period, unit))
+          .filter((period) => !periods.includes(period))
+      : [];
+  if (lost.length > 0) print(`It no longer has ${listOf(lost)}.`);
   // Files by the year are each in a period or in none, so a large layer need not be listed.
   const mosaics = layer.mosaics.filter(({ period }) => unit !== 'year' || period === '');
   const sources = await store.listSources({ ...layer, mosaics });
   const report = (test: (source: Source) => unknown, finding: string): void => {
-    const names = sources.filter(test).map((source) => source.name);
+    const names = sources.filter(test).map((source) => `${source.name} (id ${source.id})`);
     if (names.length > 0) print(`${listOf(names)}: ${finding}`);
   };
-  const remedy = `"terrawms sources set ${layer.name} FILE --date DATE" gives one.`;
-  report(({ captureDate }) => !captureDate, `no date, so beneath every ${unit}. ${remedy}`);
+  const remedy = `"terrawms sources set ${layer.name} ID --date DATE" corrects that.`;
+  report(
+    ({ captureDate }) => !captureDate,
+    `These files have no date, so they lie under all dated files. ${remedy}`,
+  );
   report(
     ({ captureDate, mosaic }) => captureDate && mosaic.period && isVaguerThan(captureDate, unit),
-    `the ${unit} is not known, so counted as the first. ${remedy}`,
+    `The ${unit} of these files is not known, so they count from the first day of their date. ${remedy}`,
   );
   report(
     ({ captureDate, mosaic }) => captureDate && !mosaic.period,

@@ -13,6 +13,19 @@ export interface TileAddress {
   readonly y: number;
 }
 
+export interface TileShape {
+  readonly tileWidth: number;
+  readonly tileHeight: number;
+}
+
+export const OWN_TILES: TileShape = { tileWidth: TILE_PIXELS, tileHeight: TILE_PIXELS };
+
+/** One level of a pyramid. Those of a linked file have the file's own tiles, and may be of any size. */
+export interface ImageLevel extends TileShape {
+  /** Its pixels for each pixel of scale 0, across and down. */
+  readonly factors: Point;
+}
+
 export function tileKey({ scale, x, y }: TileAddress): string {
   return `${scale}/${x}/${y}`;
 }
@@ -28,10 +41,14 @@ export function tileBox(scene: Scene, { scale, x, y }: TileAddress): Box {
 }
 
 /** The tiles that share area with a box in their level's pixels, in reading order. */
-export function tilesOver(scale: Scale, { minX, minY, maxX, maxY }: Box): TileAddress[] {
+export function tilesOver(
+  scale: Scale,
+  { minX, minY, maxX, maxY }: Box,
+  { tileWidth, tileHeight }: TileShape = OWN_TILES,
+): TileAddress[] {
   const tiles: TileAddress[] = [];
-  for (let row = Math.floor(minY / TILE_PIXELS); row < Math.ceil(maxY / TILE_PIXELS); row++) {
-    for (let x = Math.floor(minX / TILE_PIXELS); x < Math.ceil(maxX / TILE_PIXELS); x++) {
+  for (let row = Math.floor(minY / tileHeight); row < Math.ceil(maxY / tileHeight); row++) {
+    for (let x = Math.floor(minX / tileWidth); x < Math.ceil(maxX / tileWidth); x++) {
       tiles.push({ scale, x, y: -row - 1 });
     }
   }

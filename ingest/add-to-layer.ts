@@ -16,7 +16,7 @@ import { redrawOverviews } from './overviews/redraw.js';
 import { setTimeUnit } from './regroup.js';
 import { checkRemovable } from './remove-sources.js';
 
-type NamedFile = Pick<NewSource, 'name' | 'captureDate'>;
+type NamedFile = Pick<NewSource, 'name' | 'captureDate'> & { readonly contentHash?: string };
 
 function noteOnUpdate({ before }: LayerWriter, file: NewSource, outdated: Source | undefined): string {
   if (!before)
@@ -24,7 +24,16 @@ function noteOnUpdate({ before }: LayerWriter, file: NewSource, outdated: Source
   if (!outdated)
     return `The layer had no file of this name${before.timeUnit ? ` and ${before.timeUnit}` : ''}, so this one was added.`;
   const isElsewhere = !intersection(file.lonLatBox, boxAround(outdated.footprint));
+  const [was, is] = [outdated, file].map(({ captureDate }) => captureDate?.slice(0, 4));
+  if (was && is && was !== is && outdated.contentHash !== file.contentHash)
+    return `Replaced the layer's file of this name, which was of ${was}.`;
   return `Replaced the layer's file of this name${isElsewhere ? ', which covered other ground' : ''}.`;
+}
+
+/** A link to a file that has changed can only fail, so a new link takes its place. */
+async function findEarlierLink(finder: SourceFinder, { name, link }: NewSource): Promise<Source | undefined> {
+  const namesakes = link ? await finder.findSourcesBy('name', name) : [];
+  return namesakes.findLast(({ pyramid }) => pyramid?.link?.address === link?.address);
 }
 
 /** Each file goes on top of the layer or, with --update, into the place of the file of its name. */
@@ -67,16 +76,24 @@ export class AddToLayer implements Destination {
     return false;
   }
 
-  async add(writer: LayerWriter, file: NewSource, staged: StagedTiles): Promise<AddedSource> {
+  async add(writer: LayerWriter, file: NewSource, staged: StagedTiles | undefined): Promise<AddedSource> {
     await writer.update(this.job.settings ?? {});
     if (!writer.before) await setTimeUnit(writer, this.timeUnit);
     else this.timeUnit = writer.before.timeUnit;
-    const outdated = this.job.update ? await this.findOutdated(writer, file) : undefined;
+    const relinked = await findEarlierLink(writer, file);
+    const outdated = relinked ?? (this.job.update ? await this.findOutdated(writer, file) : undefined);
     const notes = [
-      ...(this.job.update ? [noteOnUpdate(writer, file, outdated)] : []),
+      ...(relinked
+        ? ['Replaced the earlier link to this address.']
+        : this.job.update
+          ? [noteOnUpdate(writer, file, outdated)]
+          : []),
       ...(outdated ? [] : await this.notesOnRepeats(writer, file)),
     ];
-    const captureDate = file.captureDate ?? outdated?.captureDate ?? null;
+    // The same bytes keep a date that was corrected since.
+    const keepsDate = outdated?.contentHash === file.contentHash && !this.job.options.date;
+    const captureDate =
+      (keepsDate ? outdated?.captureDate : null) ?? file.captureDate ?? outdated?.captureDate ?? null;
     const source = await writer.addSource({ ...file, captureDate }, staged, outdated?.position);
     this.addedIds.add(source.id);
     if (outdated) await writer.removeSources([outdated]);
@@ -95,11 +112,17 @@ export class AddToLayer implements Destination {
   }
 
   /** Deliveries use the same names year after year, so a file of another period is another file. */
-  private async findNamesakes(finder: SourceFinder, { name, captureDate }: NamedFile): Promise<Source[]> {
+  private async findNamesakes(
+    finder: SourceFinder,
+    { name, captureDate, contentHash }: NamedFile,
+  ): Promise<Source[]> {
     const period = periodOf(captureDate, this.timeUnit);
     const namesakes = await finder.findSourcesBy('name', name);
     return namesakes.filter(
-      (source) => !period || ['', period].includes(periodOf(source.captureDate, this.timeUnit)),
+      (source) =>
+        !period ||
+        source.contentHash === contentHash ||
+        ['', period].includes(periodOf(source.captureDate, this.timeUnit)),
     );
   }
 
@@ -107,6 +130,13 @@ export class AddToLayer implements Destination {
     const namesakes = await this.findNamesakes(finder, file);
     for (const source of namesakes)
       checkRemovable(source, "--update cannot replace the layer's file of this name");
+    const dates = new Set(namesakes.flatMap(({ captureDate }) => captureDate ?? []));
+    if (dates.size > 1 && (!this.timeUnit || !file.captureDate)) {
+      const first = this.timeUnit ? '' : 'Give the layer time with --time. ';
+      throw new Error(
+        `the layer has files of this name for ${[...dates].join(', ')}. ${first}Say which one to replace with --date.`,
+      );
+    }
     if (namesakes.length > 1) {
       throw new Error(
         `the layer has ${namesakes.length} files of this name (ids ${namesakes.map(({ id }) => id).join(', ')}), so --update ` +

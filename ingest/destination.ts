@@ -30,7 +30,12 @@ export interface Destination {
   findKept(finder: SourceFinder, file: IncomingFile): Promise<Source | undefined>;
   /** For a file that was not imported, since `source` is there. True if an unfinished run had put it there. */
   keep(source: Source, file: IncomingFile): Promise<boolean>;
-  add(writer: LayerWriter, source: NewSource, staged: StagedTiles, index: number): Promise<AddedSource>;
+  add(
+    writer: LayerWriter,
+    source: NewSource,
+    staged: StagedTiles | undefined,
+    index: number,
+  ): Promise<AddedSource>;
   end(hasFailures: boolean): Promise<void>;
 }
 

@@ -13,6 +13,7 @@ import { readTextFile } from '../sources/text-file.js';
 /** The options that change what a file becomes. */
 export interface FileOptions extends Omit<SourceOptions, 'layerStretch'> {
   readonly lossless?: boolean;
+  readonly link?: boolean;
   /** It overrides the file's own. */
   readonly date?: string;
 }
@@ -57,10 +58,21 @@ async function isIrrelevant(auxXml: string): Promise<boolean> {
     .then(statesNothing, () => false);
 }
 
-/** An option that is not given leaves the hashes as they were before it existed. */
-export async function fingerprintOf(path: string, options: FileOptions): Promise<Fingerprint> {
+/**
+ * An option that is not given leaves the hashes as they were before it existed. `identity` stands for the bytes of a
+ * file that is not to be read whole.
+ */
+export async function fingerprintOf(
+  path: string,
+  options: FileOptions,
+  identity?: object,
+): Promise<Fingerprint> {
   const digests: [path: string, digest: Buffer][] = [];
   for (const input of await inputFilesOf(path, options)) {
+    if (identity && partsOf(path).includes(input)) {
+      digests.push([input, Buffer.from(JSON.stringify(identity))]);
+      continue;
+    }
     const digest = await hashFile(input).catch((error: NodeJS.ErrnoException) => {
       const cause = READ_FAILURES[error.code ?? ''] ?? `it cannot be read (${error.code}).`;
       throw new Error(input === path ? cause : `${input}: ${cause}`);

@@ -8,6 +8,7 @@ import { TileCache } from '../render/tile-cache.js';
 import type { WarpStep } from '../render/warp-steps.js';
 import { byRank, type Mosaic } from '../tilestore/catalog.js';
 import type { ImageryReader, Source } from '../tilestore/tile-store.js';
+import { linkedTiles } from './overviews/linked-tiles.js';
 
 const SAMPLES_PER_SIDE = 64;
 
@@ -26,7 +27,7 @@ export async function hiddenShareOf(
   );
   if (above.length === 0) return 0;
   const view = { crs: source.mosaic.crs, box, width: SAMPLES_PER_SIDE, height: SAMPLES_PER_SIDE };
-  const [cache, sourceCache] = [new TileCache(reader, 0), new SourceCache(reader)];
+  const [cache, sourceCache] = [new TileCache(reader, 0, linkedTiles), new SourceCache(reader)];
   const alphasOf = async (steps: readonly WarpStep[]): Promise<Uint8Array> => {
     const canvas = createBitmap(SAMPLES_PER_SIDE, SAMPLES_PER_SIDE);
     await drawSteps(new Canvas(canvas), steps, { cache, resampling: 'nearest', pause: NO_PAUSE });

@@ -1,3 +1,4 @@
+import type { CatalogueEntry } from '../sources/remote/stac.js';
 import type { Layer, LayerSettings, TimeUnit } from '../tilestore/catalog.js';
 import type { Source } from '../tilestore/tile-store.js';
 import type { FileOptions } from './fingerprint.js';
@@ -6,6 +7,8 @@ export interface LayerImport {
   readonly layerName: string;
   /** Later ones lie on top. */
   readonly paths: readonly string[];
+  /** By path. */
+  readonly catalogue?: ReadonlyMap<string, CatalogueEntry>;
   readonly options: FileOptions;
   readonly settings?: Partial<LayerSettings>;
   /** What to group the layer's files by from now on. Left out, the layer keeps its own. */

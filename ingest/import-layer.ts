@@ -1,6 +1,5 @@
-import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { withLocalFile } from '../sources/inputs/local-file.js';
+import { shownAddress } from '../sources/remote/address.js';
 import type { Stretch } from '../sources/source-options.js';
 import { checkLayerName, type Layer } from '../tilestore/catalog.js';
 import { StoreUnavailableError } from '../tilestore/errors.js';
@@ -13,10 +12,10 @@ import {
   refuseGroup,
   type SourceFinder,
 } from './destination.js';
-import { type Fingerprint, fingerprintOf } from './fingerprint.js';
 import { hiddenShareOf } from './hidden-share.js';
 import type { FileOutcome, ImportObserver, LayerImport } from './import-job.js';
-import { type OpenSource, openSource } from './open-source.js';
+import { type Input, withInput } from './input.js';
+import type { OpenSource } from './open-source.js';
 import { findOtherYear } from './other-years.js';
 import { cutSource } from './pyramid/cut-source.js';
 import { CutterPool } from './pyramid/cutter-pool.js';
@@ -26,12 +25,8 @@ import { sharedStretchOf } from './shared-stretch.js';
 const MOSTLY_HIDDEN = 0.5;
 
 /** One file of the command. */
-interface Task {
-  readonly path: string;
-  /** Another path, if it had to be unpacked. */
-  readonly localPath: string;
+interface Task extends Input {
   readonly index: number;
-  readonly fingerprint: Fingerprint;
   /** Settles when the files before it are in. */
   readonly turn: Promise<unknown>;
 }
@@ -79,7 +74,7 @@ class Importer {
         last = this.report(
           path,
           turn,
-          withLocalFile(path, (localPath) => this.importFile({ path, localPath, index, turn })),
+          withInput(path, this.job, (input) => this.importFile({ ...input, index, turn })),
         );
         last.catch(() => undefined);
         await turn;
@@ -100,19 +95,18 @@ class Importer {
     );
     await turn;
     if (outcome.status === 'failed' && outcome.error instanceof StoreUnavailableError)
-      throw new Error(`${path} was not imported. ${outcome.error.message}`);
+      throw new Error(`${shownAddress(path)} was not imported. ${outcome.error.message}`);
     this.outcomes.push(outcome);
     this.observer.onFile?.(outcome);
   }
 
-  private async importFile(file: Omit<Task, 'fingerprint'>): Promise<FileOutcome> {
-    const task = { ...file, fingerprint: await fingerprintOf(file.localPath, this.job.options) };
+  private async importFile(task: Task): Promise<FileOutcome> {
     const finder = finderOf(this.store, this.destination.target);
     for (;;) {
       // The file's bytes are compared first, since opening it can mean unpacking it.
       const identical = await this.findKept(finder, task);
       if (identical) return this.keep(task, identical);
-      const opened = await openSource(task, this.job.options, this.stretch);
+      const opened = await task.open(this.stretch);
       try {
         const alike = await this.findKept(finder, task, opened);
         if (alike) return await this.keep(task, alike);
@@ -140,14 +134,14 @@ class Importer {
     task: Task,
     opened?: OpenSource,
   ): Promise<KeptFile | undefined> {
-    const { path, index, fingerprint } = task;
+    const { name, index, fingerprint } = task;
     const alike: Source[] = [];
     for (const hash of fingerprint.contentHashes)
       alike.push(...(await finder.findSourcesBy('contentHash', hash)));
     if (opened?.source.imageHash)
       alike.push(...(await finder.findSourcesBy('imageHash', opened.source.imageHash)));
     const twins = alike.filter(({ optionsHash }) => optionsHash === fingerprint.optionsHash);
-    const file = { index, name: basename(path), captureDate: opened?.source.captureDate, twins };
+    const file = { index, name, captureDate: opened?.source.captureDate, twins };
     const source = await this.destination.findKept(finder, file);
     return source && { source, file };
   }
@@ -168,6 +162,12 @@ class Importer {
   private async cutAndPublish(task: Task, opened: OpenSource): Promise<FileOutcome | undefined> {
     const { path, turn } = task;
     const { image, source } = opened;
+    if (source.link) {
+      await turn;
+      return this.store.writeLayer(this.destination.target, (writer) =>
+        this.publish(writer, task, opened, undefined),
+      );
+    }
     const staged = this.store.stagePyramid();
     let outcome: FileOutcome | undefined;
     try {
@@ -190,7 +190,7 @@ class Importer {
     writer: LayerWriter,
     task: Task,
     opened: OpenSource,
-    tiles: StagedTiles,
+    tiles: StagedTiles | undefined,
   ): Promise<FileOutcome | undefined> {
     refuseGroup(writer.before);
     // Another importer may have added this file, or set the layer's stretch, in the meantime.

@@ -1,15 +1,23 @@
-import { basename } from 'node:path';
 import { captureDateOf } from '../sources/dates/capture-date.js';
-import { describeImage } from '../sources/describe-image.js';
-import { closeRasterFile, openRasterFile } from '../sources/open-raster-file.js';
+import { closeRasterFile } from '../sources/open-raster-file.js';
+import type { RasterFile } from '../sources/raster-file.js';
 import type { SourceImage } from '../sources/source-image.js';
-import type { Stretch } from '../sources/source-options.js';
 import type { NewSource } from '../tilestore/tile-store.js';
 import { type FileOptions, type Fingerprint, imageHashOf } from './fingerprint.js';
 import { storedImageOf } from './pyramid/stored-image.js';
 import { findScenePosition } from './scene-position.js';
 
-/** A file that is ready to be cut. */
+/** What is known of a file before it is opened. */
+export interface InputFacts {
+  /** As the user gave it. */
+  readonly path: string;
+  /** The name that the layer will know it by. */
+  readonly name: string;
+  readonly stacDate?: string;
+  readonly fingerprint: Fingerprint;
+}
+
+/** A file that is ready to be cut, or to be linked. */
 export interface OpenSource {
   readonly image: SourceImage;
   /** What the store will record. */
@@ -19,41 +27,31 @@ export interface OpenSource {
   close(): void;
 }
 
-export async function openSource(
-  {
-    path,
-    localPath,
-    fingerprint,
-  }: { readonly path: string; readonly localPath: string; readonly fingerprint: Fingerprint },
+export function openSourceOf(
+  { path, name, stacDate, fingerprint }: InputFacts,
+  file: RasterFile,
+  image: SourceImage,
   options: FileOptions,
-  layerStretch: Stretch | undefined,
-): Promise<OpenSource> {
-  const file = await openRasterFile(localPath);
-  try {
-    const image = await describeImage(file, { ...options, layerStretch });
-    const found = options.date ? undefined : captureDateOf(path, file.metadata);
-    const stored = storedImageOf(image);
-    const source = {
-      ...findScenePosition(stored),
-      name: basename(localPath),
-      width: stored.width,
-      height: stored.height,
-      crs: image.sourceCrs.description,
-      srsCode: image.srsCode ?? null,
-      captureDate: options.date ?? found?.date ?? null,
-      lossless: Boolean(options.lossless) || image.isLineArt,
-      contentHash: fingerprint.contentHashes[0],
-      optionsHash: fingerprint.optionsHash,
-      imageHash: imageHashOf(fingerprint, image),
-    };
-    return {
-      image,
-      source,
-      notes: [...image.notes, ...(found ? [found.note] : [])],
-      close: () => closeRasterFile(file),
-    };
-  } catch (error) {
-    closeRasterFile(file);
-    throw error;
-  }
+): OpenSource {
+  const found = options.date ? undefined : captureDateOf(path, file.metadata, stacDate);
+  const stored = storedImageOf(image);
+  const source = {
+    ...findScenePosition(stored),
+    name,
+    width: stored.width,
+    height: stored.height,
+    crs: image.sourceCrs.description,
+    srsCode: image.srsCode ?? null,
+    captureDate: options.date ?? found?.date ?? null,
+    lossless: Boolean(options.lossless) || image.isLineArt,
+    contentHash: fingerprint.contentHashes[0],
+    optionsHash: fingerprint.optionsHash,
+    imageHash: imageHashOf(fingerprint, image),
+  };
+  return {
+    image,
+    source,
+    notes: [...image.notes, ...(found ? [found.note] : [])],
+    close: () => closeRasterFile(file),
+  };
 }

@@ -1,4 +1,3 @@
-import { withLocalFile } from '../sources/inputs/local-file.js';
 import type { Stretch } from '../sources/source-options.js';
 import type { TimeUnit } from '../tilestore/catalog.js';
 import type {
@@ -10,8 +9,8 @@ import type {
   TileStore,
 } from '../tilestore/tile-store.js';
 import type { AddedSource, Destination, IncomingFile, SourceFinder } from './destination.js';
-import { fingerprintOf } from './fingerprint.js';
 import { type LayerImport, timeUnitAfter } from './import-job.js';
+import { withInput } from './input.js';
 import { redrawOverviews } from './overviews/redraw.js';
 import { setTimeUnit } from './regroup.js';
 import { removeSources } from './remove-sources.js';
@@ -39,9 +38,9 @@ export class ReplaceLayer implements Destination {
     const unfinished = await this.store.readLayer(this.target);
     if (!unfinished?.stretch) return undefined;
     const [bottom] = (await this.store.listSources(unfinished)).sort((a, b) => a.position - b.position);
-    const first = await withLocalFile(this.job.paths[0], (path) =>
-      fingerprintOf(path, this.job.options),
-    ).catch(() => undefined);
+    const first = await withInput(this.job.paths[0], this.job, async ({ fingerprint }) => fingerprint).catch(
+      () => undefined,
+    );
     if (first?.contentHashes.includes(bottom?.contentHash) && first.optionsHash === bottom.optionsHash)
       return unfinished.stretch;
     await this.store.writeLayer(this.target, (writer) => writer.remove());
@@ -63,7 +62,12 @@ export class ReplaceLayer implements Destination {
     return true;
   }
 
-  async add(writer: LayerWriter, file: NewSource, staged: StagedTiles, index: number): Promise<AddedSource> {
+  async add(
+    writer: LayerWriter,
+    file: NewSource,
+    staged: StagedTiles | undefined,
+    index: number,
+  ): Promise<AddedSource> {
     await setTimeUnit(writer, this.timeUnit);
     const source = await writer.addSource(file, staged, index);
     await redrawOverviews(writer, [source]);

@@ -50,6 +50,27 @@ export function repeatLastPixels({ data, width, height, chromaWidth }: Planes): 
   if (height % 2 === 1) data.copyWithin(height * stride, (height - 1) * stride, height * stride);
 }
 
+/** Fills the target from the left edge of the source, from an even row on. */
+export function copyRowsOfPlanes(source: Planes, top: number, target: Planes): void {
+  const copy = (quarter: number, size: number): void => {
+    const [from, to] = [source, target].map(
+      ({ data, chromaWidth, chromaHeight }) => data.byteOffset + quarter * chromaWidth * chromaHeight,
+    );
+    const [fromStride, toStride] = [size * source.chromaWidth, size * target.chromaWidth];
+    kernel.copyPlane(
+      from + ((size * top) / 2) * fromStride,
+      fromStride,
+      to,
+      toStride,
+      toStride,
+      size * target.chromaHeight,
+    );
+  };
+  copy(0, 2);
+  copy(4, 1);
+  copy(5, 1);
+}
+
 /** Like `copyPixels`, into a bitmap in the kernel's memory. */
 export function copyAsRgba(
   { data, chromaWidth, chromaHeight }: Planes,

@@ -1,8 +1,10 @@
 // Decodes tiles into slots of one size, so that the cache's memory cannot fragment.
-import { levelPixelOf, TILE_PIXELS, tileSizeIn } from '../geo/tile-grid.js';
+
+import { type ImageSize, levelPixelOf, TILE_PIXELS, tileSizeIn } from '../geo/tile-grid.js';
+import type { Bitmap, PixelRect } from '../raster/bitmap.js';
 import { jpegCodec } from '../raster/jpeg.js';
 import { borrowBitmap, borrowBytes, copyPixels, returnBytes } from '../raster/kernel.js';
-import { bytesOfPlanes, planesIn } from '../raster/planes.js';
+import { bytesOfPlanes, copyRowsOfPlanes, planesIn } from '../raster/planes.js';
 import { decodeTileInto, isPlainJpeg } from '../raster/tile-codec.js';
 import type { Piece } from '../raster/warp.js';
 import type { PyramidTile } from '../tilestore/pyramid.js';
@@ -11,7 +13,39 @@ import type { PyramidTile } from '../tilestore/pyramid.js';
 export const SLOT_BYTES: number = bytesOfPlanes(TILE_PIXELS, TILE_PIXELS);
 const WHOLE_TILE = { width: TILE_PIXELS, height: TILE_PIXELS };
 
-/** Each piece holds one slot, until `releasePieces`. */
+type Position = Pick<PixelRect, 'left' | 'top'>;
+
+/** Each piece holds one slot, until `releasePieces`. So do those of the other functions. */
+export function rgbaPiecesOf(whole: Bitmap, { left, top }: Position): Piece[] {
+  const { width, height } = whole;
+  const rowsPerPiece = Math.floor(SLOT_BYTES / 4 / width);
+  const pieces: Piece[] = [];
+  for (let row = 0; row < height; row += rowsPerPiece) {
+    const pixels = { width, height: Math.min(rowsPerPiece, height - row), data: borrowBytes(SLOT_BYTES) };
+    copyPixels(whole, { left: 0, top: row, width, height: pixels.height }, pixels, { left: 0, top: 0 });
+    pieces.push({ pixels, left, top: top + row });
+  }
+  return pieces;
+}
+
+/** The top-left part of a JPEG of any size, placed at `tile`. Undefined if it cannot be decoded to planes. */
+export function planePiecesOfJpeg(jpeg: Buffer, size: ImageSize, tile: PixelRect): Piece[] | undefined {
+  const whole = planesIn(borrowBytes(bytesOfPlanes(size.width, size.height)), size.width, size.height);
+  try {
+    if (!jpegCodec.planes?.decodeInto(whole, jpeg)) return undefined;
+    const rowsPerPiece = 2 * Math.floor(SLOT_BYTES / bytesOfPlanes(tile.width, 2));
+    const pieces: Piece[] = [];
+    for (let row = 0; row < tile.height; row += rowsPerPiece) {
+      const pixels = planesIn(borrowBytes(SLOT_BYTES), tile.width, Math.min(rowsPerPiece, tile.height - row));
+      copyRowsOfPlanes(whole, row, pixels);
+      pieces.push({ pixels, left: tile.left, top: tile.top + row });
+    }
+    return pieces;
+  } finally {
+    returnBytes(whole.data);
+  }
+}
+
 export async function decodePieces({ pyramid, address }: PyramidTile, stored: Buffer): Promise<Piece[]> {
   const [left, top] = levelPixelOf(address);
   const { width, height } = pyramid.imageSize ? tileSizeIn(pyramid.imageSize, address) : WHOLE_TILE;
@@ -24,14 +58,7 @@ export async function decodePieces({ pyramid, address }: PyramidTile, stored: Bu
   const whole = borrowBitmap(width, height, TILE_PIXELS ** 2);
   try {
     await decodeTileInto(whole, stored);
-    const rowsPerPiece = Math.floor(SLOT_BYTES / 4 / width);
-    const pieces: Piece[] = [];
-    for (let row = 0; row < height; row += rowsPerPiece) {
-      const pixels = { width, height: Math.min(rowsPerPiece, height - row), data: borrowBytes(SLOT_BYTES) };
-      copyPixels(whole, { left: 0, top: row, width, height: pixels.height }, pixels, { left: 0, top: 0 });
-      pieces.push({ pixels, left, top: top + row });
-    }
-    return pieces;
+    return rgbaPiecesOf(whole, { left, top });
   } finally {
     whole.release();
   }

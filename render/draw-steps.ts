@@ -6,6 +6,8 @@ import type { WarpStep } from './warp-steps.js';
 
 /** Bounds both the memory that one map holds and the time for which it keeps the thread. */
 const TILES_PER_BATCH = 48;
+/** So that a full screen waits for one round trip to a linked file, and not for one after another. */
+const LINKED_BATCHES_AT_ONCE = 4;
 
 interface Batch {
   readonly steps: WarpStep[];
@@ -30,6 +32,31 @@ function batchesOf(steps: readonly WarpStep[]): Batch[] {
   return batches;
 }
 
+type PiecesByKey = ReadonlyMap<string, readonly Piece[]>;
+
+function drawBatch(
+  canvas: Pick<Canvas, 'draw'>,
+  { steps }: Batch,
+  piecesByKey: PiecesByKey,
+  resampling: Resampling,
+): void {
+  for (const { cell, tiles, neighbours, clip, reach } of steps) {
+    const pieces: Piece[] = [];
+    let isSolid = !neighbours;
+    for (const { key } of tiles) {
+      const own = piecesByKey.get(key) ?? [];
+      pieces.push(...own);
+      isSolid &&= own.length > 0;
+    }
+    if (pieces.length === 0) continue;
+    for (const { tile, offset } of neighbours ?? []) {
+      for (const { pixels, left, top } of piecesByKey.get(tile.key) ?? [])
+        pieces.push({ pixels, left: left + offset[0], top: top + offset[1] });
+    }
+    canvas.draw(cell, { pieces, clip, reach, resampling }, isSolid);
+  }
+}
+
 /** Draws the steps over the canvas, in order. */
 export async function drawSteps(
   canvas: Pick<Canvas, 'draw'>,
@@ -40,24 +67,14 @@ export async function drawSteps(
     pause,
   }: { readonly cache: TileCache; readonly resampling: Resampling; readonly pause: Pause },
 ): Promise<void> {
+  const ahead = steps.some(({ tiles }) => tiles[0]?.pyramid.link) ? LINKED_BATCHES_AT_ONCE : 1;
+  const drawn: Promise<void>[] = [];
   for (const [index, batch] of batchesOf(steps).entries()) {
-    if (index > 0) await pause();
-    await cache.withTiles([...batch.tiles.values()], (piecesByKey) => {
-      for (const { cell, tiles, neighbours, clip, reach } of batch.steps) {
-        const pieces: Piece[] = [];
-        let isSolid = !neighbours;
-        for (const { key } of tiles) {
-          const own = piecesByKey.get(key) ?? [];
-          pieces.push(...own);
-          isSolid &&= own.length > 0;
-        }
-        if (pieces.length === 0) continue;
-        for (const { tile, offset } of neighbours ?? []) {
-          for (const { pixels, left, top } of piecesByKey.get(tile.key) ?? [])
-            pieces.push({ pixels, left: left + offset[0], top: top + offset[1] });
-        }
-        canvas.draw(cell, { pieces, clip, reach, resampling }, isSolid);
-      }
-    });
+    if (index >= ahead) await drawn[index - ahead].then(pause);
+    const draw = (piecesByKey: PiecesByKey): void => drawBatch(canvas, batch, piecesByKey, resampling);
+    drawn.push(cache.withTiles([...batch.tiles.values()], draw, drawn.at(-1)));
+    // A failure comes out of the last, which waits for all before it.
+    drawn[index].catch(() => undefined);
   }
+  await drawn.at(-1);
 }

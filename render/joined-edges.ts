@@ -6,7 +6,7 @@ import { tilesOver } from '../geo/tile-grid.js';
 import { WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
 import type { SourcePyramid } from '../tilestore/pyramid.js';
 import { keyedTile } from './tile-cache.js';
-import type { NeighbourTile, WarpStep } from './warp-steps.js';
+import { levelOf, type NeighbourTile, type WarpStep } from './warp-steps.js';
 
 /** Source pixels for each of the map's. With more, a file's flat last half pixel does not show as a line. */
 const MAGNIFIED_STEP = 0.6;
@@ -47,7 +47,7 @@ export function withNeighbours(
     const part = intersection(box, read);
     if (!part || taken.some((earlier) => intersection(earlier, box))) continue;
     taken.push(box);
-    for (const address of tilesOver(0, shiftBox(part, -offset[0], -offset[1])))
+    for (const address of tilesOver(0, shiftBox(part, -offset[0], -offset[1]), levelOf(other, 0)))
       neighbours.push({ tile: keyedTile(other, address), offset });
   }
   return neighbours.length > 0 ? { ...step, neighbours } : step;

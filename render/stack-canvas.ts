@@ -65,8 +65,10 @@ export class StackCanvas {
     for (let row = top; row < top + height; row++) {
       const start = row * this.whole.width;
       this.gaps.visitRow(row, left, left + width, (from, to) => {
-        for (let column = from; column < to; column++)
-          pixels[start + column] = beneath(pixels[start + column], pixelAt(column, row));
+        for (let column = from; column < to; column++) {
+          const lower = pixelAt(column, row);
+          if (lower !== 0) pixels[start + column] = beneath(pixels[start + column], lower);
+        }
       });
     }
   }

@@ -4,6 +4,7 @@ import { CorruptTileError } from '../tilestore/errors.js';
 import type { Pyramid, PyramidTile } from '../tilestore/pyramid.js';
 import type { ImageryReader } from '../tilestore/tile-store.js';
 import { decodePieces, releasePieces, SLOT_BYTES } from './decoded-tile.js';
+import { LinkedTiles } from './linked-tiles.js';
 import { SieveMap } from './sieve-map.js';
 
 /** A generous charge for an entry's objects, so that remembering absent tiles is bounded too. */
@@ -37,23 +38,31 @@ export class TileCache {
   constructor(
     private readonly store: Pick<ImageryReader, 'readTiles'>,
     private readonly capacityBytes: number,
+    private readonly linked: LinkedTiles = new LinkedTiles(),
   ) {}
 
-  /** Lends each tile's pieces, by its key, for the length of the call. */
+  /** Lends each tile's pieces, by its key, for the length of the call. The call also waits for `turn`. */
   async withTiles(
     tiles: readonly KeyedTile[],
     use: (piecesByKey: ReadonlyMap<string, readonly Piece[]>) => void,
+    turn?: Promise<void>,
   ): Promise<void> {
     const missing: Entry[] = [];
     const held = tiles.map((tile) => this.hold(tile, missing));
     this.counts.misses += missing.length;
     this.counts.hits += held.length - missing.length;
-    if (missing.length > 0) {
-      const loading = this.load(missing);
-      for (const entry of missing) entry.loading = loading;
+    // Each linked file loads by itself, so that one which fails or stalls holds up no other map.
+    const groups = new Map<string | undefined, Entry[]>();
+    for (const entry of missing) {
+      const linkText = entry.tile.pyramid.link?.text;
+      if (!groups.get(linkText)?.push(entry)) groups.set(linkText, [entry]);
+    }
+    for (const [linkText, entries] of groups) {
+      const loading = this.load(entries, linkText);
+      for (const entry of entries) entry.loading = loading;
     }
     // All must settle first, or a load that is still running would write into pixels that we let go of.
-    const outcomes = await Promise.allSettled(new Set(held.map((entry) => entry.loading)));
+    const outcomes = await Promise.allSettled(new Set(held.map((entry) => entry.loading)).add(turn));
     try {
       for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
       const piecesByKey = new Map<string, readonly Piece[]>();
@@ -82,19 +91,35 @@ export class TileCache {
     return entry;
   }
 
-  private async load(entries: readonly Entry[]): Promise<void> {
-    try {
-      const stored = await this.store.readTiles(entries.map((entry) => entry.tile));
-      for (const [index, entry] of entries.entries()) {
-        const data = stored[index];
-        if (!data) continue;
-        try {
-          entry.pieces = await decodePieces(entry.tile, data);
-        } catch (error) {
-          throw new CorruptTileError(entry.tile, (error as Error).message);
-        }
-        this.bytes += entry.pieces.length * SLOT_BYTES;
+  private keep(entry: Entry, pieces: readonly Piece[]): void {
+    entry.pieces = pieces;
+    this.bytes += pieces.length * SLOT_BYTES;
+  }
+
+  private async loadStored(entries: readonly Entry[]): Promise<void> {
+    const stored = await this.store.readTiles(entries.map((entry) => entry.tile));
+    for (const [index, entry] of entries.entries()) {
+      const data = stored[index];
+      try {
+        if (data) this.keep(entry, await decodePieces(entry.tile, data));
+      } catch (error) {
+        throw new CorruptTileError(entry.tile, (error as Error).message);
       }
+    }
+  }
+
+  private async loadLinked(entries: readonly Entry[], linkText: string): Promise<void> {
+    const lists = await this.linked.read(
+      entries[0].tile.pyramid,
+      linkText,
+      entries.map(({ tile }) => tile.address),
+    );
+    for (const [index, entry] of entries.entries()) this.keep(entry, lists[index]);
+  }
+
+  private async load(entries: readonly Entry[], linkText: string | undefined): Promise<void> {
+    try {
+      await (linkText ? this.loadLinked(entries, linkText) : this.loadStored(entries));
       for (const entry of entries) entry.loading = undefined;
     } catch (error) {
       for (const entry of entries) {

@@ -1,10 +1,10 @@
 // Turns a mesh cell into warps from the right level of any pyramid.
 import { applyAffine } from '../geo/affine.js';
-import { type Box, boxAround, centreOf, grow, intersection, type Point, scaleBox } from '../geo/box.js';
+import { type Box, boxAround, centreOf, grow, intersection, type Point } from '../geo/box.js';
 import { RADIANS_PER_DEGREE } from '../geo/crs.js';
 import { cropCell, MESH_TOLERANCE_PIXELS, type MeshCell, splitCell, stepsOf } from '../geo/mesh.js';
 import { GEOGRAPHIC_SCENE, metresPerPixel, type Scale, unitsPerPixel } from '../geo/scene.js';
-import { tilesOver } from '../geo/tile-grid.js';
+import { type ImageLevel, OWN_TILES, tilesOver } from '../geo/tile-grid.js';
 import { nominalMetresPerPixel, type View } from '../geo/view.js';
 import { MAX_CELL_PIXELS, WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
 import type { Mosaic } from '../tilestore/catalog.js';
@@ -19,6 +19,7 @@ export interface NeighbourTile {
 /** One warp from one level of a pyramid. Its corners, its clip and its reach are in that level's pixels. */
 export interface WarpStep {
   readonly scale: Scale;
+  readonly level: ImageLevel;
   readonly cell: MeshCell;
   readonly tiles: readonly KeyedTile[];
   /** Tiles of other pyramids, which lie past the clip and only lend their colour to its edge. */
@@ -48,6 +49,22 @@ function scaleFor(pixelSize: number): Scale {
   return Math.floor(Math.log2(pixelSize * LEVEL_TOLERANCE));
 }
 
+function scaleIn({ link, firstScale, topScale }: Pyramid, pixelSize: number): Scale {
+  if (!link) return Math.min(Math.max(scaleFor(pixelSize), firstScale), topScale);
+  return Math.max(
+    link.levels.findLastIndex(({ factors: [across] }) => across * pixelSize * LEVEL_TOLERANCE >= 1),
+    0,
+  );
+}
+
+export function levelOf({ link }: Pyramid, scale: Scale): ImageLevel {
+  return link?.levels[scale] ?? { ...OWN_TILES, factors: [2 ** -scale, 2 ** -scale] };
+}
+
+function snapped(pixels: number): number {
+  return Math.abs(pixels - Math.round(pixels)) < 1e-9 ? Math.round(pixels) : pixels;
+}
+
 /** True where a cell of the map, with corners in the mosaic's scene, wants more detail than the overviews have. */
 export function needsSources({ scene, firstScale }: Mosaic, cell: MeshCell, view: View): boolean {
   const latitude = scene === GEOGRAPHIC_SCENE ? centreOf(boxAround(cell.corners))[1] : 0;
@@ -64,17 +81,25 @@ export function warpStepsOf(pyramid: Pyramid, crsCell: MeshCell, isExact: boolea
   const fullCell = withCorners(crsCell, (corner) => applyAffine(pyramid.crsToPixel, corner));
   const pixelSize = pixelSizeOf(stepsOf(fullCell).map(([x, y]) => Math.sqrt(x * x + y * y)));
   if (!Number.isFinite(pixelSize)) return [];
-  const scale = Math.min(Math.max(scaleFor(pixelSize), pyramid.firstScale), pyramid.topScale);
-  const factor = 2 ** -scale;
-  const clip = scaleBox(pyramid.pixelBox, factor);
+  const scale = scaleIn(pyramid, pixelSize);
+  const level = levelOf(pyramid, scale);
+  const [across, down] = level.factors;
+  const { minX, minY, maxX, maxY } = pyramid.pixelBox;
+  // Rounding must not take the edge of a linked level into a tile that is not there.
+  const clip = {
+    minX: minX * across,
+    minY: minY * down,
+    maxX: snapped(maxX * across),
+    maxY: snapped(maxY * down),
+  };
   // Two pyramids that abut must overlap by their rounding, or by their meshes' error, to leave no gap.
   const overlap = Math.max(
     pixelSize * (isExact ? 1e-3 : MESH_TOLERANCE_PIXELS),
     pyramid.imageSize ? ROUNDED_EDGE_PIXELS : 0,
   );
-  const reach = Math.min(1, overlap * factor);
+  const reach = Math.min(1, overlap * across);
   const shown = cropCell(
-    withCorners(fullCell, ([x, y]) => [x * factor, y * factor]),
+    withCorners(fullCell, ([x, y]) => [x * across, y * down]),
     grow(clip, reach),
   );
   if (!shown) return [];
@@ -84,8 +109,9 @@ export function warpStepsOf(pyramid: Pyramid, crsCell: MeshCell, isExact: boolea
     return [
       {
         scale,
+        level,
         cell,
-        tiles: tilesOver(scale, read).map((address) => keyedTile(pyramid, address)),
+        tiles: tilesOver(scale, read, level).map((address) => keyedTile(pyramid, address)),
         clip,
         reach,
       },

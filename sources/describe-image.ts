@@ -10,8 +10,15 @@ import type { RasterFile } from './raster-file.js';
 import type { SourceImage } from './source-image.js';
 import type { SourceOptions } from './source-options.js';
 
-/** Decides where the image lies and how it is coloured. What it throws is a clause to follow the file's name. */
-export async function describeImage(file: RasterFile, options: SourceOptions): Promise<SourceImage> {
+/**
+ * Decides where the image lies and how it is coloured, by the samples of `surveyed`. What it throws is a clause to
+ * follow the file's name.
+ */
+export async function describeImage(
+  file: RasterFile,
+  options: SourceOptions,
+  surveyed: RasterFile = file,
+): Promise<SourceImage> {
   const notes = [...file.notes];
   const { grid, mask } = file;
   if (grid.byteCounts.includes(0) && file.nodata === undefined && !mask && !file.roles.includes('alpha')) {
@@ -26,8 +33,8 @@ export async function describeImage(file: RasterFile, options: SourceOptions): P
       ? undefined
       : await prefixErrors(`--clip ${clipOption}`, () => clipOf(clipOption, georeference, grid));
   const { stretch, ...look } = options.hillshade
-    ? { relief: await chooseRelief(file, georeference, options, notes), stretch: undefined }
-    : await chooseColouring(file, options, notes);
+    ? { relief: await chooseRelief(surveyed, georeference, options, notes), stretch: undefined }
+    : await chooseColouring(surveyed, options, notes);
   const { left = 0, top = 0, width, height } = { ...grid, ...clip?.bounds };
   const [, a, b, , c, d] = georeference.pixelToCrs;
   const [x, y] = applyAffine(georeference.pixelToCrs, [left, top]);

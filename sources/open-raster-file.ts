@@ -14,11 +14,12 @@ import { type FileContents, ForeignFormatError, type RasterFile } from './raster
 import { needsSpill } from './samples/block-store.js';
 import { nearestSample, type SampleGrid } from './samples/sample-grid.js';
 import { type AuxXml, parseAuxXml } from './sidecars/aux-xml.js';
-import { findSidecars } from './sidecars/find-sidecars.js';
+import { findSidecars, type SidecarPaths } from './sidecars/find-sidecars.js';
 import { openTemporaryFile } from './temporary-file.js';
 import { readTextFile } from './text-file.js';
 
 const SIGNATURE_BYTES = 12;
+const SIDECAR_ADVICE = 'Mend or remove it.';
 const LOSSY_FOREIGN_NAME = /\.(jp[2efxg]|jpeg|j2k|sid|ecw|pdf|mbtiles|gpkg)$/i;
 
 const OPEN_FAILURES: Readonly<Record<string, string | undefined>> = {
@@ -81,7 +82,7 @@ async function openContents(path: string, descriptors: Set<number>, notes: strin
     });
     return { ...converted, isLossy: LOSSY_FOREIGN_NAME.test(path) };
   });
-  descriptors.add(contents.grid.descriptor);
+  if (typeof contents.grid.descriptor === 'number') descriptors.add(contents.grid.descriptor);
   return {
     ...contents,
     grid: await withSpill(contents.grid, descriptors),
@@ -100,8 +101,13 @@ async function openMask(
   return grid;
 }
 
+export async function readAux({ auxXml }: SidecarPaths): Promise<AuxXml | undefined> {
+  if (!auxXml) return undefined;
+  return prefixErrors(basename(auxXml), async () => parseAuxXml(await readTextFile(auxXml)), SIDECAR_ADVICE);
+}
+
 /** An .aux.xml counts before the file's own tags. */
-function withAux(contents: FileContents, aux: AuxXml | undefined): FileContents {
+export function withAux(contents: FileContents, aux: AuxXml | undefined): FileContents {
   const { grid, roles } = contents;
   const bandFacts = new Map(
     roles.map((_, band) => [band, { ...contents.bandFacts?.get(band), ...aux?.bandFacts.get(band) }]),
@@ -129,18 +135,15 @@ async function openOneFile(path: string): Promise<RasterFile> {
   try {
     const contents = await openContents(path, descriptors, notes);
     const sidecars = await findSidecars(path);
-    const { auxXml, mask: maskPath } = sidecars;
-    const advice = 'Mend or remove it.';
-    const aux = auxXml
-      ? await prefixErrors(basename(auxXml), async () => parseAuxXml(await readTextFile(auxXml)), advice)
-      : undefined;
+    const { mask: maskPath } = sidecars;
+    const aux = await readAux(sidecars);
     const mask =
       contents.mask ??
       (maskPath
         ? await prefixErrors(
             `the mask ${basename(maskPath)}`,
             () => openMask(maskPath, contents.grid, descriptors),
-            advice,
+            SIDECAR_ADVICE,
           )
         : undefined);
     return { ...withAux(contents, aux), mask, path, sidecars, aux, notes, descriptors };

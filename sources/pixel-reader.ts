@@ -3,20 +3,24 @@ import type { Crs } from '../geo/crs.js';
 import { type Bitmap, isEmpty, type PixelRect } from '../raster/bitmap.js';
 import { clipMask } from './clip/clip-mask.js';
 import { clearCollar } from './collar/collar.js';
-import { shadeRelief } from './colour/hillshade.js';
+import { shadeRelief, withBorder } from './colour/hillshade.js';
 import { applyMask, bandsToRead, paint } from './colour/paint.js';
-import { buildSourceCrs } from './georeference/source-crs.js';
+import type { ByteRange } from './remote/remote-file.js';
 import { SampleReader } from './samples/sample-reader.js';
 import type { SourceImage } from './source-image.js';
 
+type PixelSource = Pick<SourceImage, 'width' | 'height' | 'grid' | 'mask' | 'look' | 'clip' | 'collar'>;
+
 /** One thread's access to an image's pixels. */
 export class PixelReader {
-  readonly crs: Crs;
   private readonly samples: SampleReader;
   private readonly maskSamples: SampleReader | undefined;
 
-  constructor(readonly image: SourceImage) {
-    this.crs = buildSourceCrs(image.sourceCrs);
+  /** `crs` gives relief its scale. */
+  constructor(
+    readonly image: PixelSource,
+    readonly crs: Crs,
+  ) {
     this.samples = new SampleReader(image.grid);
     this.maskSamples = image.mask && new SampleReader(image.mask);
   }
@@ -30,6 +34,17 @@ export class PixelReader {
     if (clip) applyMask(bitmap, { values: clipMask(clip.polygons, window), stride: 1 });
     if (collar) clearCollar(bitmap, imageWindow, collar);
     return bitmap;
+  }
+
+  /** The parts of the file that `read` needs for the window, so that they can be fetched at once. */
+  rangesUnder(imageWindow: PixelRect): ByteRange[] {
+    const { look, grid } = this.image;
+    const window = this.inFile(imageWindow);
+    const ranges =
+      'relief' in look
+        ? this.samples.rangesUnder(withBorder(window, grid), [look.relief.band])
+        : this.samples.rangesUnder(window, bandsToRead(look.colouring));
+    return [...ranges, ...(this.maskSamples?.rangesUnder(window, [0]) ?? [])];
   }
 
   /** True where a sparse file leaves the whole window out, and that means no imagery. */

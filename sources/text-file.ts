@@ -26,7 +26,7 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
-const MAX_TEXT_FILE_BYTES = 64 * 2 ** 20;
+export const MAX_TEXT_FILE_BYTES = 64 * 2 ** 20;
 
 /** A small text file, without the padding and end-of-file marks that old programs leave. */
 export async function readTextFile(path: string): Promise<string> {

@@ -13,6 +13,8 @@ export interface Mosaic extends Pyramid {
   /** The step of the ladder at or finer than its sources' pixels. Maps finer than `firstScale` draw the sources. */
   readonly baseScale: Scale;
   readonly lossless: boolean;
+  /** Some of its sources are read from where they lie. */
+  readonly hasLinks: boolean;
 }
 
 /** In format 2 a mosaic held all the pixels, and its sources none. Such a mosaic is drawn, but never changed. */

@@ -1,5 +1,6 @@
 import { DamagedFileError } from './errors.js';
 import { withExistingDatabase } from './open-store.js';
+import type { StoredLink } from './pyramid.js';
 import type { Database, Sql } from './sql/database.js';
 import {
   checkedPages,
@@ -11,6 +12,8 @@ import {
 
 export interface CheckObserver {
   onProgress(fraction: number): void;
+  /** A store cannot read a linked file itself. */
+  onLink?(stored: StoredPyramid, link: StoredLink): void;
   onDamagedPyramid(stored: StoredPyramid, faults: readonly string[]): void;
 }
 
@@ -31,6 +34,7 @@ async function checkTiles(sql: Sql, observer: CheckObserver): Promise<number> {
       tiles += page.tiles.length;
       observer.onProgress(Math.min(tiles / total, 0.99));
     }
+    if (stored.pyramid.link) observer.onLink?.(stored, stored.pyramid.link);
     if (faults.length > 0) observer.onDamagedPyramid(stored, faults);
   }
   return tiles;

@@ -2,7 +2,14 @@ import type { Affine } from '../geo/affine.js';
 import type { Box } from '../geo/box.js';
 import type { Crs } from '../geo/crs.js';
 import type { Scale } from '../geo/scene.js';
-import type { ImageSize, TileAddress } from '../geo/tile-grid.js';
+import type { ImageLevel, ImageSize, TileAddress } from '../geo/tile-grid.js';
+
+export interface StoredLink {
+  readonly address: string;
+  readonly levels: readonly ImageLevel[];
+  /** All of it, as JSON. Only sources/link/ knows the rest. */
+  readonly text: string;
+}
 
 /** Levels of tiles, each half as fine as the one before. A source has one, and so has a mosaic. */
 export interface Pyramid {
@@ -20,6 +27,8 @@ export interface Pyramid {
   readonly topScale: Scale;
   /** Set where the last tiles are cut to an image. */
   readonly imageSize?: ImageSize;
+  /** Set where the tiles stay in a file. A scale is then an index of its levels. */
+  readonly link?: StoredLink;
   /** Its extent in the units of its mosaic's scene. */
   readonly box: Box;
   readonly lonLatBox: Box;

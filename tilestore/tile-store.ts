@@ -4,7 +4,7 @@ import type { Scale, Scene } from '../geo/scene.js';
 import type { CrsDescription } from '../geo/systems/description.js';
 import type { ImageSize, TileAddress } from '../geo/tile-grid.js';
 import type { AccessKey, Catalog, Layer, LayerSettings, Mosaic, ResolutionRange } from './catalog.js';
-import type { Pyramid, PyramidTile, SourcePyramid } from './pyramid.js';
+import type { Pyramid, PyramidTile, SourcePyramid, StoredLink } from './pyramid.js';
 import type { Database, Sql } from './sql/database.js';
 
 export interface StoredTile {
@@ -45,6 +45,7 @@ export interface Source extends SourceFacts {
 export interface NewSource extends SourceFacts, ImageSize {
   readonly crs: CrsDescription;
   readonly pixelToCrs: Affine;
+  readonly link?: StoredLink;
   /** These four and its period choose its mosaic. */
   readonly scene: Scene;
   readonly baseScale: Scale;
@@ -100,8 +101,8 @@ export interface LayerWriter extends ImageryReader {
   readMosaics(): Promise<Mosaic[]>;
   listSources(): Promise<Source[]>;
   findSourcesBy(field: SourceField, value: string | number): Promise<Source[]>;
-  /** Puts it in its mosaic, which is created or grown. With no position it goes on top. */
-  addSource(source: NewSource, staged: StagedTiles, position?: number): Promise<Source>;
+  /** Puts it in its mosaic, which is created or grown. With no position it goes on top. A link has no tiles. */
+  addSource(source: NewSource, staged: StagedTiles | undefined, position?: number): Promise<Source>;
   updateSource(
     source: Source,
     changes: Partial<Pick<Source, 'captureDate' | 'position' | 'contentHash'>>,

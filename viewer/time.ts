@@ -3,7 +3,7 @@ import type { ListedArea } from './ground/areas.js';
 import type { ListedLayer } from './wms/service.js';
 
 /** A year ends after all of its months. */
-function endOf(period: string): string {
+export function endOf(period: string): string {
   return `${period}~`;
 }
 

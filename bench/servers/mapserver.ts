@@ -4,12 +4,16 @@ import { type RunningServer, timed } from '../processes.js';
 import { type BenchScene, SCENE_BOX, SCENE_SRS } from '../scene.js';
 import { startFastCgi } from './lighttpd.js';
 
-async function layerOf(name: string, source: string): Promise<string> {
+async function withOverviews(source: string): Promise<string> {
   const path = source.replace(/\.tif$/, '-overviews.tif');
   await copyFile(source, path);
   await timed('gdaladdo', ['-q', '-r', 'average', path, 2, 4, 8, 16, 32]);
+  return path;
+}
+
+function layerOf([name, path]: [string, string]): string {
   return `LAYER
-    NAME "${name}" TYPE RASTER STATUS ON DATA ${JSON.stringify(path)}
+    NAME "${name}" TYPE RASTER STATUS ON ${path.endsWith('.shp') ? 'TILEINDEX' : 'DATA'} ${JSON.stringify(path)}
     PROJECTION "init=${SCENE_SRS.toLowerCase()}" END
     PROCESSING "RESAMPLE=BILINEAR"
     PROCESSING "CLOSE_CONNECTION=DEFER"
@@ -18,6 +22,14 @@ async function layerOf(name: string, source: string): Promise<string> {
 
 /** On uncompressed, tiled GeoTIFFs with overviews, which is what it reads fastest. */
 export async function startMapServer({ folder, photo, topo }: BenchScene): Promise<RunningServer> {
+  return startMapServerOn(folder, { photo: await withOverviews(photo), topo: await withOverviews(topo) });
+}
+
+/** Each layer is a raster, or a tile index. */
+export async function startMapServerOn(
+  folder: string,
+  pathByLayer: Readonly<Record<string, string>>,
+): Promise<RunningServer> {
   const [mapFile, configFile] = [join(folder, 'scene.map'), join(folder, 'mapserver.conf')];
   const { minX, minY, maxX, maxY } = SCENE_BOX;
   await writeFile(
@@ -30,8 +42,7 @@ export async function startMapServer({ folder, photo, topo }: BenchScene): Promi
     FORMATOPTION "QUALITY=80" FORMATOPTION "OPTIMIZED=NO"
   END
   WEB METADATA "wms_enable_request" "*" "wms_srs" "${SCENE_SRS} EPSG:4326 EPSG:3857" END END
-  ${await layerOf('photo', photo)}
-  ${await layerOf('topo', topo)}
+  ${Object.entries(pathByLayer).map(layerOf).join('\n')}
 END
 `,
   );

@@ -6,7 +6,10 @@ export function addImportCommand(program: Command): void {
   const command = program
     .command('import')
     .description('add georeferenced files to a layer')
-    .argument('<paths...>', 'files, folders or zip archives; at one resolution, later files lie on top');
+    .argument(
+      '<paths...>',
+      'files, folders, zip archives, http(s):// or s3:// addresses, or STAC items; at one resolution, later files lie on top',
+    );
   addImportOptions(command).action(async (paths: string[], options: ImportOptions) => {
     const { runImport } = await import('./run-import.js');
     if ((await runImport(storeLocation(command), paths, options)).failed > 0) process.exitCode = 1;

@@ -67,6 +67,12 @@ export function addImportOptions(command: Command): Command {
       ]),
     )
     .option('--hillshade', 'turn an elevation model into shaded relief')
+    .addOption(
+      new Option(
+        '--link',
+        'leave tiled TIFFs with overviews where they are, and read them from there',
+      ).conflicts(['clip', 'datumGrid']),
+    )
     .option('--lossless', 'store PNG tiles, not JPEG')
     .option('--date <yyyy-mm-dd>', 'the capture date; a month or a year alone will do', parseDate)
     .addOption(timeOption())
@@ -80,7 +86,32 @@ export function addImportOptions(command: Command): Command {
 }
 
 export function fileOptionsOf(options: ImportOptions): FileOptions {
-  const { srs, datumGrid, bands, nodata, nodataTolerance, clip, collar, stretch, hillshade, lossless, date } =
-    options;
-  return { srs, datumGrid, bands, nodata, nodataTolerance, clip, collar, stretch, hillshade, lossless, date };
+  const {
+    srs,
+    datumGrid,
+    bands,
+    nodata,
+    nodataTolerance,
+    clip,
+    collar,
+    stretch,
+    hillshade,
+    lossless,
+    date,
+    link,
+  } = options;
+  return {
+    srs,
+    datumGrid,
+    bands,
+    nodata,
+    nodataTolerance,
+    clip,
+    collar,
+    stretch,
+    hillshade,
+    lossless,
+    date,
+    link,
+  };
 }

@@ -1,7 +1,8 @@
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { finderOf, type SourceFinder } from '../../ingest/destination.js';
 import { setCaptureDates } from '../../ingest/regroup.js';
 import { checkRemovable, removeSources } from '../../ingest/remove-sources.js';
+import { findDate } from '../../sources/dates/find-date.js';
 import type { Layer } from '../../tilestore/catalog.js';
 import type { Source } from '../../tilestore/tile-store.js';
 import { confirmRemoval } from '../confirm.js';
@@ -10,14 +11,19 @@ import { counted, formatBytes, formatTable, print } from '../output.js';
 import { withStore } from '../store-option.js';
 import { tableOf } from './list-sources.js';
 
-/** A name counts before an id. The folder of a path does not count, since the store does not keep it. */
+/** A name counts before an id. The store keeps no folder, so a path's folders count only by the year that they name. */
 async function findSource(finder: SourceFinder, layerName: string, text: string): Promise<Source> {
-  const found: Source[] = [];
+  const named: Source[] = [];
   // macOS keeps accents apart from their letters.
   for (const name of new Set(
     [text, basename(text)].flatMap((name) => [name, name.normalize('NFC'), name.normalize('NFD')]),
   ))
-    found.push(...(await finder.findSourcesBy('name', name)));
+    named.push(...(await finder.findSourcesBy('name', name)));
+  const year = findDate(dirname(text).split(/[\\/]/).findLast(findDate) ?? '')?.date.slice(0, 4);
+  const isInName = (date: string): boolean => basename(text).includes(date.slice(0, 4));
+  const found = named.filter(
+    ({ captureDate: date }) => !year || !date || date.startsWith(year) || isInName(date),
+  );
   if (found.length === 0 && /^\d{1,15}$/.test(text))
     found.push(...(await finder.findSourcesBy('id', Number(text))));
   if (found.length === 1) return found[0];
@@ -26,7 +32,7 @@ async function findSource(finder: SourceFinder, layerName: string, text: string)
       `Layer ${layerName} has no file "${text}". Nothing was changed. "terrawms sources ${layerName}" lists its files.`,
     );
   throw new Error(
-    `Layer ${layerName} has ${found.length} files named "${text}". Nothing was changed. Give one of these ids in place of the name. The last lies on top.\n${formatTable(tableOf(found))}`,
+    `Layer ${layerName} has ${found.length} files named "${basename(text)}". Nothing was changed. Give one of these ids in place of the name. The last lies on top.\n${formatTable(tableOf(found))}`,
   );
 }
 
@@ -59,7 +65,9 @@ export async function removeNamedSources(
     checkRemovable(source, `Nothing was removed. ${source.name} cannot be taken out`);
   // No lock is held while a person thinks.
   if (!isConfirmed)
-    await confirmRemoval(`${named.length === 1 ? named[0].name : describe(named)} from layer ${layer.name}`);
+    await confirmRemoval(
+      `${named.length === 1 ? [named[0].name, named[0].captureDate].filter(Boolean).join(' of ') : describe(named)} from layer ${layer.name}`,
+    );
   await editLayer(location, layer, async (writer) => {
     const sources = await findSources(writer, layer, names);
     if (sources.some(({ id }, index) => id !== named[index]?.id))
@@ -68,7 +76,8 @@ export async function removeNamedSources(
       );
     await removeSources(writer, sources);
   });
-  for (const { name, id } of named) print(`${name} (id ${id}): removed`);
+  for (const { name, id, captureDate } of named)
+    print(`${name} (id ${id}${captureDate ? `, of ${captureDate}` : ''}): removed`);
   print(`Layer ${layer.name}: ${counted(named.length, 'file')} removed.`);
 }
 

@@ -20,6 +20,8 @@ interface Listing extends Pick<Source, 'id' | 'name' | 'captureDate' | 'metresPe
   readonly height: number | null;
   /** West, south, east and north, in degrees. */
   readonly extent: readonly number[];
+  /** Where it is read from. Null for a file that was copied in. */
+  readonly link: string | null;
 }
 
 function listingOf({ id, name, captureDate, metresPerPixel, bytes, pyramid, footprint }: Source): Listing {
@@ -31,10 +33,11 @@ function listingOf({ id, name, captureDate, metresPerPixel, bytes, pyramid, foot
     height: pyramid?.imageSize.height ?? null,
     extent: extentInDegrees(pyramid?.lonLatBox ?? boxAround(footprint)),
     bytes,
+    link: pyramid?.link?.address ?? null,
   };
 }
 
-function rowOf({ id, name, captureDate, metresPerPixel, srs, extent, bytes }: Listing): string[] {
+function rowOf({ id, name, captureDate, metresPerPixel, srs, extent, bytes, link }: Listing): string[] {
   const size = bytes === null ? '-' : formatBytes(bytes);
   return [
     String(id),
@@ -43,7 +46,7 @@ function rowOf({ id, name, captureDate, metresPerPixel, srs, extent, bytes }: Li
     formatMetres(metresPerPixel),
     srs ?? '-',
     formatExtent(extent),
-    size,
+    link ? `linked: ${link}` : size,
   ];
 }
 

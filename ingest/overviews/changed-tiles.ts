@@ -14,6 +14,7 @@ const EDGE_MARGIN_PIXELS = 3;
 
 /** The ground of each tile that the source has at about the size of the mosaic's first. Empty ground has no tiles. */
 async function lonLatBoxesOf(writer: LayerWriter, source: SourcePyramid, mosaic: Mosaic): Promise<Box[]> {
+  if (source.link) return [source.lonLatBox];
   const pixelToCrs = invertAffine(source.crsToPixel);
   const scale = Math.min(mosaic.firstScale - mosaic.baseScale, source.topScale);
   return (await writer.listTiles(source, scale)).flatMap((address) => {

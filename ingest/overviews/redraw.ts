@@ -8,6 +8,7 @@ import type { LayerWriter, Source } from '../../tilestore/tile-store.js';
 import { parentTileOf } from '../pyramid/build-levels.js';
 import { tilesTouchedBy } from './changed-tiles.js';
 import { drawFirstLevelTile, type OverviewInputs } from './first-level.js';
+import { linkedTiles } from './linked-tiles.js';
 
 /** Holds the sources' tiles that one row of overview tiles shares with the next. */
 const CACHE_BYTES = 32 * 2 ** 20;
@@ -80,7 +81,7 @@ async function redrawMosaic(
  */
 export async function redrawOverviews(writer: LayerWriter, changed: readonly Source[]): Promise<void> {
   const mosaics = await writer.readMosaics();
-  const cache = new TileCache(writer, CACHE_BYTES);
+  const cache = new TileCache(writer, CACHE_BYTES, linkedTiles);
   try {
     for (const mosaic of mosaics) {
       const touched: TileAddress[][] = [];

@@ -16,6 +16,7 @@ import { buildCrs } from '../../geo/systems/build-crs.js';
 import type { ImageSize } from '../../geo/tile-grid.js';
 import { type Bitmap, createBitmap, type PixelRect } from '../../raster/bitmap.js';
 import { MAX_CELL_PIXELS, WINDOW_MARGIN_PIXELS, warp } from '../../raster/warp.js';
+import { buildSourceCrs } from '../../sources/georeference/source-crs.js';
 import { PixelReader } from '../../sources/pixel-reader.js';
 import type { SourceImage } from '../../sources/source-image.js';
 
@@ -63,12 +64,15 @@ async function resample(
 }
 
 /** A store keeps neither datum grids nor bends. The file is resampled into its plain system, at its own pixel size. */
-function resampled(reader: PixelReader): StoredImage {
-  const { width, height, pixelToCrs, sourceCrs } = reader.image;
+function resampled(
+  { width, height, pixelToCrs, sourceCrs }: SourceImage,
+  fileCrs: Crs,
+  reader: PixelReader,
+): StoredImage {
   const crs = buildCrs(sourceCrs.description);
   const crsToPixel = invertAffine(pixelToCrs);
   const moved = (pixel: Point): Point =>
-    applyAffine(crsToPixel, crs.fromLonLat(reader.crs.toLonLat(applyAffine(pixelToCrs, pixel))));
+    applyAffine(crsToPixel, crs.fromLonLat(fileCrs.toLonLat(applyAffine(pixelToCrs, pixel))));
   const whole = boxOfSize({ width, height });
   const bounds = boxAround(outlineOf(whole, OUTLINE_STEPS).map(moved).filter(isFinitePoint));
   // The new pixels line up with the old at the centre, where they are then as good as copied.
@@ -81,7 +85,7 @@ function resampled(reader: PixelReader): StoredImage {
   const [, a, b, , c, d] = pixelToCrs;
   const storedToCrs: Affine = [x, a, b, y, c, d];
   const toFilePixel = (pixel: Point): Point =>
-    applyAffine(crsToPixel, reader.crs.fromLonLat(crs.toLonLat(applyAffine(storedToCrs, pixel))));
+    applyAffine(crsToPixel, fileCrs.fromLonLat(crs.toLonLat(applyAffine(storedToCrs, pixel))));
   return {
     width: Math.ceil(bounds.maxX - left),
     height: Math.ceil(bounds.maxY - top),
@@ -94,11 +98,12 @@ function resampled(reader: PixelReader): StoredImage {
 
 /** For use in one thread. */
 export function storedImageOf(image: SourceImage): StoredImage {
-  const reader = new PixelReader(image);
-  if (image.sourceCrs.datumGrid || image.sourceCrs.bend) return resampled(reader);
+  const crs = buildSourceCrs(image.sourceCrs);
+  const reader = new PixelReader(image, crs);
+  if (image.sourceCrs.datumGrid || image.sourceCrs.bend) return resampled(image, crs, reader);
   const { width, height, pixelToCrs } = image;
   return {
-    ...{ width, height, pixelToCrs, crs: reader.crs },
+    ...{ width, height, pixelToCrs, crs },
     read: (window) => reader.read(window),
     isBlank: (window) => reader.isBlank(window),
   };

@@ -79,12 +79,13 @@ ALTER TABLE source
   ADD north double precision,
   ADD tile_count bigint,
   ADD byte_count bigint,
-  ADD link text; -- JSON: where a file that is read in place lies, and its identity
+  ADD link text; -- JSON: where a file that is read in place lies, its identity, its levels and its colouring
 UPDATE source SET position = id;
 ALTER TABLE source ALTER position SET NOT NULL;
 DROP INDEX source_mosaic;
 CREATE INDEX source_mosaic ON source (mosaic_id, position);
 CREATE INDEX source_image ON source (image_hash);
+CREATE INDEX source_linked ON source (mosaic_id) WHERE link IS NOT NULL;
 
 ALTER TABLE layer
   ADD is_replacement integer NOT NULL DEFAULT 0, -- 1 for the unseen layer that --replace fills

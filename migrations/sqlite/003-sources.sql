@@ -88,6 +88,7 @@ CREATE INDEX source_mosaic ON source (mosaic_id, position);
 CREATE INDEX source_content ON source (content_hash);
 CREATE INDEX source_image ON source (image_hash);
 CREATE INDEX source_name ON source (name);
+CREATE INDEX source_linked ON source (mosaic_id) WHERE link IS NOT NULL;
 
 CREATE TRIGGER source_added AFTER INSERT ON source BEGIN
   INSERT INTO source_box

@@ -2,6 +2,7 @@
 import type { FastifyReply } from 'fastify';
 import type { ExceptionCode, ExceptionReport } from '../../capabilities/exceptions.js';
 import { plainLine } from '../../capabilities/plain-line.js';
+import { LinkedFileError } from '../../render/linked-tiles.js';
 import { CorruptTileError, StaleCatalogError, StoreUnavailableError } from '../../tilestore/errors.js';
 
 /** A refusal whose message is meant for the client. */
@@ -41,6 +42,7 @@ function describe(error: unknown): Failure {
   if (error instanceof ParameterError) return { ...error, message: error.message };
   if (error instanceof HttpError) return { status: error.status, message: error.message };
   if (error instanceof CorruptTileError) return { status: 500, message: error.message };
+  if (error instanceof LinkedFileError) return { status: error.mayPass ? 503 : 502, message: error.message };
   if (error instanceof StaleCatalogError) return { status: 503, message: error.message };
   // The store's own message has its host or its path.
   if (error instanceof StoreUnavailableError)

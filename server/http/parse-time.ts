@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import type { Layer } from '../../tilestore/catalog.js';
+import { imageryLayersOf, type Layer } from '../../tilestore/catalog.js';
 import { firstDayOf, periodsOf } from '../../tilestore/time/periods.js';
 import {
   describeTimes,
@@ -22,14 +22,14 @@ export function atRequestedTime(parameters: Parameters, layers: readonly Layer[]
   if (filter) return layers.map((layer) => filterByTime(layer, filter));
   throw new ParameterError(
     'TIME',
-    `TIME is ${quoted(text)}. ${describeTimes(layers)}`,
+    `TIME is ${quoted(text)}, which is not a date of the calendar or a range from earlier to later. ${describeTimes(layers)}`,
     'InvalidDimensionValue',
   );
 }
 
 /** WMS 1.3.0, C.4.2 and C.4.3. Give it the layers that `atRequestedTime` has returned. */
 export function warnOfTimeUsed(reply: FastifyReply, parameters: Parameters, layers: readonly Layer[]): void {
-  const timed = layers.filter(hasTime);
+  const timed = layers.flatMap(imageryLayersOf).filter(hasTime);
   if (timed.length === 0) return;
   const text = parameters.optional('TIME');
   const filter = parseTimeFilter(text ?? 'default');

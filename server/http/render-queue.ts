@@ -29,36 +29,30 @@ interface Lane {
 
 /** Lets a few maps render at once, keeps a bounded number waiting, and refuses the rest. */
 export class RenderQueue {
-  private readonly lanes: readonly Lane[];
+  private readonly lanesByGroup = new Map<string, readonly Lane[]>();
   /** Responses that hold a finished map, oldest first, with its size. */
   private readonly unsent = new Map<ServerResponse, number>();
   private unsentBytes = 0;
 
-  constructor(private readonly config: Pick<ServerConfig, 'maxQueue' | 'renderTimeout'>) {
-    this.lanes = LANES.map(({ maxPixels, slots, shareOfQueue }) => ({
-      maxPixels,
-      freeSlots: slots,
-      maxWaiting: Math.ceil(config.maxQueue * shareOfQueue),
-      waiting: new Set(),
-    }));
-  }
+  constructor(private readonly config: Pick<ServerConfig, 'maxQueue' | 'renderTimeout'>) {}
 
   get waiting(): number {
-    return this.lanes.reduce((sum, { waiting }) => sum + waiting.size, 0);
+    return [...this.lanesByGroup.values()].flat().reduce((sum, { waiting }) => sum + waiting.size, 0);
   }
 
-  /** `work` gets a function that throws once the client has gone or the time is up. */
+  /** `work` gets a function that throws once the client has gone or the time is up. Each group has lanes of its own. */
   async run<Result>(
     pixels: number,
     response: ServerResponse,
     work: (checkpoint: () => void) => Promise<Result>,
+    group: string = '',
   ): Promise<Result> {
     const deadline = performance.now() + this.config.renderTimeout * 1000;
     const checkpoint = (): void => {
       if (response.destroyed) throw new HttpError(CLIENT_GONE, 'The client has gone.');
       if (performance.now() > deadline) throw this.timedOut();
     };
-    const [lane] = this.lanes.filter(({ maxPixels }) => pixels <= maxPixels);
+    const [lane] = this.lanesOf(group).filter(({ maxPixels }) => pixels <= maxPixels);
     await this.takeSlot(lane, response);
     try {
       // Requests that have arrived are read first. Otherwise they would wait, uncounted, in their sockets.
@@ -83,6 +77,19 @@ export class RenderQueue {
     this.unsent.set(response, bytes);
     this.unsentBytes += bytes;
     response.once('close', () => this.forget(response));
+  }
+
+  private lanesOf(group: string): readonly Lane[] {
+    const lanes =
+      this.lanesByGroup.get(group) ??
+      LANES.map(({ maxPixels, slots, shareOfQueue }) => ({
+        maxPixels,
+        freeSlots: slots,
+        maxWaiting: Math.ceil(this.config.maxQueue * shareOfQueue),
+        waiting: new Set<() => void>(),
+      }));
+    this.lanesByGroup.set(group, lanes);
+    return lanes;
   }
 
   private forget(response: ServerResponse): void {

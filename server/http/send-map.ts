@@ -23,9 +23,10 @@ function identityOf(query: MapQuery, release: string): string {
 
 /** Renders when the queue allows, and stops if the client goes. */
 function draw({ queue, renderer }: Service, reply: FastifyReply, query: MapQuery): Promise<Picture> {
-  return queue.run(query.view.width * query.view.height, reply.raw, (checkpoint) =>
-    renderer.render(query, checkpoint),
-  );
+  // A map that waits for a linked file keeps its slot, so each layer with links has a queue of its own.
+  const linked = visibleLayers(query).findLast(({ mosaics }) => mosaics.some(({ hasLinks }) => hasLinks));
+  const render = (checkpoint: () => void): Promise<Picture> => renderer.render(query, checkpoint);
+  return queue.run(query.view.width * query.view.height, reply.raw, render, linked?.mosaics[0].layerName);
 }
 
 /** For a picture that is not worth keeping. */

@@ -1,3 +1,4 @@
+import { buildSourceCrs } from '../georeference/source-crs.js';
 import { PixelReader } from '../pixel-reader.js';
 import type { RasterFile } from '../raster-file.js';
 import type { SourceImage } from '../source-image.js';
@@ -21,7 +22,7 @@ export async function chooseCollar(
     isLossy && 'colouring' in image.look
       ? { colouring: { ...image.look.colouring, nodata: undefined } }
       : image.look;
-  const reader = new PixelReader({ ...image, look });
+  const reader = new PixelReader({ ...image, look }, buildSourceCrs(image.sourceCrs));
   if (asked === 'white' || asked === 'black') {
     const collar = await forcedCollar(reader, asked, fidelity);
     if (!Object.values(collar).some((depths) => depths.some(Boolean)))

@@ -18,16 +18,22 @@ export interface Relief {
 const SUN = { east: -0.5, north: 0.5, up: Math.SQRT1_2 } as const;
 const GREYS = new Uint32Array(256).map((_, grey) => packOpaque([grey, grey, grey]));
 
+/** One pixel larger each way, as far as the image goes. */
+export function withBorder(window: PixelRect, image: Pick<PixelRect, 'width' | 'height'>): PixelRect {
+  const left = Math.max(window.left - 1, 0);
+  const top = Math.max(window.top - 1, 0);
+  const width = Math.min(window.left + window.width + 1, image.width) - left;
+  const height = Math.min(window.top + window.height + 1, image.height) - top;
+  return { left, top, width, height };
+}
+
 /** The window's heights with a border of one pixel, NaN where there are none. */
 async function readHeights(
   reader: SampleReader,
   window: PixelRect,
   { band, nodata }: Relief,
 ): Promise<Float32Array> {
-  const left = Math.max(window.left - 1, 0);
-  const top = Math.max(window.top - 1, 0);
-  const width = Math.min(window.left + window.width + 1, reader.grid.width) - left;
-  const height = Math.min(window.top + window.height + 1, reader.grid.height) - top;
+  const { left, top, width, height } = withBorder(window, reader.grid);
   const { values, stride, bandOffsets } = await reader.read({ left, top, width, height }, [band]);
   const [low, high] = nodata?.[0] ?? [NaN, NaN];
   const heights = new Float32Array((window.width + 2) * (window.height + 2)).fill(NaN);

@@ -1,4 +1,5 @@
 import { parse, resolve, sep } from 'node:path';
+import { plainPathOf } from '../remote/address.js';
 import { type FoundDate, findDate } from './find-date.js';
 
 export interface CaptureDate {
@@ -27,16 +28,16 @@ type Finding = FoundDate & { readonly origin: string };
 
 function findInFolders(folder: string): Finding | undefined {
   const names = folder.split(sep).slice(-NEAREST_FOLDERS);
-  const nested = /^\d{4}\/\d\d\/\d\d$/.exec(names.join('/')) ?? [];
+  const nested = /(?<=^|\/)\d{4}(\/\d\d){1,2}$/.exec(names.join('/'))?.slice(0, 1) ?? [];
   for (const name of [...nested, ...names.reverse()]) {
-    const found = findDate(name.replace(/\.(zip|kmz)$/i, ''));
+    const found = findDate(name.replace(/\.(zip|kmz)$/i, '').replaceAll('/', '-'));
     if (found) return { ...found, origin: `the folder "${name}"` };
   }
   return undefined;
 }
 
 function findInPath(path: string): Finding | undefined {
-  const { dir, name } = parse(resolve(path));
+  const { dir, name } = parse(resolve(plainPathOf(path)));
   // A name that is only a short number counts tiles.
   const inName = /^\d{1,4}$/.test(name) ? undefined : findDate(name);
   const inFolder = findInFolders(dir);
@@ -45,13 +46,22 @@ function findInPath(path: string): Finding | undefined {
   return prefersFolder ? inFolder : { ...inName, origin: "the file's name" };
 }
 
-/** From the metadata, or else the file's name, or else a folder's. `path` is the one that the user gave. */
-export function captureDateOf(path: string, metadata?: ReadonlyMap<string, string>): CaptureDate | undefined {
+/** From a STAC item, or else the metadata, the file's name or a folder's. `path` is the one that the user gave. */
+export function captureDateOf(
+  path: string,
+  metadata?: ReadonlyMap<string, string>,
+  stacDate: string = '',
+): CaptureDate | undefined {
   const inMetadata = METADATA_NAMES.flatMap((name): Finding[] => {
     const found = findDate(metadata?.get(name) ?? '');
     return found ? [{ ...found, origin: `its metadata (${name})` }] : [];
   });
-  const findings = [...inMetadata, findInPath(path) ?? []].flat();
+  const inStac = findDate(stacDate);
+  const findings = [
+    inStac ? { ...inStac, origin: 'its STAC item' } : [],
+    ...inMetadata,
+    findInPath(path) ?? [],
+  ].flat();
   // A vague date gives way to a closer one within it.
   const found =
     findings.findLast(({ date }) => date.startsWith(findings[0].date) && date > findings[0].date) ??
@@ -60,6 +70,6 @@ export function captureDateOf(path: string, metadata?: ReadonlyMap<string, strin
   const doubt = found.isAmbiguous ? ', whose day and month could be either way round' : '';
   return {
     date: found.date,
-    note: `Took the date ${found.date} from ${found.origin}${doubt}; --date gives another.`,
+    note: `Took the date ${found.date} from ${found.origin}${doubt}; --date or "terrawms sources set" gives another.`,
   };
 }

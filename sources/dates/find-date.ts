@@ -34,7 +34,7 @@ const SURE_DAYS = patternsOf(
   `(?<day>\\d\\d?)${GAP}${MONTH_NAME},?${GAP}${YEAR}`,
   `${MONTH_NAME}${GAP}(?<day>\\d\\d?),?[-_. ]${YEAR}`,
 );
-const DAY_AND_MONTH = /(?<!\d)(\d\d?)([-_./])(\d\d?)\2(\d{4})(?!\d)/;
+const DAY_AND_MONTH = [/(?<!\d)(\d\d?)([-_./])(\d\d?)\2(\d{4})(?!\d)/, /(?<!\d)(\d\d)()(\d\d)(20\d\d)(?!\d)/];
 const SURE_MONTHS_AND_YEARS = patternsOf(
   `${MONTH_NAME}${GAP}${YEAR}`,
   `${YEAR}${GAP}${MONTH_NAME}`,
@@ -72,7 +72,7 @@ function firstDate(text: string, patterns: readonly RegExp[]): string | undefine
 }
 
 function findDayAndMonth(text: string): FoundDate | undefined {
-  const [, first, , second, year] = DAY_AND_MONTH.exec(text) ?? [];
+  const [, first, , second, year] = DAY_AND_MONTH.map((pattern) => pattern.exec(text)).find(Boolean) ?? [];
   if (!year) return undefined;
   const readings = [...new Set([validDate(year, first, second), validDate(year, second, first)])].filter(
     (date) => date !== undefined,
@@ -81,14 +81,22 @@ function findDayAndMonth(text: string): FoundDate | undefined {
   return readings.length > 0 ? { date: readings[0], isDoubtful: true } : undefined;
 }
 
-/** Beside another number of four or more digits, it is probably a coordinate. */
+/** Numbers that look like years: in the names of datums, and as the numbers of tiles, photos, grid squares and sizes. */
+const NOT_YEARS = [
+  /(nad_?83|nsrs|csrs|cors|gda|nzgd|jgd|cgcs|itrf|etrf|sirgas|epsg)[-_ (]*\d{4}/gi,
+  /(?<![a-z])(tile|sheet|img|dji|dsc|scale[-_ ]1)[-_ ]*\d{4}(?!\d)/gi,
+  /(?<![A-Za-z])[HNOST][A-Z]\d{4}/g,
+  /\d{4}(px|dpi|ft|m)(?![a-z])/gi,
+  // A pair of coordinates.
+  /(?<!\d)[1-9]\d{3,}[-_ a-z]{1,2}[1-9]\d{3,}/gi,
+];
+
 function findLoneYear(text: string): string | undefined {
-  const numbers = text.match(/\d+/g) ?? [];
-  const years = numbers.flatMap((number, index) => {
-    const isPaired = [numbers[index - 1], numbers[index + 1]].some((other) => other?.length >= 4);
-    return number.length === 4 && number >= '1900' && !isPaired ? (validDate(number) ?? []) : [];
-  });
-  return new Set(years).size === 1 ? years[0] : undefined;
+  const rest = NOT_YEARS.reduce((left, pattern) => left.replace(pattern, '#'), text);
+  const years = new Set(
+    (rest.match(/(?<!\d)(19|20)\d\d(?!\d)/g) ?? []).flatMap((year) => validDate(year) ?? []),
+  );
+  return years.size === 1 ? [...years][0] : undefined;
 }
 
 /** `text` has no extension. */

@@ -2,6 +2,9 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { whyNotImagery } from '../formats/gdal-translate.js';
+import { isRemote, isS3, plainPathOf } from '../remote/address.js';
+import { listPrefix } from '../remote/list-prefix.js';
+import { decodeText } from '../text-file.js';
 import { withScenes } from './band-scenes.js';
 import { isContainerName, isOtherArchiveName, isRareRasterName, isRasterName } from './file-kinds.js';
 import { isKmzName, overlaysOf } from './kmz.js';
@@ -87,8 +90,27 @@ class Search {
   }
 }
 
-/** The file itself, or the rasters of a folder or an archive in natural order. */
+/** True for a STAC document. An address with no telling extension is asked. */
+export async function isCatalogue(path: string): Promise<boolean> {
+  const plain = plainPathOf(path);
+  if (/\.(geo)?json$/i.test(plain)) return true;
+  if (!isRemote(path) || isS3(path) || isRasterName(plain)) return false;
+  const { peekAt } = await import('../remote/download.js');
+  return /^\s*\{/.test(decodeText((await peekAt(path)).head));
+}
+
+async function inPrefix(address: string, remark: Remark): Promise<string[]> {
+  const isShown = (path: string): boolean => !path.slice(address.length).split('/').some(isHidden);
+  const all = (await listPrefix(address)).filter(isShown).sort(byName);
+  for (const path of all.filter((each) => isOtherArchiveName(each) || isRareRasterName(each)))
+    remark(path, 'passed over: if it holds imagery, download it and import the file.');
+  // With nothing under it, an address with no slash at the end may be one object.
+  return all.length === 0 && !address.endsWith('/') ? [address] : all.filter(isRasterName);
+}
+
+/** The file itself, or the rasters of a folder, an archive or an S3 prefix in natural order. */
 export async function findRasterFiles(path: string, remark: Remark = () => undefined): Promise<string[]> {
+  if (isRemote(path)) return isS3(path) && !isRasterName(path) ? inPrefix(path, remark) : [path];
   return isArchiveName(path) || (await isFolder(path)) ? new Search(remark).rastersAt(path) : [path];
 }
 

@@ -1,6 +1,7 @@
 // Gives any input a place on the disk, with its sidecars beside it.
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join, posix } from 'node:path';
+import { isRemote } from '../remote/address.js';
 import { withTemporaryFolder } from '../temporary-file.js';
 import { partsOf, SENTINEL_PRODUCT } from './band-scenes.js';
 import { isRasterName } from './file-kinds.js';
@@ -27,11 +28,22 @@ async function placeOverlay(archive: string, name: string, localPath: string): P
   if (overlay && size) await writeFile(`${localPath}.aux.xml`, auxXmlOf(overlay, size.width, size.height));
 }
 
-/** A file in an archive is unpacked for the length of the call. */
+/** A Sentinel-2 product's name says how to read its bands, so it is kept. */
+async function folderFor(path: string, root: string): Promise<string> {
+  const folder = join(root, SENTINEL_PRODUCT.exec(path)?.[0] ?? '');
+  await mkdir(folder, { recursive: true });
+  return folder;
+}
+
+/** A file in an archive is unpacked, and one at an address downloaded, for the length of the call. */
 export async function withLocalFile<Result>(
   path: string,
   use: (localPath: string) => Promise<Result>,
 ): Promise<Result> {
+  if (isRemote(path)) {
+    const { downloadInto } = await import('../remote/download.js');
+    return withTemporaryFolder(async (root) => use(await downloadInto(await folderFor(path, root), path)));
+  }
   // An archive stands for itself only if it could not be listed, and this says why.
   if (isArchiveName(path)) await (isKmzName(path) ? overlaysOf(path) : entriesOf(path));
   const packed = await splitArchivePath(path);
@@ -42,9 +54,7 @@ export async function withLocalFile<Result>(
     parts.some((part) => belongsTo(part, fileName)),
   );
   return withTemporaryFolder(async (root) => {
-    // A Sentinel-2 product's name says how to read its bands.
-    const folder = join(root, SENTINEL_PRODUCT.exec(path)?.[0] ?? '');
-    await mkdir(folder, { recursive: true });
+    const folder = await folderFor(path, root);
     await unpack(archive, entries, folder);
     const localPath = join(folder, posix.basename(name));
     if (isKmzName(archive)) await placeOverlay(archive, name, localPath);

@@ -1,6 +1,7 @@
 // Keeps a VRT and the files that it names from both being imported.
 import { basename, dirname, resolve } from 'node:path';
 import { parseXmlRoot } from '../gdal-metadata.js';
+import { isRemote } from '../remote/address.js';
 import { readTextFile } from '../text-file.js';
 import { withLocalFile } from './local-file.js';
 
@@ -27,7 +28,7 @@ export async function withoutVrtOverlap(
     if (!dropped.has(path)) passOver(path, why);
     dropped.add(path);
   };
-  for (const vrt of paths.filter((path) => /\.vrt$/i.test(path))) {
+  for (const vrt of paths.filter((path) => /\.vrt$/i.test(path) && !isRemote(path))) {
     const xml = await withLocalFile(vrt, readTextFile).catch(() => '');
     const [all, ofFirstBand] = await Promise.all(
       [xml, xml.split('</VRTRasterBand>')[0]].map((part) => namesIn(part).catch(() => [])),

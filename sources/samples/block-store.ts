@@ -2,7 +2,7 @@
 import { writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import type { PixelRect } from '../../raster/bitmap.js';
-import { readBytes, readInto } from '../file-bytes.js';
+import { type Descriptor, readBytes, readInto } from '../file-bytes.js';
 import { decompressBlock } from './decompress.js';
 import { bytesPerBlock, bytesPerRow, type SampleArray, type SampleGrid, type Spill } from './sample-grid.js';
 import { widen } from './widen.js';
@@ -60,7 +60,11 @@ export class BlockStore {
     return this.readStored(grid.spill.descriptor, block * bytesPerBlock(grid), wanted);
   }
 
-  private readStored(descriptor: number, offset: number, { left, top, width, height }: PixelRect): BlockPart {
+  private readStored(
+    descriptor: Descriptor,
+    offset: number,
+    { left, top, width, height }: PixelRect,
+  ): BlockPart {
     const { grid } = this;
     const rowBytes = bytesPerRow(grid);
     const start = offset + top * rowBytes;

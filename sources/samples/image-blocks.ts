@@ -14,7 +14,10 @@ function adobeSegment(isYCbCr: boolean): Uint8Array {
 }
 
 /** In a TIFF the tables and the colour space are in the tags, not in each block (TIFF Technical Note 2). */
-function standaloneJpeg(block: Uint8Array, { tables, isYCbCr }: NonNullable<SampleGrid['jpeg']>): Buffer {
+export function standaloneJpeg(
+  block: Uint8Array,
+  { tables, isYCbCr }: NonNullable<SampleGrid['jpeg']>,
+): Buffer {
   return Buffer.concat([
     START_OF_IMAGE,
     adobeSegment(isYCbCr),

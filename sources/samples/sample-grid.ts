@@ -1,3 +1,5 @@
+import type { Descriptor } from '../file-bytes.js';
+
 export type SampleKind = 'unsigned' | 'signed' | 'float';
 
 export type Compression = 'none' | 'lzw' | 'deflate' | 'packbits' | 'jpeg' | 'zstd' | 'webp' | 'lerc';
@@ -9,9 +11,9 @@ export interface Spill {
   readonly states: Uint8Array;
 }
 
-/** An image's samples, stored as TIFF stores them: in blocks, which are strips or tiles. Plain data. */
+/** An image's samples, stored as TIFF stores them: in blocks, which are strips or tiles. Plain data, unless it is linked. */
 export interface SampleGrid {
-  readonly descriptor: number;
+  readonly descriptor: Descriptor;
   readonly width: number;
   readonly height: number;
   readonly bandCount: number;

@@ -1,4 +1,5 @@
 import type { PixelRect } from '../../raster/bitmap.js';
+import type { ByteRange } from '../remote/remote-file.js';
 import { type BlockPart, BlockStore } from './block-store.js';
 import {
   arrayTypeOf,
@@ -109,6 +110,14 @@ export class SampleReader {
     return true;
   }
 
+  /** Where in the file the blocks of a window are. */
+  rangesUnder(window: PixelRect, bands: readonly number[]): ByteRange[] {
+    const { grid } = this;
+    return (grid.isPlanar ? bands : [0])
+      .flatMap((plane) => overlapsOf(grid, window, plane))
+      .map(({ block }) => ({ start: grid.offsets[block], length: grid.byteCounts[block] }));
+  }
+
   /** Bands are counted from 0. */
   async read(window: PixelRect, bands: readonly number[]): Promise<Samples> {
     const { grid } = this;
@@ -120,6 +129,7 @@ export class SampleReader {
     const overlapsByPlane = (grid.isPlanar ? bands : [0]).map((plane) => overlapsOf(grid, window, plane));
     const blocks = overlapsByPlane.flat().map(({ block }) => block);
     if (blocks.some((block) => grid.byteCounts[block] === 0)) values.fill(grid.fill);
+    if (typeof grid.descriptor !== 'number') await grid.descriptor.fetch(this.rangesUnder(window, bands));
     await this.blocks.prepare(blocks);
     for (const [bandOffset, overlaps] of overlapsByPlane.entries()) {
       const routes = grid.isPlanar

@@ -1,5 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
+import { isRemote } from '../remote/address.js';
 
 export interface SidecarPaths {
   readonly world?: string;
@@ -47,6 +48,7 @@ async function listingOf(folder: string): Promise<Listing> {
 
 /** The files beside a raster that describe it, in any letter case. */
 export async function findSidecars(path: string): Promise<SidecarPaths> {
+  if (isRemote(path)) return {};
   const listing = await listingOf(resolve(dirname(path))).catch(() => undefined);
   const { dir, name, base, ext } = parse(path);
   const find = async (...candidates: string[]): Promise<string | undefined> => {

@@ -67,7 +67,7 @@ t.test('files are dated and removed by name, path or id', async (t) => {
   });
   t.match(await cli('sources', 'remove', 'DOQ', 'photos/a.png', '3'), {
     code: 0,
-    stdout: /a.png .*\ntwin.png \(id 3\).*\n.*2 files removed/,
+    stdout: /a.png .*\ntwin.png \(id 3, of 2020-08-31\).*\n.*2 files removed/,
   });
   t.same(await remaining(), [[2, '1999-01-02']]);
 });

@@ -41,7 +41,7 @@ t.test('a delivery with a folder for each year, and the same names in each', asy
     '<PAMDataset><Metadata><MDI key="Acquisition_Date">1999-05-06</MDI></Metadata></PAMDataset>',
   );
   const lines = await importAll('--update');
-  t.match(lines, /has 3 years: 1999, 2016, 2022\.\nb\.png: no date/);
+  t.match(lines, /has 3 years: 1999, 2016, 2022\.\nb\.png \(id \d+\): These files have no date/);
   t.notMatch(lines, 'hides');
   t.match(
     JSON.parse(await run('sources', 'ortho', '--json'))
@@ -54,6 +54,23 @@ t.test('a delivery with a folder for each year, and the same names in each', asy
     code: 1,
     stderr: /one year of layer ortho/,
   });
+  t.match(await runCli(['sources', 'remove', 'ortho', '2020/a.png'], { cwd }), {
+    code: 1,
+    stderr: /has no file/,
+  });
+  await deliver('fix', 5, 40);
+  t.match(
+    await runCli(['import', 'ortho/fix', '--layer', 'ortho', '--srs', 'EPSG:26915', '--update'], { cwd }),
+    { code: 1, stderr: /for 2016, 2022\. Say which one to replace with --date/ },
+  );
   await run('sources', 'set', 'ortho', 'b.png', '--date', '2024');
   t.match(await run('layers'), /TIME\n.*4 years, 1999 to 2024/);
+  t.match(
+    await run('sources', 'remove', 'ortho', 'ortho/2016/a.png'),
+    /^a\.png \(id \d+, of 2016\): removed/,
+  );
+  t.match(
+    await run('import', 'ortho/2022', '--layer', 'ortho', '--srs', 'EPSG:26915', '--replace'),
+    'It no longer has 1999, 2024.',
+  );
 });

@@ -39,6 +39,11 @@ testAll('the spellings that people use', {
   'quarry_June_2021.tif': '2021-06',
   'ortho_2021-06.tif': '2021-06',
   'Ortho2021.tif': '2021',
+  'ortho_2019_0012.tif': '2019',
+  '2019_tile_1234.tif': '2019',
+  'Cass_2019_NAD83_2011.tif': '2019',
+  'ortho_08312020.tif': '2020-08-31',
+  'ortho_03042020.tif': '2020',
   'site 31.08.2020.tif': '2020-08-31',
   'site 8-31-2020.tif': '2020-08-31',
   'site 04-04-2020.tif': '2020-04-04',
@@ -56,6 +61,12 @@ testAll('numbers that are not dates', {
   'plan_2999-01-01.tif': undefined,
   'o41078a1.tif': undefined,
   'grammar_12.tif': undefined,
+  'Cass_2010_6405.tif': undefined,
+  'tile_2001.tif': undefined,
+  'IMG_2019.jpg': undefined,
+  'TQ2015.tif': undefined,
+  'ortho_2000px.tif': undefined,
+  'scale_1_2000.tif': undefined,
 });
 
 testAll('a near folder gives the date, unless the name is sure of another', {
@@ -65,10 +76,13 @@ testAll('a near folder gives the date, unless the name is sure of another', {
   'backup 2023/NAIP2018/a.tif': '2018',
   'flights/2018-06-15/a.tif': '2018-06-15',
   '2018/06/15/a.tif': '2018-06-15',
+  '2018/06/a.tif': '2018-06',
+  '2018/45/a.tif': '2018',
+  '2019/NAD83(2011)/a.tif': '2019',
   'ortho_2018.zip/a.tif': '2018',
   '2018/a_20180615.tif': '2018-06-15',
   '2018/tile_20101205.tif': '2018',
-  '2018/sheet_1998.tif': '2018',
+  '2018/block_1998.tif': '2018',
   '2023/m_4709963_se_14_1_20200831.tif': '2020-08-31',
 });
 

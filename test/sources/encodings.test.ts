@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import t from 'tap';
 import { sharp } from '../../raster/sharp.js';
 import { describeImage } from '../../sources/describe-image.js';
+import { buildSourceCrs } from '../../sources/georeference/source-crs.js';
 import { closeRasterFile, openRasterFile } from '../../sources/open-raster-file.js';
 import { PixelReader } from '../../sources/pixel-reader.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -194,7 +195,9 @@ t.test('readers share the strips of a wide file, through a temporary file with n
   const windows = [4500, 3, 2001].map((left) => ({ left, top: 1700, width: 50, height: 300 }));
   await Promise.all(
     windows.map(async (window) => {
-      const bitmap = await new PixelReader(structuredClone(image)).read(window);
+      const bitmap = await new PixelReader(structuredClone(image), buildSourceCrs(image.sourceCrs)).read(
+        window,
+      );
       const start = (x, y) => ((window.top + y) * width + window.left + x) * 3;
       t.equal(
         worstDifference(bitmap, (x, y) => [...data.subarray(start(x, y), start(x, y) + 3), 255]),

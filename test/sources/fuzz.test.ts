@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import t from 'tap';
 import { applyAffine } from '../../geo/affine.js';
 import { describeImage } from '../../sources/describe-image.js';
+import { buildSourceCrs } from '../../sources/georeference/source-crs.js';
 import { findRasterFiles } from '../../sources/inputs/find-inputs.js';
 import { withLocalFile } from '../../sources/inputs/local-file.js';
 import { closeRasterFile, openRasterFile } from '../../sources/open-raster-file.js';
@@ -63,7 +64,7 @@ async function opensOrExplains(path, options) {
       width: Math.min(source.width, 40),
       height: Math.min(source.height, 30),
     };
-    await new PixelReader(source).read(window);
+    await new PixelReader(source, buildSourceCrs(source.sourceCrs)).read(window);
   } catch (error) {
     return rethrowSlip(error);
   } finally {

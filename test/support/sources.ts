@@ -41,7 +41,7 @@ export async function readSource(path, options = {}, windowSize = 23) {
     const image = await describeImage(file, options);
     const { width, height } = image;
     const data = Buffer.alloc(width * height * 4);
-    const reader = new PixelReader(structuredClone(image));
+    const reader = new PixelReader(structuredClone(image), buildSourceCrs(image.sourceCrs));
     for (let top = 0; top < height; top += windowSize) {
       for (let left = 0; left < width; left += windowSize - 6) {
         const size = {

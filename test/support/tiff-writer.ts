@@ -112,7 +112,7 @@ function tagsOf(image, offsets, byteCounts) {
   const { bands, tile, palette } = image;
   const offsetType = image.isBig ? LONG8 : LONG;
   return {
-    254: [LONG, image.isMask ? [4] : []],
+    254: [LONG, image.isMask ? [4] : image.isOverview ? [1] : []],
     256: [LONG, [image.claimedWidth ?? image.width]],
     257: [LONG, [image.claimedHeight ?? image.height]],
     258: [SHORT, Array(bands).fill(image.bits)],
@@ -150,11 +150,18 @@ function tagsOf(image, offsets, byteCounts) {
 
 const DEFAULTS = { bands: 1, bits: 8, kind: 'unsigned', compression: 'none', rowsPerStrip: 7 };
 
-/** The bytes of a TIFF. `pixel(x, y)` gives a pixel's sample or samples; `mask(x, y)` adds an internal mask. */
+/** The bytes of a TIFF. `pixel(x, y)` gives a pixel's sample or samples; `mask(x, y)` adds an internal mask, and `overviews` lists factors. */
 export function encodeTiff(options) {
-  const { isBig, isBigEndian, width, height, mask } = options;
+  const { isBig, isBigEndian, width, height, mask, overviews = [] } = options;
   const images = [
     options,
+    ...overviews.map((factor) => ({
+      ...options,
+      isOverview: true,
+      width: Math.ceil(width / factor),
+      height: Math.ceil(height / factor),
+      pixel: (x, y) => options.pixel((x + 0.5) * factor - 0.5, (y + 0.5) * factor - 0.5),
+    })),
     mask && { isBig, isBigEndian, width, height, pixel: mask, bits: 1, photometric: 4, isMask: true },
   ];
   const put = (type, ...values) => pack(type, values, !isBigEndian);

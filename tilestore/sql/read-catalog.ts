@@ -33,6 +33,7 @@ interface MosaicRow extends ExtentRow {
   base_scale: number;
   first_scale: number;
   lossless: number;
+  has_links: 1 | null;
   revision: number;
 }
 
@@ -46,7 +47,9 @@ interface MemberRow {
 const LAYER_COLUMNS =
   'id, name, name_key, title, abstract, attribution, resampling, theme, is_private, time_unit, stretch_low, stretch_high, revision';
 
-const SELECT_MOSAICS = 'SELECT mosaic.*, revision FROM mosaic JOIN pyramid ON pyramid.id = mosaic.id';
+const SELECT_MOSAICS = `SELECT mosaic.*, revision,
+  (SELECT 1 FROM source WHERE mosaic_id = mosaic.id AND link IS NOT NULL LIMIT 1) AS has_links
+  FROM mosaic JOIN pyramid ON pyramid.id = mosaic.id`;
 
 /** The row's name_key. No layer has a space in its name, so a replacement's key is no layer's. */
 export function keyOfTarget({ name, isReplacement }: LayerTarget): string {
@@ -78,6 +81,7 @@ function mosaicFromRow(row: MosaicRow, layerName: string): Mosaic {
     firstScale: row.first_scale,
     topScale: topScaleFor(row.first_scale),
     lossless: row.lossless === 1,
+    hasLinks: row.has_links === 1,
     ...extentsOfRow(row),
   };
 }

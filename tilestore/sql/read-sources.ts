@@ -17,7 +17,7 @@ import { buildCrs } from '../../geo/systems/build-crs.js';
 import { topScaleOfImage } from '../../geo/tile-grid.js';
 import { byRank, type Mosaic } from '../catalog.js';
 import { StaleCatalogError } from '../errors.js';
-import type { SourcePyramid } from '../pyramid.js';
+import type { SourcePyramid, StoredLink } from '../pyramid.js';
 import type { LayerTarget, Source, SourceField } from '../tile-store.js';
 import type { Dialect, Sql, SqlValue } from './database.js';
 import { EXTENT_COLUMNS, type ExtentRow, extentsOfRow, keyOfTarget, readMosaics } from './read-catalog.js';
@@ -33,6 +33,7 @@ interface PyramidRow extends ExtentRow {
   srs_code: string | null;
   description: string;
   pixel_to_crs: string;
+  link: string | null;
 }
 
 interface SourceRow extends PyramidRow {
@@ -49,7 +50,7 @@ interface SourceRow extends PyramidRow {
 }
 
 const PYRAMID_COLUMNS = `pyramid_id, pyramid.revision, source.name, position, width, height, srs_code, description,
-  pixel_to_crs, ${EXTENT_COLUMNS}`;
+  pixel_to_crs, link, ${EXTENT_COLUMNS}`;
 const JOINED_SOURCES = 'source LEFT JOIN pyramid ON pyramid.id = pyramid_id LEFT JOIN crs ON crs.id = crs_id';
 const SELECT_SOURCES = `SELECT source.id, mosaic_id, content_hash, image_hash, options_hash, capture_date,
   metres_per_pixel, outline, tile_count, byte_count, ${PYRAMID_COLUMNS} FROM ${JOINED_SOURCES}`;
@@ -75,11 +76,17 @@ function crsOfRow({ srs_code: code, description }: PyramidRow): Crs {
   return crs;
 }
 
+function linkOf(text: string): StoredLink {
+  const { address, levels } = JSON.parse(text);
+  return { address, levels, text };
+}
+
 function pyramidFromRow(row: PyramidRow, { layerName }: Mosaic): SourcePyramid | undefined {
   const { pyramid_id: id, revision, position, width, height } = row;
   if (id === null) return undefined;
   const pixelToCrs: Affine = JSON.parse(row.pixel_to_crs);
   const pixelBox = boxOfSize({ width, height });
+  const link = row.link === null ? undefined : linkOf(row.link);
   const { box, lonLatBox } = extentsOfRow(row);
   return {
     id,
@@ -91,7 +98,8 @@ function pyramidFromRow(row: PyramidRow, { layerName }: Mosaic): SourcePyramid |
     pixelBox,
     crsBox: boxAround(outlineOf(pixelBox, 1).map((corner) => applyAffine(pixelToCrs, corner))),
     firstScale: 0,
-    topScale: topScaleOfImage(row),
+    topScale: link ? link.levels.length - 1 : topScaleOfImage(row),
+    link,
     imageSize: { width, height },
     box,
     lonLatBox,

@@ -8,7 +8,7 @@ import { periodOf } from '../time/periods.js';
 import { type Database, type Dialect, insertRow, type Sql, updateRow } from './database.js';
 import { keyOfTarget, readLayer, readMosaics } from './read-catalog.js';
 import { findSourcesBy, listSources, readSourcesIn } from './read-sources.js';
-import { publishPyramid } from './staging.js';
+import { publishPyramid, stageTiles } from './staging.js';
 import { deleteTiles, insertTiles, pagesOfTiles, selectTiles } from './tiles.js';
 import {
   deleteSources,
@@ -75,8 +75,9 @@ class SqlLayerWriter implements LayerWriter {
     return findSourcesBy(this.sql, this.target, field, value);
   }
 
-  async addSource(source: NewSource, staged: StagedTiles, position?: number): Promise<Source> {
+  async addSource(source: NewSource, tiles: StagedTiles | undefined, position?: number): Promise<Source> {
     const { sql, layerId } = this;
+    const staged = tiles ?? { pyramidId: await stageTiles(sql, undefined, []), tiles: 0, bytes: 0 };
     await publishPyramid(sql, staged.pyramidId, 0);
     const id = await insertSource(
       sql,

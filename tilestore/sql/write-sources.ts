@@ -109,6 +109,7 @@ export async function insertSource(
     ...extentValues(source),
     tile_count: staged.tiles,
     byte_count: staged.bytes,
+    link: source.link?.text ?? null,
   });
 }
 

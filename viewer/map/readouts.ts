@@ -5,7 +5,7 @@ import { byId } from '../dom.js';
 import { nearestTo, touches } from '../ground/areas.js';
 import { formatLonLat, formatUtm } from '../ground/coordinates.js';
 import { clearNotice, showNotice } from '../panels/notices.js';
-import { areasAt } from '../time.js';
+import { areasAt, endOf, periodsOf } from '../time.js';
 import type { Viewer } from '../viewer.js';
 
 /** Of the cursor or, when there is none on the map, of the middle. */
@@ -38,7 +38,10 @@ function describeImagery({ settings, view }: Viewer): void {
   );
   const credits = new Set(inView.map(({ layer }) => layer.attribution).filter(Boolean));
   byId('credits').textContent = [...credits].join('; ');
-  if (inView.length > 0) clearNotice('coverage');
+  const drawn = stack.flatMap(({ layer }) => areasAt(layer, time)).filter((area) => touches(area, lonLatBox));
+  const [earliest] = periodsOf(drawn);
+  if (time && earliest > endOf(time)) showNotice('coverage', `The earliest imagery here is of ${earliest}.`);
+  else if (inView.length > 0) clearNotice('coverage');
   else if (stack.length === 0) showNotice('coverage', 'No layer is switched on.');
   else if (settings.shownAreas.some((area) => touches(area, lonLatBox))) {
     const run = (): void => settings.change({ time: '' });

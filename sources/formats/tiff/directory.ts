@@ -1,6 +1,5 @@
 // Reads the image file directories of TIFF and BigTIFF.
-import { fstatSync } from 'node:fs';
-import { readBytes, truncatedError } from '../../file-bytes.js';
+import { type Descriptor, readBytes, sizeOf, truncatedError } from '../../file-bytes.js';
 
 const TAGS = {
   NewSubfileType: 254,
@@ -83,7 +82,7 @@ interface Field {
 }
 
 interface TiffFile {
-  readonly descriptor: number;
+  readonly descriptor: Descriptor;
   readonly size: number;
   readonly isLittleEndian: boolean;
 }
@@ -135,11 +134,11 @@ export function isTiff(head: Buffer): boolean {
 }
 
 /** Every image in a TIFF or BigTIFF file: the main one, then its overviews and masks, as far as they can be found. */
-export function readDirectories(descriptor: number, notes: string[]): Directory[] {
+export function readDirectories(descriptor: Descriptor, notes: string[]): Directory[] {
   const head = readBytes(descriptor, 0, 4);
   const isLittleEndian = head[0] === 0x49;
   const isBig = head.includes(0x2b);
-  const file = { descriptor, size: fstatSync(descriptor).size, isLittleEndian };
+  const file = { descriptor, size: sizeOf(descriptor), isLittleEndian };
   const numberAt = ([bytes, read]: FieldType, position: number): number =>
     read(viewAt(file, position, bytes), 0, isLittleEndian);
   const offsetType = isBig ? LONG8 : LONG;

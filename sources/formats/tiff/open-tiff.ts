@@ -1,4 +1,5 @@
 import { packOpaque } from '../../../raster/bitmap.js';
+import type { Descriptor } from '../../file-bytes.js';
 import type { BandRole } from '../../gdal-metadata.js';
 import { parseGdalMetadata, parseNodataValues } from '../../gdal-metadata.js';
 import { type FileContents, ForeignFormatError } from '../../raster-file.js';
@@ -76,21 +77,51 @@ function suitsLibvips(directory: Directory): boolean {
   );
 }
 
-function readInternalMask(
-  directories: readonly Directory[],
-  { width, height }: SampleGrid,
-): SampleGrid | undefined {
+function kindOf(directory: Directory): number {
+  return (directory.number('NewSubfileType') ?? 0) & (SUBFILE.mask | SUBFILE.overview);
+}
+
+function readInternalMask(directories: readonly Directory[], image: Directory): SampleGrid | undefined {
   const directory = directories.find(
     (candidate) =>
-      ((candidate.number('NewSubfileType') ?? 0) & (SUBFILE.mask | SUBFILE.overview)) === SUBFILE.mask &&
-      candidate.number('ImageWidth') === width &&
-      candidate.number('ImageLength') === height,
+      kindOf(candidate) === (SUBFILE.mask | (image === directories[0] ? 0 : SUBFILE.overview)) &&
+      (['ImageWidth', 'ImageLength'] as const).every((side) => candidate.number(side) === image.number(side)),
   );
   return directory && gridOfDirectory(directory);
 }
 
+export type TiffImage = Pick<FileContents, 'grid' | 'mask'>;
+
+/** The main image and the overviews that can stand in for it, from fine to coarse. None unless the main one is tiled. */
+export function readTiffImages(descriptor: Descriptor): TiffImage[] {
+  const directories = readDirectories(descriptor, []);
+  const isTiled = (directory: Directory): boolean => directory.number('TileWidth') !== undefined;
+  if (!isTiled(directories[0])) return [];
+  // Any later full-size image is another page, and the overviews after it are its own.
+  const nextPage = directories.findIndex((directory, index) => index > 0 && kindOf(directory) === 0);
+  const [main, ...overviews] = directories
+    .slice(0, nextPage > 0 ? nextPage : undefined)
+    .filter(
+      (directory, index) => index === 0 || (kindOf(directory) === SUBFILE.overview && isTiled(directory)),
+    )
+    .map((directory) => ({
+      grid: gridOfDirectory(directory),
+      mask: readInternalMask(directories, directory),
+    }));
+  const standsIn = ({ grid, mask }: TiffImage): boolean =>
+    grid.width < main.grid.width &&
+    grid.bandCount === main.grid.bandCount &&
+    grid.bits === main.grid.bits &&
+    (!main.mask || mask !== undefined);
+  return [main, ...overviews.filter(standsIn).sort((a, b) => b.grid.width - a.grid.width)];
+}
+
 /** Given the `path`, libvips unpacks the kinds of TIFF that cannot be read block by block. */
-export async function openTiff(descriptor: number, notes: string[], path?: string): Promise<FileContents> {
+export async function openTiff(
+  descriptor: Descriptor,
+  notes: string[],
+  path?: string,
+): Promise<FileContents> {
   const directories = readDirectories(descriptor, notes);
   const [main] = directories;
   const { items, bandFacts } = await parseGdalMetadata(main.text('GdalMetadata'));
@@ -98,7 +129,7 @@ export async function openTiff(descriptor: number, notes: string[], path?: strin
   const tags = { ...readGeoTags(main), metadata: items, nodata, bandFacts };
   try {
     const samples = readSamples(main);
-    const mask = readInternalMask(directories, samples.grid);
+    const mask = readInternalMask(directories, main);
     return { ...samples, ...tags, mask };
   } catch (error) {
     const hasMask = directories.some((directory) => (directory.number('NewSubfileType') ?? 0) & SUBFILE.mask);

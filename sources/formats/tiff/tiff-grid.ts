@@ -82,9 +82,14 @@ function checkBlocks(grid: SampleGrid, fileSize: number): void {
   }
 }
 
-/** libtiff before 1991 wrote its codes bottom bit first. */
+/** libtiff before 1991 wrote its codes bottom bit first. No file that can be linked is so old. */
 function isOldStyleLzw({ compression, descriptor, offsets, byteCounts }: SampleGrid): boolean {
-  return compression === 'lzw' && byteCounts[0] > 0 && readBytes(descriptor, offsets[0], 1)[0] === 0;
+  return (
+    typeof descriptor === 'number' &&
+    compression === 'lzw' &&
+    byteCounts[0] > 0 &&
+    readBytes(descriptor, offsets[0], 1)[0] === 0
+  );
 }
 
 function checkDecodable(grid: SampleGrid, directory: Directory): void {

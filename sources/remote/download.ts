@@ -1,0 +1,119 @@
+// Fetches whole files: rasters with their sidecars, and catalogues.
+import { open, rm } from 'node:fs/promises';
+import { join, posix } from 'node:path';
+import { isTiff } from '../formats/tiff/directory.js';
+import { isPicture } from '../formats/unpack-picture.js';
+import { partsOf } from '../inputs/band-scenes.js';
+import { decodeText, MAX_TEXT_FILE_BYTES } from '../text-file.js';
+import { isS3, plainPathOf, shownAddress } from './address.js';
+import { COMMAND_PATIENCE, withRetries } from './hosts.js';
+import { getHttp } from './http.js';
+import {
+  type FileIdentity,
+  identityOf,
+  type RemoteAnswer,
+  type RemoteRequest,
+  UnreadableFileError,
+} from './remote-file.js';
+
+/** JPEG 2000, bare and boxed; MrSID; ERDAS IMAGINE. */
+const GDAL_SIGNATURES = /^(\xffO\xffQ|.{4}jP {2}|msid|EHFA_)/s;
+
+async function get(
+  address: string,
+  request: RemoteRequest,
+): Promise<RemoteAnswer & { readonly address: string }> {
+  if (!isS3(address)) return getHttp(address, request, true);
+  return { ...(await (await import('./s3.js')).getS3(address, request)), address };
+}
+
+/** The first bytes, or all of them from a server that ignores ranges, are enough to tell a file by. */
+export function peekAt(address: string): Promise<{ head: Buffer; identity: FileIdentity }> {
+  return withRetries(address, COMMAND_PATIENCE, async ({ signal }) => {
+    const answer = await get(address, { range: { start: 0, length: 64 }, signal });
+    for await (const chunk of answer.body) return { head: Buffer.from(chunk), identity: identityOf(answer) };
+    return { head: Buffer.alloc(0), identity: identityOf(answer) };
+  });
+}
+
+/** Also gives the address that answered, which links in the text are relative to. */
+export function downloadText(address: string): Promise<{ text: string; address: string }> {
+  return withRetries(address, COMMAND_PATIENCE, async ({ signal, heard }) => {
+    const answer = await get(address, { signal });
+    const chunks: Uint8Array[] = [];
+    let bytes = 0;
+    for await (const chunk of answer.body) {
+      heard();
+      chunks.push(chunk);
+      bytes += chunk.length;
+      if (bytes > MAX_TEXT_FILE_BYTES)
+        throw new UnreadableFileError(`it is larger than ${MAX_TEXT_FILE_BYTES / 2 ** 20} MB.`);
+    }
+    return { text: decodeText(Buffer.concat(chunks)), address: answer.address };
+  });
+}
+
+function unwritable({ code }: NodeJS.ErrnoException): never {
+  throw new UnreadableFileError(
+    `it could not be saved in the temporary folder (${code}). Set TMPDIR to a folder with more room.`,
+  );
+}
+
+/** Returns its first bytes. */
+function downloadFile(address: string, path: string): Promise<Buffer> {
+  return withRetries(address, COMMAND_PATIENCE, async ({ signal, heard }) => {
+    const { body } = await get(address, { signal });
+    const file = await open(path, 'w+').catch(unwritable);
+    try {
+      for await (const chunk of body) {
+        await file.appendFile(chunk).catch(unwritable);
+        heard();
+      }
+      const { buffer, bytesRead } = await file.read(Buffer.alloc(16), 0, 16, 0);
+      return buffer.subarray(0, bytesRead);
+    } finally {
+      await file.close();
+    }
+  });
+}
+
+/** A server cannot be asked what it has, so only the usual names are tried. */
+function sidecarsOf(address: string): string[] {
+  // A signature in a query is for one file.
+  if (!isS3(address) && /[?#]/.test(address)) return [];
+  const extension = posix.extname(plainPathOf(address));
+  if (extension.length < 3) return [];
+  const stem = address.slice(0, -extension.length);
+  const inItsCase = (ending: string): string =>
+    extension === extension.toUpperCase() ? ending.toUpperCase() : ending;
+  const endings = [`${extension.slice(0, 2)}${extension.slice(-1)}w`, '.wld', '.prj'].map(inItsCase);
+  return [`${address}.aux.xml`, `${address}.msk`, ...endings.map((ending) => stem + ending)];
+}
+
+async function downloadSidecar(address: string, path: string): Promise<void> {
+  try {
+    const head = await downloadFile(address, path);
+    // Some servers answer every address with a page.
+    if (/^\s*<(!doctype|html)/i.test(head.toString())) await rm(path);
+  } catch (error) {
+    if (!(error as UnreadableFileError).isMissing)
+      throw new Error(`its sidecar ${shownAddress(address)} cannot be read: ${(error as Error).message}`);
+  }
+}
+
+/** With its sidecars. Returns its path in the folder. */
+export async function downloadInto(folder: string, address: string): Promise<string> {
+  const pathOf = (part: string): string =>
+    join(folder, posix.basename(plainPathOf(part)).replace(/[\\:*?"<>|\p{Cc}]|^\.*$/gu, '_'));
+  const parts = partsOf(address);
+  for (const part of parts) {
+    const head = await downloadFile(part, pathOf(part));
+    // Other formats, a VRT above all, can name files on this machine.
+    if (!isTiff(head) && !isPicture(head) && !GDAL_SIGNATURES.test(head.toString('latin1')))
+      throw new Error(
+        'it is not a TIFF, JPEG, PNG, WebP, GIF, JPEG 2000, MrSID or IMG file. If it is imagery or an archive, download it and import the file.',
+      );
+  }
+  await Promise.all(sidecarsOf(parts[0]).map((sidecar) => downloadSidecar(sidecar, pathOf(sidecar))));
+  return pathOf(address);
+}

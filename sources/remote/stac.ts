@@ -1,0 +1,122 @@
+// Finds the imagery in a STAC Item or ItemCollection (STAC 1.0).
+import { posix, resolve } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { readTextFile } from '../text-file.js';
+import { isRemote, isS3, plainPathOf } from './address.js';
+import { downloadText } from './download.js';
+
+/** What a catalogue says of a file. */
+export interface CatalogueEntry {
+  readonly name: string;
+  /** As it is written there. */
+  readonly date?: string;
+}
+
+interface Asset {
+  readonly href?: unknown;
+  readonly type?: unknown;
+  readonly roles?: unknown;
+}
+
+interface StacObject {
+  readonly type?: unknown;
+  readonly id?: unknown;
+  readonly features?: unknown;
+  readonly assets?: Readonly<Record<string, Asset | null>>;
+  readonly properties?: { readonly datetime?: unknown; readonly start_datetime?: unknown };
+  readonly links?: unknown;
+}
+
+/** Names that every item of a collection uses for its picture. */
+const COMMON_NAME = /^(tci|visual|image|cog|rgb|true_?colou?r)\./i;
+
+function listIn<Item>(value: unknown): Item[] {
+  return Array.isArray(value) ? value.filter(Boolean) : [];
+}
+
+/** NAIP's is called "image". */
+function visualAssetOf({ assets }: StacObject): Asset | undefined {
+  const all = Object.values(assets ?? {}).filter((asset) => asset !== null);
+  const geoTiffs = all.filter(({ type }) => /^image\/(tiff|vnd\.stac\.geotiff)/.test(String(type)));
+  return (
+    assets?.visual ??
+    all.find(({ roles }) => listIn(roles).includes('visual')) ??
+    assets?.image ??
+    (geoTiffs.length === 1 ? geoTiffs[0] : undefined)
+  );
+}
+
+function resolveHref(href: string, base: string): string {
+  if (isRemote(href)) return href;
+  const isAbsolute = /^[a-z][\w+.-]*:/i.test(href.replace(/[\s\p{Cc}]/gu, ''));
+  if (isRemote(base) && isAbsolute)
+    throw new Error(
+      `it names ${JSON.stringify(href.slice(0, 100))}, and a remote catalogue may name only http, https and s3 addresses.`,
+    );
+  if (isS3(base)) return `s3:/${posix.resolve(posix.dirname(plainPathOf(base)), href)}`;
+  if (isRemote(base)) return new URL(href, base).href;
+  return href.startsWith('file:')
+    ? fileURLToPath(new URL(href, pathToFileURL(base)))
+    : resolve(base, '..', href);
+}
+
+async function readPage(path: string): Promise<{ page: StacObject; base: string }> {
+  const { text, address } = isRemote(path)
+    ? await downloadText(path)
+    : { text: await readTextFile(path), address: path };
+  let page: StacObject | null;
+  try {
+    page = JSON.parse(text);
+  } catch (error) {
+    throw new Error(`it is not valid JSON (${(error as Error).message}).`);
+  }
+  if (page?.type === 'FeatureCollection' || (page?.assets && page.type === 'Feature'))
+    return { page, base: address };
+  throw new Error(
+    'it is not a STAC Item or ItemCollection. For a Collection, give the address of its items, or of a search.',
+  );
+}
+
+function nextPageOf({ links }: StacObject, base: string, remark: (line: string) => void): string | undefined {
+  const next = listIn<{ rel?: unknown; href?: unknown; method?: unknown }>(links).find(
+    ({ rel }) => rel === 'next',
+  );
+  if (!next) return undefined;
+  // A saved search stays what it was, and asks no server for more.
+  if (isRemote(base) && (next.method ?? 'GET') === 'GET') return resolveHref(String(next.href), base);
+  remark('It has further pages, which were not read. Give the address of a search that pages by GET.');
+  return undefined;
+}
+
+/** Each item's picture, by its address or path, in the catalogue's order. */
+export async function readStac(
+  path: string,
+  remark: (line: string) => void,
+): Promise<Map<string, CatalogueEntry>> {
+  const entries = new Map<string, CatalogueEntry>();
+  const [pages, names] = [new Set<string>(), new Set<string>()];
+  for (let next: string | undefined = path; next && !pages.has(next); ) {
+    pages.add(next);
+    const { page, base } = await readPage(next);
+    const items = page.type === 'Feature' ? [page] : listIn<StacObject>(page.features);
+    for (const item of items) {
+      const href = visualAssetOf(item)?.href;
+      if (typeof href !== 'string') {
+        remark(
+          `passed over: the item ${JSON.stringify(item.id)} has no visual asset. Its assets are: ${Object.keys(item.assets ?? {}).join(', ') || 'none'}.`,
+        );
+        continue;
+      }
+      const address = resolveHref(href, base);
+      const own = posix.basename(plainPathOf(address).replaceAll('\\', '/'));
+      const name = COMMON_NAME.test(own) || names.has(own) ? `${item.id}_${own}`.replace(/[/\\]/g, '_') : own;
+      const date = item.properties?.datetime ?? item.properties?.start_datetime;
+      names.add(own);
+      if (!entries.has(address))
+        entries.set(address, { name, date: typeof date === 'string' ? date : undefined });
+    }
+    next = items.length > 0 ? nextPageOf(page, base, remark) : undefined;
+  }
+  if (entries.size === 0) throw new Error('it lists no imagery.');
+  return entries;
+}

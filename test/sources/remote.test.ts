@@ -1,0 +1,144 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import t from 'tap';
+import { readRange } from '../../sources/link/read-range.js';
+import { readStac } from '../../sources/remote/stac.js';
+import { boxOf, linkableTiff, SRS, startHost } from '../support/linkable.js';
+import { addFiles, newStore, serveStore } from '../support/map-server.js';
+import { coloursOf, writeRaster } from '../support/pictures.js';
+import { scratchPath } from '../support/scratch.js';
+
+const TIFF = linkableTiff({});
+const FIRST_BYTES = { start: 0, length: 16 };
+
+function item(id, assets, datetime = null) {
+  return { type: 'Feature', id, properties: { datetime }, assets };
+}
+
+t.test('a file that cannot be linked is refused, with the reason and the way out', async (t) => {
+  const [host, store] = [await startHost(t), await newStore(t)];
+  const png = readFileSync(await writeRaster({ box: boxOf(0, 0, 9), width: 9, paint: () => [1, 2, 3] }));
+  const good = host.put('good.tif', TIFF);
+  host.fault = ({ url }, response) =>
+    (url === '/whole.tif' && response.end(TIFF)) ||
+    (url === '/moved.tif' && response.writeHead(301, { location: '/good.tif?sig=secret' }).end());
+  for (const [address, message] of [
+    [host.put('strips.tif', linkableTiff({ tile: undefined })), /in strips.*gdal_translate -of COG/],
+    [host.put('flat.tif', linkableTiff({ side: 260, overviews: [] })), /no overviews.*-of COG/],
+    [host.put('picture.png', png), /not a TIFF.*without --link/],
+    [`${host.url}/whole.tif`, /does not honour Range.*without --link/],
+    [`${host.url}/moved.tif`, /redirects to http:\S+good\.tif\. Link that address/],
+    [`${host.url}/none.tif`, /no such file \(status 404\)/],
+    [`${good}?X-Amz-Signature=secret`, /must not be stored/],
+    [good.replace('//', '//me:secret@'), /must not be stored/],
+  ])
+    await t.rejects(addFiles(store, 'refused', [address], { link: true }), message);
+  t.notOk(await store.readLayer({ name: 'refused' }));
+});
+
+t.test('a copy takes the sidecars along, and a second run downloads nothing', async (t) => {
+  const [host, store] = [await startHost(t), await newStore(t)];
+  const png = await writeRaster({ box: boxOf(0, 0, 40), width: 40, paint: () => [1, 2, 3] });
+  const address = host.put('2019/sheet one.png', readFileSync(png));
+  host.put('2019/sheet one.pgw', readFileSync(png.replace(/png$/, 'pgw')));
+  t.match(await addFiles(store, 'sheet', [address], { srs: SRS }), [
+    { source: { name: 'sheet one.png', captureDate: '2019' } },
+  ]);
+  host.clearLog();
+  t.match(await addFiles(store, 'sheet', [address], { srs: SRS }), [{ status: 'already in' }]);
+  t.match(host.log, [{ bytes: 64 }]);
+  t.equal(host.log.length, 1);
+  host.close();
+  const { map } = await serveStore(t, store);
+  t.same(coloursOf(await map({ LAYERS: 'sheet', SRS, BBOX: boxOf(0, 0, 40) })), ['1,2,3,255']);
+});
+
+t.test('a download that breaks off starts again', async (t) => {
+  const [host, store] = [await startHost(t), await newStore(t)];
+  let hasBroken = false;
+  host.fault = ({ headers }, response) => {
+    if (headers.range || hasBroken) return false;
+    hasBroken = true;
+    response.writeHead(200, { 'content-length': TIFF.length });
+    response.write(TIFF.subarray(0, 999), () => response.destroy());
+    return true;
+  };
+  t.match(await addFiles(store, 'photo', [host.put('a.tif', TIFF)]), [{ status: 'imported' }]);
+  t.ok(hasBroken);
+});
+
+t.test('a password goes to its own host alone', async (t) => {
+  const [first, second, store] = [await startHost(t), await startHost(t), await newStore(t)];
+  const location = second.put('a.tif', TIFF);
+  first.fault = ({ url }, response) => url === '/a.tif' && response.writeHead(307, { location }).end();
+  await addFiles(store, 'photo', [`${first.url.replace('//', '//me:p%40ss@')}/a.tif`]);
+  t.equal(first.log[0].headers.authorization, `Basic ${btoa('me:p@ss')}`);
+  t.same(
+    second.log.map(({ headers }) => headers.authorization),
+    [undefined],
+  );
+});
+
+t.test('a remote file cannot name a local one', async (t) => {
+  const [host, store, local] = [await startHost(t), await newStore(t), scratchPath('local.tif')];
+  writeFileSync(local, TIFF);
+  const vrt = `<VRTDataset><SourceFilename>${local}</SourceFilename></VRTDataset>`;
+  await t.rejects(addFiles(store, 'photo', [host.put('a.tif', vrt)]), /not a TIFF/);
+  const read = (href) =>
+    readStac(host.put('item.json', JSON.stringify(item('a', { visual: { href } }))), () => {});
+  for (const href of ['file:///photos/a.tif', ' FILE:/a.tif', 'C:\\photos\\a.tif'])
+    await t.rejects(read(href), /remote catalogue may name only/);
+  t.same([...(await read('/photos/a.tif')).keys()], [`${host.url}/photos/a.tif`]);
+});
+
+t.test("a catalogue gives each item's picture, name and date, page by page", async (t) => {
+  const host = await startHost(t);
+  const tiff = (href, more) => ({ href, type: 'image/tiff; application=geotiff', ...more });
+  const page = (features, next) =>
+    JSON.stringify({ type: 'FeatureCollection', features, links: [{ rel: 'next', href: next }] });
+  const first = [
+    item('S2A', { red: tiff('a/B04.tif'), visual: tiff('a/TCI.tif') }, '2021-06-30T23:10:00Z'),
+    item('bands', { red: tiff('b/B04.tif'), green: tiff('b/B03.tif') }),
+  ];
+  const second = [
+    item('role', { x: tiff('x.tif'), y: tiff('y.tif', { roles: ['visual'] }) }),
+    item('only', { data: tiff('../z.tif'), thumbnail: { href: 'z.png', type: 'image/png' } }),
+  ];
+  host.put('stac/2.json', page(second, '1.json'));
+  const remarks = [];
+  const entries = await readStac(host.put('stac/1.json', page(first, '2.json')), (line) =>
+    remarks.push(line),
+  );
+  t.same(Object.fromEntries(entries), {
+    [`${host.url}/stac/a/TCI.tif`]: { name: 'S2A_TCI.tif', date: '2021-06-30T23:10:00Z' },
+    [`${host.url}/stac/y.tif`]: { name: 'y.tif', date: undefined },
+    [`${host.url}/z.tif`]: { name: 'z.tif', date: undefined },
+  });
+  t.match(remarks, [/"bands" has no visual asset.*red, green/]);
+
+  const saved = scratchPath('search.json');
+  writeFileSync(saved, page(first, `${host.url}/stac/2.json`));
+  host.clearLog();
+  t.same([...(await readStac(saved, () => {})).keys()], [join(dirname(saved), 'a', 'TCI.tif')]);
+  t.same(host.log, []);
+  for (const [text, message] of [
+    ['{"type":"Collection"}', /not a STAC Item/],
+    ['{"type":', /not valid JSON/],
+    [page([]), /no imagery/],
+  ])
+    await t.rejects(
+      readStac(host.put('bad.json', text), () => {}),
+      message,
+    );
+});
+
+t.test('a silent host is given up on, and no host gets over 32 requests at once', async (t) => {
+  const host = await startHost(t);
+  const address = host.put('a.tif', TIFF);
+  host.delayMs = 200;
+  const patient = { waitMs: 0, silenceMs: 30_000 };
+  await Promise.all(Array.from({ length: 70 }, () => readRange(address, FIRST_BYTES, patient)));
+  t.ok(host.mostAtOnce > 8 && host.mostAtOnce <= 32, `${host.mostAtOnce} at once`);
+  host.fault = () => true;
+  await t.rejects(readRange(address, FIRST_BYTES, { waitMs: 0, silenceMs: 50 }), /did not answer/);
+});
