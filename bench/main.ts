@@ -9,6 +9,7 @@ import { writeSection } from './report.js';
 import { type BenchScene, buildScene, writeLargePhoto } from './scene.js';
 import { terrawms } from './servers/terrawms.js';
 import { cold } from './suites/cold.js';
+import { exporting } from './suites/exporting.js';
 import { files } from './suites/files.js';
 import { importing } from './suites/importing.js';
 import { links } from './suites/links.js';
@@ -23,6 +24,7 @@ const SUITES: Readonly<Record<string, Suite>> = {
   throughput,
   print,
   import: importing,
+  export: exporting,
   files,
   years,
   links,

@@ -17,7 +17,8 @@ export type ExceptionCode =
   | 'MissingParameterValue'
   | 'InvalidParameterValue'
   | 'VersionNegotiationFailed'
-  | 'TileOutOfRange';
+  | 'TileOutOfRange'
+  | 'PointIJOutOfRange';
 
 export interface ExceptionReport {
   readonly message: string;

@@ -13,6 +13,9 @@ import {
   mosaicsOf,
 } from '../tilestore/catalog.js';
 
+/** The size of a pixel that scale denominators assume (WMTS 1.0.0, clause 6.1). */
+export const STANDARD_PIXEL_METRES = 0.00028;
+
 /** Within the world, as the standards require: imagery across 180 degrees spans every longitude. */
 export function advertisedLonLatBox(mosaics: readonly Mosaic[]): Box {
   const extent = lonLatExtent(mosaics) ?? WORLD;

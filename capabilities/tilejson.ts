@@ -1,20 +1,20 @@
 import { centreOf } from '../geo/box.js';
-import { MERCATOR_MAX_LATITUDE, METRES_PER_DEGREE } from '../geo/crs.js';
-import { WEB_TILE_PIXELS, zoomFor } from '../geo/web-tiles.js';
-import { type Layer, mosaicsOf } from '../tilestore/catalog.js';
-import { attributionOf } from './attribution.js';
+import { longitudeNear, MERCATOR_MAX_LATITUDE, METRES_PER_DEGREE } from '../geo/crs.js';
+import { MAX_ZOOM, WEB_TILE_PIXELS, zoomFor } from '../geo/web-tiles.js';
+import { attributionOf, type Layer, mosaicsOf, narrowLonLatExtent } from '../tilestore/catalog.js';
 import { escapeHtml } from './html.js';
 import { advertisedLonLatBox, nativeZoomOf } from './layer-extents.js';
 
 /** TileJSON 3.0.0. */
-export function tileJson(layer: Layer, tileUrlTemplate: string): string {
+export function tileJson(layer: Layer, tileUrlTemplate: string, hasGrid: boolean): string {
   const mosaics = mosaicsOf(layer);
   const box = advertisedLonLatBox(mosaics);
   const [south, north] = [box.minY, box.maxY].map((latitude) =>
     Math.min(Math.max(latitude, -MERCATOR_MAX_LATITUDE), MERCATOR_MAX_LATITUDE),
   );
-  const maxzoom = nativeZoomOf(mosaics);
-  const zoomOfWhole = zoomFor(((box.maxX - box.minX) * METRES_PER_DEGREE) / WEB_TILE_PIXELS);
+  const nativeZoom = nativeZoomOf(mosaics);
+  const narrow = narrowLonLatExtent(mosaics);
+  const zoomOfWhole = zoomFor(((narrow.maxX - narrow.minX) * METRES_PER_DEGREE) / WEB_TILE_PIXELS);
   return JSON.stringify({
     tilejson: '3.0.0',
     name: layer.title,
@@ -26,8 +26,9 @@ export function tileJson(layer: Layer, tileUrlTemplate: string): string {
     // Not in the standard. MapLibre reads it, and would otherwise stretch each tile to 512 px.
     tileSize: WEB_TILE_PIXELS,
     minzoom: 0,
-    maxzoom,
+    // Clients enlarge the last zoom's tiles, and would enlarge a grid's labels with them.
+    maxzoom: hasGrid ? MAX_ZOOM : nativeZoom,
     bounds: [box.minX, south, box.maxX, north],
-    center: [...centreOf({ ...box, minY: south, maxY: north }), Math.min(zoomOfWhole, maxzoom)],
+    center: [longitudeNear(centreOf(narrow)[0], 0), (south + north) / 2, Math.min(zoomOfWhole, nativeZoom)],
   });
 }

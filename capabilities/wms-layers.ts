@@ -1,10 +1,22 @@
 import type { Box } from '../geo/box.js';
 import { LON_LAT, WEB_MERCATOR } from '../geo/crs.js';
 import { findCrs } from '../geo/crs-registry.js';
-import { type Catalog, type Layer, type Mosaic, mosaicsOf } from '../tilestore/catalog.js';
+import {
+  attributionOf,
+  type Catalog,
+  type Layer,
+  type Mosaic,
+  mosaicsOf,
+  type ResolutionRange,
+} from '../tilestore/catalog.js';
 import { periodsOf } from '../tilestore/time/periods.js';
-import { attributionOf } from './attribution.js';
-import { advertisedLonLatBox, boxIn, ownSrsCodes, resolutionIn } from './layer-extents.js';
+import {
+  advertisedLonLatBox,
+  boxIn,
+  ownSrsCodes,
+  resolutionIn,
+  STANDARD_PIXEL_METRES,
+} from './layer-extents.js';
 import { inWireOrder, swapsAxes, WMS_1_1_0, type WmsVersion } from './wms-versions.js';
 import { element, elementWith, optional, type XmlContent, type XmlElement } from './xml.js';
 
@@ -64,14 +76,42 @@ function timeElements(version: WmsVersion, layer: Layer, isMember: boolean): Xml
   ];
 }
 
-/** There is no ScaleHint: a layer draws at any scale, and clients hide it outside a hint's range. */
+/** Clients that ask for a group's members, as ArcGIS does, hide each outside its range. */
+function scaleLimits(
+  version: WmsVersion,
+  { minMetresPerPixel: least, maxMetresPerPixel: most }: ResolutionRange,
+): XmlContent {
+  if (least === null && most === null) return undefined;
+  // A hint is the diagonal of a pixel, and must have both ends.
+  const [min, max] = [least ?? 0, most ?? WEB_MERCATOR.worldWidth ?? 0].map((metres) =>
+    rounded(metres * Math.SQRT2),
+  );
+  if (version.dtds) return elementWith('ScaleHint', { min, max });
+  return [
+    least !== null && element('MinScaleDenominator', rounded(least / STANDARD_PIXEL_METRES)),
+    most !== null && element('MaxScaleDenominator', rounded(most / STANDARD_PIXEL_METRES)),
+  ];
+}
+
+interface Listing {
+  /** Systems that the layer has from its parents, and need not repeat. */
+  readonly inheritedCodes: readonly string[];
+  /** Systems that it states, besides its own. */
+  readonly codes?: readonly string[];
+  readonly styles?: XmlContent;
+  /** Set for a member inside its group. */
+  readonly range?: ResolutionRange;
+  /** For a group whose members are listed inside it. */
+  readonly hasChildren?: boolean;
+}
+
 function layerElement(
   version: WmsVersion,
   layer: Layer,
-  rootCodes: readonly string[],
   boxCodes: readonly string[],
-  isMember: boolean = false,
+  listing: Listing,
 ): XmlElement {
+  const { inheritedCodes, codes = [], styles, range, hasChildren } = listing;
   const mosaics = mosaicsOf(layer);
   const ownCodes = ownSrsCodes(layer);
   const attribution = attributionOf(layer);
@@ -81,17 +121,19 @@ function layerElement(
     element('Name', layer.name),
     element('Title', layer.title),
     optional('Abstract', layer.abstract),
-    srsList(
-      version,
-      ownCodes.filter((code) => !rootCodes.includes(code)),
-    ),
+    srsList(version, [...codes, ...ownCodes.filter((code) => !inheritedCodes.includes(code))]),
     lonLatBox(version, advertisedLonLatBox(mosaics)),
     // The layer's own system goes first, since OWSLib reads only the first box.
     [...new Set([...ownCodes, ...boxCodes])].map((code) => boundingBox(version, code, mosaics)),
-    timeElements(version, layer, isMember),
+    timeElements(version, layer, range !== undefined),
     attribution !== '' && element('Attribution', element('Title', attribution)),
-    [...new Set(layer.members.map((member) => member.layer))].map((member) =>
-      layerElement(version, member, [...rootCodes, ...ownCodes], boxCodes, true),
+    styles,
+    range && scaleLimits(version, range),
+    (hasChildren ? layer.members : []).map((member) =>
+      layerElement(version, member.layer, boxCodes, {
+        inheritedCodes: [...inheritedCodes, ...ownCodes],
+        range: member,
+      }),
     ),
   );
 }
@@ -99,25 +141,53 @@ function layerElement(
 interface RootLayer {
   readonly title: string;
   readonly extraSrs: readonly string[];
-  /** Every layer inherits them. */
+  /** Every layer has them. */
   readonly styles: XmlContent;
 }
 
-/** A group's members are listed inside it, and not again beside it. */
+/**
+ * A name may stand only once, so a layer is listed inside one group at most, and one with ranges has first claim.
+ * Any other group is listed with no children. Then clients ask for the group itself.
+ */
+function groupsWithChildren(layers: readonly Layer[]): Layer[] {
+  const hasRanges = ({ members }: Layer): number =>
+    Number(
+      members.some(({ minMetresPerPixel, maxMetresPerPixel }) => minMetresPerPixel ?? maxMetresPerPixel),
+    );
+  const claimed = new Set<number>();
+  return layers
+    .toSorted((a, b) => hasRanges(b) - hasRanges(a))
+    .filter(({ members }) => {
+      const ids = members.map(({ layer }) => layer.id);
+      if (ids.length === 0 || new Set(ids).size < ids.length || ids.some((id) => claimed.has(id)))
+        return false;
+      for (const id of ids) claimed.add(id);
+      return true;
+    });
+}
+
 export function rootLayerElement(version: WmsVersion, catalog: Catalog, root: RootLayer): XmlElement {
   const layers = [...catalog.layers.values()];
-  const grouped = new Set(layers.flatMap(({ members }) => members.map((member) => member.layer)));
+  const parents = groupsWithChildren(layers);
+  const children = new Set(parents.flatMap(({ members }) => members.map((member) => member.layer)));
   const mosaics = layers.flatMap((layer) => layer.mosaics);
   const boxCodes = [...WORLD_CODES, ...(version.followsAxisOrder ? ['CRS:84'] : []), ...root.extraSrs];
-  const codes = [...new Set([...boxCodes, ...US_ZONE_CODES])];
+  const inheritedCodes = [...new Set([...boxCodes, ...US_ZONE_CODES])];
+  // OpenLayers passes systems and styles down one level only. A group may repeat the root's systems, but not
+  // its styles (WMS 1.3.0, clauses 7.2.4.6.7 and 7.2.4.6.5), so those move down from the root.
+  const [rootStyles, styles] = parents.length > 0 ? [undefined, root.styles] : [root.styles, undefined];
   return element(
     'Layer',
     element('Title', root.title),
-    srsList(version, codes),
+    srsList(version, inheritedCodes),
     lonLatBox(version, advertisedLonLatBox(mosaics)),
-    root.styles,
+    rootStyles,
     layers
-      .filter((layer) => !grouped.has(layer))
-      .map((layer) => layerElement(version, layer, codes, boxCodes)),
+      .filter((layer) => !children.has(layer))
+      .map((layer) => {
+        const hasChildren = parents.includes(layer);
+        const codes = hasChildren ? inheritedCodes : [];
+        return layerElement(version, layer, boxCodes, { inheritedCodes, codes, styles, hasChildren });
+      }),
   );
 }

@@ -1,7 +1,7 @@
 import { MAP_FORMATS } from '../render/formats.js';
 import type { Catalog } from '../tilestore/catalog.js';
 import { INFO_FORMATS } from './feature-info.js';
-import type { LinkTo, ServiceDescription } from './service.js';
+import { type LinkTo, layerLimitOf, type ServiceDescription } from './service.js';
 import { ADVERTISED_STYLES, LEGEND_PIXELS } from './styles.js';
 import { rootLayerElement } from './wms-layers.js';
 import { WMS_1_1_1, WMS_SCHEMAS, type WmsVersion } from './wms-versions.js';
@@ -26,7 +26,12 @@ function onlineResource(href: string): XmlElement {
   });
 }
 
-function serviceElement(version: WmsVersion, service: ServiceDescription, linkTo: LinkTo): XmlElement {
+function serviceElement(
+  version: WmsVersion,
+  catalog: Catalog,
+  service: ServiceDescription,
+  linkTo: LinkTo,
+): XmlElement {
   const { contactPerson = '', contactOrganization = '', contactEmail = '', keywords = [] } = service;
   const hasName = contactPerson + contactOrganization !== '';
   return element(
@@ -54,7 +59,7 @@ function serviceElement(version: WmsVersion, service: ServiceDescription, linkTo
     element('Fees', service.fees || 'none'),
     element('AccessConstraints', service.accessConstraints || 'none'),
     !version.dtds && [
-      element('LayerLimit', service.maxLayers),
+      element('LayerLimit', layerLimitOf(service, catalog)),
       element('MaxWidth', service.maxSize),
       element('MaxHeight', service.maxSize),
     ],
@@ -116,7 +121,7 @@ export function wmsCapabilities(
     styles: styleElements(version, linkTo),
   };
   const content = [
-    serviceElement(version, service, linkTo),
+    serviceElement(version, catalog, service, linkTo),
     element(
       'Capability',
       requestElement(version, linkTo),

@@ -6,7 +6,8 @@ import type { MapFormat } from '../render/map-query.js';
 import { type Catalog, type Layer, mosaicsOf } from '../tilestore/catalog.js';
 import { periodsOf } from '../tilestore/time/periods.js';
 import { OWS_NAMESPACE } from './exceptions.js';
-import { advertisedLonLatBox, boxIn, nativeZoomOf } from './layer-extents.js';
+import { INFO_FORMATS } from './feature-info.js';
+import { advertisedLonLatBox, boxIn, nativeZoomOf, STANDARD_PIXEL_METRES } from './layer-extents.js';
 import type { LinkTo, ServiceDescription } from './service.js';
 import { ADVERTISED_STYLES, DEFAULT_STYLE } from './styles.js';
 import {
@@ -21,9 +22,6 @@ import {
 
 export const TILE_MATRIX_SET = 'WebMercatorQuad';
 export const TILE_FORMATS: readonly MapFormat[] = [PNG, JPEG, WEBP];
-
-/** The size of a pixel that scale denominators assume (WMTS 1.0.0, clause 6.1). */
-const STANDARD_PIXEL_METRES = 0.00028;
 
 function zoomsBetween(first: number, last: number): number[] {
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);
@@ -111,11 +109,14 @@ function layerElement(layer: Layer, linkTo: LinkTo): XmlContent {
       elementWith(
         'Style',
         { isDefault: name === DEFAULT_STYLE ? 'true' : undefined },
-        element('ows:Title', title),
+        // OpenLayers looks a style up by its title. QGIS sorts by title, and should offer the default first.
+        element('ows:Title', name === DEFAULT_STYLE ? 'Default' : name),
+        element('ows:Abstract', title),
         element('ows:Identifier', name),
       ),
     ),
     TILE_FORMATS.map((format) => element('Format', format.names[0])),
+    INFO_FORMATS.map(({ mimeType }) => element('InfoFormat', mimeType)),
     periods.length > 0 &&
       element(
         'Dimension',
@@ -174,8 +175,7 @@ export function wmtsCapabilities(catalog: Catalog, service: ServiceDescription, 
       serviceElements(service),
       element(
         'ows:OperationsMetadata',
-        operationElement('GetCapabilities', linkTo),
-        operationElement('GetTile', linkTo),
+        ['GetCapabilities', 'GetTile', 'GetFeatureInfo'].map((name) => operationElement(name, linkTo)),
       ),
       element(
         'Contents',

@@ -5,6 +5,7 @@ import { addCheckCommand } from './check.js';
 import { addCopyCommand } from './copy.js';
 import { addDemoCommand } from './demo.js';
 import { tidyEnvironment } from './environment.js';
+import { addExportCommand } from './export/command.js';
 import { addImportCommand } from './import/command.js';
 import { addKeysCommand } from './keys/command.js';
 import { addLayersCommand } from './layers/command.js';
@@ -32,6 +33,7 @@ for (const addCommand of [
   addKeysCommand,
   addPlacesCommand,
   addMapCommand,
+  addExportCommand,
   addCopyCommand,
   addCheckCommand,
   addDemoCommand,

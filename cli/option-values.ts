@@ -1,5 +1,6 @@
 // Parses the numbers, dates and names that options take.
 import { InvalidArgumentError, Option } from 'commander';
+import type { Box } from '../geo/box.js';
 import type { TimeUnit } from '../tilestore/catalog.js';
 
 /** NaN for the empty text, which `Number` takes for zero. */
@@ -28,6 +29,14 @@ export function parseDate(text: string): string {
   throw new InvalidArgumentError(
     'Give a day as YYYY-MM-DD, such as 2020-08-31, or only a month or a year: 2020-08 or 2020.',
   );
+}
+
+export function parseBox(text: string): Box {
+  const edges = text.split(',').map(toNumber);
+  const [minX, minY, maxX, maxY] = edges;
+  if (edges.length === 4 && edges.every(Number.isFinite) && minX < maxX && minY < maxY)
+    return { minX, minY, maxX, maxY };
+  throw new InvalidArgumentError('Give west,south,east,north, with each minimum below its maximum.');
 }
 
 export type TimeOption = TimeUnit | 'none';

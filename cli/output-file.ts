@@ -1,6 +1,19 @@
 // Writes a file so that a failure leaves the earlier one as it was.
-import { access, chmod, constants, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import {
+  access,
+  chmod,
+  constants,
+  open,
+  readdir,
+  realpath,
+  rename,
+  rm,
+  stat,
+  writeFile,
+} from 'node:fs/promises';
+import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { hasEnded, removingAfterwards } from '../sources/temporary-file.js';
 
 const FULL = 'Free some space, or write to another disk.';
 const NOT_ALLOWED =
@@ -13,28 +26,65 @@ const ADVICE: Readonly<Record<string, string>> = {
   EISDIR: 'That is a folder. Name a file.',
 };
 
-async function replaceFile(path: string, data: Buffer): Promise<void> {
-  const target = await realpath(path).catch(() => path);
-  const earlier = await stat(target).catch(() => undefined);
-  const mayRename = await access(dirname(target), constants.W_OK).then(
-    () => true,
-    () => false,
-  );
-  // A pipe, a device, or a file in a folder that is not ours can only be written in place.
-  if (earlier && !(earlier.isFile() && mayRename)) return writeFile(target, data);
-  if (earlier) await access(target, constants.W_OK);
-  const partial = join(dirname(target), `.${basename(target).slice(-50)}.${process.pid}.part`);
-  try {
-    await writeFile(partial, data, { flush: true });
-    if (earlier) await chmod(partial, earlier.mode);
-    await rename(partial, target);
-  } finally {
-    await rm(partial, { force: true });
+/** Removes what a command that was killed has left. */
+async function sweepPartialFiles(folder: string, prefix: string): Promise<void> {
+  for (const name of await readdir(folder)) {
+    if (
+      name.startsWith(prefix) &&
+      name.endsWith('.part') &&
+      hasEnded(Number.parseInt(name.slice(prefix.length), 10))
+    )
+      await rm(join(folder, name));
   }
 }
 
-export function writeOutputFile(path: string, data: Buffer): Promise<void> {
-  return replaceFile(path, data).catch(({ code = '' }: NodeJS.ErrnoException) => {
-    throw new Error(`Cannot write ${path} (${code}). ${ADVICE[code] ?? NOT_ALLOWED}`);
+/** `write` gets an empty file beside the target, which takes the target's place when it is whole. */
+async function replaceFile<Result>(
+  path: string,
+  write: (partial: string) => Promise<Result>,
+): Promise<Result> {
+  const target = await realpath(path).catch(() => path);
+  const earlier = await stat(target).catch(() => undefined);
+  if (earlier && !earlier.isFile()) throw new Error(`${path} is a folder or a device. Name a file.`);
+  if (earlier) await access(target, constants.W_OK);
+  const prefix = `.${basename(target).slice(-50)}.${hostname()}.`;
+  await sweepPartialFiles(dirname(target), prefix).catch(() => undefined);
+  const partial = join(dirname(target), `${prefix}${process.pid}.part`);
+  return removingAfterwards(partial, async () => {
+    await writeFile(partial, '');
+    const result = await write(partial);
+    const file = await open(partial, 'r+');
+    await file.sync().finally(() => file.close());
+    if (earlier) await chmod(partial, earlier.mode);
+    await rename(partial, target);
+    return result;
   });
+}
+
+function explain(path: string, error: NodeJS.ErrnoException): never {
+  const { code = '', syscall } = error;
+  throw syscall ? new Error(`Cannot write ${path} (${code}). ${ADVICE[code] ?? NOT_ALLOWED}`) : error;
+}
+
+export function withOutputFile<Result>(
+  path: string,
+  write: (partial: string) => Promise<Result>,
+): Promise<Result> {
+  return replaceFile(path, write).catch((error) => explain(path, error));
+}
+
+export async function writeOutputFile(path: string, data: Buffer): Promise<void> {
+  const earlier = await stat(path).catch(() => undefined);
+  const mayRename = await realpath(path)
+    .then((target) => access(dirname(target), constants.W_OK))
+    .then(
+      () => true,
+      () => false,
+    );
+  // A pipe, a device, or a file in a folder that is not ours can only be written in place.
+  const isInPlace = earlier && !(earlier.isFile() && mayRename);
+  const writing = isInPlace
+    ? writeFile(path, data)
+    : replaceFile(path, (partial) => writeFile(partial, data));
+  await writing.catch((error) => explain(path, error));
 }

@@ -12,6 +12,12 @@ export const CRS_ALIASES: ReadonlyMap<string, Crs> = new Map([
   ]),
 ]);
 
+/** Of a system that `findCrs` gave. An alias such as CRS:84 goes under its EPSG code. */
+export function epsgNumberOf(crs: Crs): number {
+  const { code } = CRS_ALIASES.has(crs.code) ? (crs.isGeographic ? LON_LAT : WEB_MERCATOR) : crs;
+  return Number(code.replace('EPSG:', ''));
+}
+
 const UTM_FAMILIES = [
   { datum: 'NAD83', base: 26900, firstZone: 1, lastZone: 23, sign: 1 },
   { datum: 'ETRS89', base: 25800, firstZone: 28, lastZone: 38, sign: 1 },
@@ -26,13 +32,19 @@ export function codesOfZone(zone: UtmZone): string[] {
   ).map(({ base }) => `EPSG:${base + Math.abs(zone)}`);
 }
 
-function crsOfEpsgNumber(number: number): Crs | undefined {
-  if (number === 4326) return LON_LAT;
-  if (number === 3857) return WEB_MERCATOR;
+/** Undefined unless the code names a zone's plane. */
+export function utmSystemOf(number: number): { datum: string; zone: UtmZone } | undefined {
   const family = UTM_FAMILIES.find(
     ({ base, firstZone, lastZone }) => number >= base + firstZone && number <= base + lastZone,
   );
-  if (family) return { ...utmCrs((number - family.base) * family.sign), code: `EPSG:${number}` };
+  return family && { datum: family.datum, zone: (number - family.base) * family.sign };
+}
+
+function crsOfEpsgNumber(number: number): Crs | undefined {
+  if (number === 4326) return LON_LAT;
+  if (number === 3857) return WEB_MERCATOR;
+  const utm = utmSystemOf(number);
+  if (utm) return { ...utmCrs(utm.zone), code: `EPSG:${number}` };
   const description = describeEpsg(number);
   return description && !description.degreesPerUnit && hasKnownShift(description)
     ? buildCrs(description)

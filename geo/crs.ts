@@ -70,6 +70,16 @@ export const WEB_MERCATOR: Crs = {
       : NOWHERE,
 };
 
+/** The ground that one unit covers, eastward and northward. Other projections are near enough true to scale. */
+export function groundMetresPerUnit(crs: Crs, point: Point): Point {
+  const latitude = Math.min(Math.abs(crs.toLonLat(point)[1]) || 0, 89);
+  const shrunk = crs.metresPerUnit * Math.cos(latitude * RADIANS_PER_DEGREE);
+  if (crs.isGeographic) return [shrunk, crs.metresPerUnit];
+  return crs.definition === WEB_MERCATOR.definition
+    ? [shrunk, shrunk]
+    : [crs.metresPerUnit, crs.metresPerUnit];
+}
+
 /** proj4 throws strings for some points and returns null or Infinity for others. */
 function guarded(convert: (point: number[], enforceAxis: boolean) => number[]): (point: Point) => Point {
   return (point) => {

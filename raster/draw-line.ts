@@ -31,7 +31,13 @@ function sharePast(
   return Math.max(0, Math.min(1, 0.5 + offsetU * direction[u] + offsetV * direction[1 - u]));
 }
 
-function drawSegment(canvas: Bitmap, segment: Segment, colour: number, widthPixels: number): void {
+function drawSegment(
+  canvas: Bitmap,
+  segment: Segment,
+  colour: number,
+  widthPixels: number,
+  opacity: number,
+): void {
   const pixels = packedPixels(canvas);
   // The walk is along the major axis u, and across the minor axis v.
   const u = Math.abs(segment.direction[0]) >= Math.abs(segment.direction[1]) ? 0 : 1;
@@ -44,7 +50,7 @@ function drawSegment(canvas: Bitmap, segment: Segment, colour: number, widthPixe
   const cosine = Math.abs(direction[u]);
   // A line thinner than a pixel is drawn one pixel wide and fainter.
   const reach = Math.max(1, widthPixels) / 2 + 0.5;
-  const fullWeight = Math.min(1, widthPixels) * FULL_WEIGHT;
+  const fullWeight = Math.min(1, widthPixels) * opacity * FULL_WEIGHT;
   const reachV = reach / cosine;
   const [lowU, highU] = [Math.min(fromU, toU), Math.max(fromU, toU)];
   const lastU = Math.min(sizeU - 1, Math.floor(highU + reachV)) | 0;
@@ -78,7 +84,13 @@ function withoutStubs(points: readonly Vector[]): Vector[] {
 }
 
 /** Draws an anti-aliased, gently bending line with flat ends. Pixel (0, 0) has its centre at (0.5, 0.5). */
-export function drawLine(canvas: Bitmap, points: readonly Vector[], rgb: Rgb, widthPixels: number): void {
+export function drawLine(
+  canvas: Bitmap,
+  points: readonly Vector[],
+  rgb: Rgb,
+  widthPixels: number,
+  opacity: number = 1,
+): void {
   const colour = packOpaque(rgb) | 0;
   const path = withoutStubs(points);
   const directions = path.slice(1).map((to, index) => directionOf(path[index], to));
@@ -89,6 +101,6 @@ export function drawLine(canvas: Bitmap, points: readonly Vector[], rgb: Rgb, wi
   directions.forEach((direction, index) => {
     const [from, to] = [path[index], path[index + 1]];
     const segment = { from, to, direction, fromMitre: mitres[index], toMitre: mitres[index + 1] };
-    drawSegment(canvas, segment, colour, widthPixels);
+    drawSegment(canvas, segment, colour, widthPixels, opacity);
   });
 }

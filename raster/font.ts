@@ -27,16 +27,16 @@ let font: Font | undefined;
 const glyphs = new Map<string, Glyph>();
 
 /** Loaded on first use, since most maps have no text. */
-function loadFont(): Font {
+export function loadFont(file: string | URL): Font {
   const require = createRequire(import.meta.url);
   const { parse } = require('opentype.js') as typeof import('opentype.js');
-  return parse(new Uint8Array(readFileSync(FONT_FILE)).buffer, { lowMemory: true });
+  return parse(new Uint8Array(readFileSync(file)).buffer, { lowMemory: true });
 }
 
 export function glyphOf(character: string): Glyph {
   const known = glyphs.get(character);
   if (known) return known;
-  font ??= loadFont();
+  font ??= loadFont(FONT_FILE);
   const index = font.charToGlyphIndex(character);
   if (!(index > 0) || character < ' ') return glyphOf(PLACEHOLDER);
   const source = font.glyphs.get(index);

@@ -23,17 +23,22 @@ function fillEmptyPixels(bitmap: Bitmap): void {
   }
 }
 
+/** The colours to encode beside a mask. Their alpha means nothing. */
+export function coloursUnderMask(bitmap: Bitmap): Bitmap {
+  const colours = createBitmap(bitmap.width, bitmap.height);
+  straightPixels(bitmap).copy(colours.data);
+  fillEmptyPixels(colours);
+  return colours;
+}
+
 export async function encodeMaskedJpeg(bitmap: Bitmap, options: JpegOptions): Promise<Buffer> {
   const alphas = Buffer.allocUnsafe(bitmap.width * bitmap.height);
   for (let index = 0; index < alphas.length; index++) alphas[index] = bitmap.data[4 * index + 3];
   const mask = deflateRawSync(alphas, { level: 3 });
-  const colours = createBitmap(bitmap.width, bitmap.height);
-  straightPixels(bitmap).copy(colours.data);
-  fillEmptyPixels(colours);
   const head = Buffer.alloc(MASK_AT);
   head.writeUInt32BE(SIGNATURE);
   head.writeUInt32BE(mask.length, 4);
-  return Buffer.concat([head, mask, await jpegCodec.encode(colours, options)]);
+  return Buffer.concat([head, mask, await jpegCodec.encode(coloursUnderMask(bitmap), options)]);
 }
 
 export function isMaskedJpeg(data: Buffer): boolean {

@@ -3,8 +3,9 @@ import { encodeGif } from '../raster/gif.js';
 import { jpegCodec } from '../raster/jpeg.js';
 import { encodePalettePng } from '../raster/palette-png.js';
 import { encodePng } from '../raster/png.js';
+import { encodeTiff } from '../raster/tiff.js';
 import { encodeWebp } from '../raster/webp.js';
-import { encodeGeoTiff, geoTiffObjection } from './geotiff.js';
+import { geoTiffFields, geoTiffObjection } from './geotiff.js';
 import { gridsAsSvg } from './grid/grids-as-svg.js';
 import {
   backgroundPixelOf,
@@ -86,6 +87,13 @@ async function encodeSvg(canvas: Bitmap, _hasAlpha: boolean, pause: Pause, query
   );
 }
 
+export const PDF: MapFormat = formatOf(
+  'application/pdf',
+  { aliases: ['application/x-pdf', 'pdf'], extensions: ['pdf'], canBeTransparent: false, isVector: true },
+  // Loaded on first use: most servers are never asked for it.
+  async (canvas, _hasAlpha, _pause, query) => (await import('./pdf/map-page.js')).encodePdf(canvas, query),
+);
+
 /** PNG is first because QGIS takes the first. */
 export const MAP_FORMATS: readonly MapFormat[] = [
   PNG,
@@ -105,9 +113,10 @@ export const MAP_FORMATS: readonly MapFormat[] = [
       extensions: ['tif', 'tiff'],
       objectionTo: geoTiffObjection,
     },
-    (canvas, hasAlpha, pause, { view }) => encodeGeoTiff(canvas, hasAlpha, view, pause),
+    (canvas, hasAlpha, pause, { view }) => encodeTiff(canvas, hasAlpha, geoTiffFields(view), pause),
   ),
   formatOf('image/svg+xml', { aliases: ['image/svg'], extensions: ['svg'], isVector: true }, encodeSvg),
+  PDF,
 ];
 
 /** "image/" is optional, as in WMS 1.0, and an unescaped "+" may have become a space or the reverse. */

@@ -6,6 +6,8 @@ import type { Resampling } from '../raster/warp.js';
 import type { Layer } from '../tilestore/catalog.js';
 import type { GridStyle } from './grid/styles.js';
 
+export const SCREEN_DPI = 96;
+
 export interface Picture {
   readonly mimeType: string;
   readonly data: Buffer;

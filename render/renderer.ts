@@ -1,10 +1,17 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { boxAround, centreOf, isFinitePoint } from '../geo/box.js';
 import type { View } from '../geo/view.js';
-import { BLOCKING_LIMIT_PIXELS, createBitmap, straightPixels, stripsOf } from '../raster/bitmap.js';
+import {
+  BLOCKING_LIMIT_PIXELS,
+  createBitmap,
+  type Pause,
+  straightPixels,
+  stripsOf,
+} from '../raster/bitmap.js';
 import { borrowBitmap, borrowBytes, fillBitmap, returnBytes } from '../raster/kernel.js';
 import { fillPlanes, planesIn } from '../raster/planes.js';
 import type { Resampling } from '../raster/warp.js';
+import type { Patience } from '../sources/remote/hosts.js';
 import type { Layer } from '../tilestore/catalog.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
 import { Canvas } from './canvas.js';
@@ -12,6 +19,7 @@ import { drawLayers } from './draw-layers.js';
 import { drawSteps } from './draw-steps.js';
 import { drawGrids } from './grid/draw-grids.js';
 import { drawLegend } from './grid/legend.js';
+import { LinkedTiles } from './linked-tiles.js';
 import type { Picture } from './map-query.js';
 import { backgroundOf, backgroundPixelOf, gridOptionsOf, type MapQuery } from './map-query.js';
 import { drawMessage } from './message.js';
@@ -30,13 +38,26 @@ export class Renderer {
   constructor(
     private readonly store: TileStore,
     cacheBytes: number,
+    patience?: Patience,
   ) {
     this.sourceCache = new SourceCache(store);
-    this.cache = new TileCache(store, cacheBytes);
+    this.cache = new TileCache(store, cacheBytes, new LinkedTiles(patience));
   }
 
   /** A large map lets other work run as it goes, and calls `checkpoint`, which may throw to stop it. */
-  async render(query: MapQuery, checkpoint: () => void = () => undefined): Promise<Picture> {
+  render(query: MapQuery, checkpoint?: () => void): Promise<Picture> {
+    const { encode, encodePlanes } = query.format;
+    const finish = async (canvas: Canvas, pause: Pause): Promise<Picture> =>
+      canvas.planes && encodePlanes ? encodePlanes(canvas.planes) : encode(canvas.toBitmap(), query, pause);
+    return this.draw(query, finish, checkpoint);
+  }
+
+  /** For a caller that encodes the picture itself. The canvas lasts until `finish` has settled. */
+  async draw<Result>(
+    query: MapQuery,
+    finish: (canvas: Canvas, pause: Pause) => Promise<Result>,
+    checkpoint: () => void = () => undefined,
+  ): Promise<Result> {
     const { view, format, grids = [] } = query;
     const { cache, sourceCache } = this;
     const pause = (): Promise<void> => nextTurn().then(checkpoint);
@@ -44,8 +65,8 @@ export class Renderer {
     const isLarge = view.width * view.height > BLOCKING_LIMIT_PIXELS;
     const pooled = isLarge ? undefined : borrowBitmap(view.width, view.height, BLOCKING_LIMIT_PIXELS);
     const bitmap = pooled ?? createBitmap(view.width, view.height);
-    const { encodePlanes } = format;
-    const planes = pooled && encodePlanes && planesIn(borrowBytes(PLANES_BYTES), view.width, view.height);
+    const planes =
+      pooled && format.encodePlanes && planesIn(borrowBytes(PLANES_BYTES), view.width, view.height);
     const canvas = new Canvas(bitmap, planes);
     try {
       if (planes) fillPlanes(planes, backgroundOf(query));
@@ -58,9 +79,7 @@ export class Renderer {
         drawGrids(canvas.toBitmap(), view, grids, gridOptionsOf(query));
       if (query.swatch) drawLegend(canvas.toBitmap(), query.swatch);
       if (query.message) drawMessage(canvas.toBitmap(), query.message);
-      return canvas.planes && encodePlanes
-        ? encodePlanes(canvas.planes)
-        : await format.encode(canvas.toBitmap(), query, pause);
+      return await finish(canvas, pause);
     } finally {
       pooled?.release();
       if (planes) returnBytes(planes.data);

@@ -6,7 +6,7 @@ import { type BuildOptions, build } from 'esbuild';
 
 /** Each is compiled file for file, so a path in dist/ is the path of its source. */
 const PRODUCT_FOLDERS = [
-  ...['cli', 'demo', 'server', 'capabilities', 'ingest', 'render'],
+  ...['cli', 'demo', 'server', 'export', 'capabilities', 'ingest', 'render'],
   ...['gazetteer', 'sources', 'tilestore', 'raster', 'geo'],
 ];
 const DEVELOPMENT_FOLDERS = ['test', 'bench'];
@@ -19,11 +19,14 @@ export const WATCHED_FOLDERS: readonly string[] = [
 
 const KERNEL_SOURCES = join('raster', 'assembly');
 const KERNEL = 'dist/raster/kernel.wasm';
-/** The font's package holds 6 MB. These 80 kB of it ship. */
+/** The font's package holds 6 MB. These 180 kB of it ship. */
 const FONT_FILES = [
   'inter-latin-400-normal.woff2',
   'inter-latin-600-normal.woff2',
   'inter-latin-600-normal.woff',
+  ...['latin', 'latin-ext', 'cyrillic', 'greek', 'vietnamese'].map(
+    (script) => `inter-${script}-400-normal.woff`,
+  ),
 ];
 
 const packagePath = createRequire(import.meta.url).resolve;

@@ -37,7 +37,6 @@ export const DEFAULTS = {
   corsOrigin: ['*'],
   // A3 at 300 dpi is 4961 x 3508.
   maxSize: 6000,
-  maxLayers: 32,
   maxQueue: 128,
   maxUrlBytes: 8192,
   maxBodyBytes: 65_536,

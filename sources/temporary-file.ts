@@ -7,7 +7,7 @@ import { join } from 'node:path';
 /** With the host's name, since containers that share a folder do not see each other's processes. */
 const PREFIX = `terrawms-unpack-${hostname()}-`;
 
-function hasEnded(pid: number): boolean {
+export function hasEnded(pid: number): boolean {
   try {
     return !process.kill(pid, 0);
   } catch (error) {
@@ -27,23 +27,23 @@ async function sweepStaleFolders(): Promise<void> {
 let swept: Promise<void> | undefined;
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-const liveFolders = new Set<string>();
+const livePaths = new Set<string>();
 
-function removeLiveFolders(signal: NodeJS.Signals): void {
-  for (const folder of liveFolders) forget(folder);
+function removeLivePaths(signal: NodeJS.Signals): void {
+  for (const path of livePaths) forget(path);
   // With no listener left, the signal has its usual effect.
   if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
 }
 
-function forget(folder: string): void {
+function forget(path: string): void {
   try {
     // A writer may still be adding to it.
-    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+    rmSync(path, { recursive: true, force: true, maxRetries: 3 });
   } catch {
     // Windows keeps a folder while any program has a file in it open. A later import sweeps it.
   }
-  liveFolders.delete(folder);
-  if (liveFolders.size === 0) for (const signal of SIGNALS) process.off(signal, removeLiveFolders);
+  livePaths.delete(path);
+  if (livePaths.size === 0) for (const signal of SIGNALS) process.off(signal, removeLivePaths);
 }
 
 function newFolder(): string {
@@ -56,17 +56,24 @@ function newFolder(): string {
   }
 }
 
+/** Removes the file or folder when the work has ended, or when a signal ends the process. */
+export async function removingAfterwards<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+  if (livePaths.size === 0) for (const signal of SIGNALS) process.on(signal, removeLivePaths);
+  livePaths.add(path);
+  try {
+    return await work();
+  } finally {
+    forget(path);
+  }
+}
+
 export async function withTemporaryFolder<Result>(use: (folder: string) => Promise<Result>): Promise<Result> {
   const folder = newFolder();
-  if (liveFolders.size === 0) for (const signal of SIGNALS) process.on(signal, removeLiveFolders);
-  liveFolders.add(folder);
-  try {
+  return removingAfterwards(folder, async () => {
     swept ??= sweepStaleFolders().catch(() => undefined);
     await swept;
-    return await use(folder);
-  } finally {
-    forget(folder);
-  }
+    return use(folder);
+  });
 }
 
 /**

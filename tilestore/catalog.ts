@@ -1,5 +1,5 @@
 // The layers of a store as a server holds them in memory.
-import { type Box, centreOf, shiftBox, union } from '../geo/box.js';
+import { type Box, centreOf, shiftBox, union, WORLD } from '../geo/box.js';
 import { longitudeNear } from '../geo/crs.js';
 import { metresPerPixel, type Scale, type Scene } from '../geo/scene.js';
 import type { Pyramid } from './pyramid.js';
@@ -124,6 +124,18 @@ export function imageryLayersOf(layer: Layer): Layer[] {
   return layer.members.length > 0 ? layer.members.map((member) => member.layer) : [layer];
 }
 
+/** A group credits its members too, since a client that draws it sees only the group. Empty if there is none. */
+export function attributionOf(...layers: readonly Layer[]): string {
+  const credits = layers
+    .flatMap((layer) => [layer, ...imageryLayersOf(layer)])
+    .map(({ attribution }) => attribution);
+  return [...new Set(credits)].filter(Boolean).join('; ');
+}
+
+export function titleOf(layers: readonly Layer[]): string {
+  return [...new Set(layers.map(({ title }) => title))].join(', ');
+}
+
 export function mosaicsOf(layer: Layer): Mosaic[] {
   return imageryLayersOf(layer).flatMap(({ mosaics }) => mosaics);
 }
@@ -132,11 +144,17 @@ export function finestMetresPerPixel(mosaics: readonly Mosaic[]): number {
   return mosaics.reduce((finest, m) => Math.min(finest, metresPerPixel(m.scene, m.baseScale)), Infinity);
 }
 
-/** It runs past 180 degrees only where a mosaic does. Undefined when there are no mosaics. */
-export function lonLatExtent(mosaics: readonly Mosaic[]): Box | undefined {
+/** The narrower of the two ways round, so that it crosses 180 degrees for imagery on both sides of that. */
+export function narrowLonLatExtent(mosaics: readonly Mosaic[]): Box {
+  const [usual, pacific] = [0, 180].map((meridian) => lonLatExtent(mosaics, meridian) ?? WORLD);
+  return pacific.maxX - pacific.minX < usual.maxX - usual.minX - 1 ? pacific : usual;
+}
+
+/** It runs past 180 degrees from the meridian only where a mosaic does. Undefined when there are no mosaics. */
+export function lonLatExtent(mosaics: readonly Mosaic[], meridian: number = 0): Box | undefined {
   const boxes = mosaics.map(({ lonLatBox }) => {
     const [longitude] = centreOf(lonLatBox);
-    return shiftBox(lonLatBox, longitudeNear(longitude, 0) - longitude);
+    return shiftBox(lonLatBox, longitudeNear(longitude, meridian) - longitude);
   });
   return boxes.length > 0 ? boxes.reduce(union) : undefined;
 }

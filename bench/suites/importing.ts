@@ -1,52 +1,22 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { edgesOf } from '../../geo/box.js';
 import { sharp } from '../../raster/sharp.js';
-import { percentile } from '../load.js';
-import { memoryMbOf, timed } from '../processes.js';
+import { timed } from '../processes.js';
 import { psnrOf } from '../quality.js';
 import { figure, table, times } from '../report.js';
+import { measureRun, RUNS, type Run, summaryOf } from '../runs.js';
 import { type BenchScene, SCENE_SRS, sceneBoxOf } from '../scene.js';
 import { CLI, PROCESSES, terrawms } from '../servers/terrawms.js';
 import type { Bench, Findings } from './suite.js';
 
-const RUNS = 3;
-const MEMORY_SAMPLE_MS = 100;
 /** The corner of the scene whose stored pixels are compared with the originals. It spans four files. */
 const QUALITY_PIXELS = 6000;
 /** Two USGS sheets with a palette, in the reference data. */
 const SHEETS = ['drgncimq1926.tif', 'drgncimq1942.tif'];
 
-interface Run {
-  readonly seconds: number;
-  readonly peakMb: number;
-}
-
-async function measureRun(program: string, args: readonly string[]): Promise<Run> {
-  const start = performance.now();
-  const child = spawn(program, args, { stdio: 'ignore' });
-  let peakMb = 0;
-  const sampler = setInterval(() => (peakMb = Math.max(peakMb, memoryMbOf(child))), MEMORY_SAMPLE_MS);
-  const [code] = await once(child, 'exit');
-  clearInterval(sampler);
-  if (code !== 0) throw new Error(`${program} ${args.join(' ')} failed.`);
-  return { seconds: (performance.now() - start) / 1000, peakMb };
-}
-
 function measureImport(store: string, ...args: string[]): Promise<Run> {
   return measureRun(process.execPath, [CLI, 'import', ...args, '--layer', 'photo', '--store', store]);
-}
-
-function summaryOf(runs: readonly Run[]): Run {
-  return {
-    seconds: percentile(
-      runs.map(({ seconds }) => seconds),
-      0.5,
-    ),
-    peakMb: Math.max(...runs.map(({ peakMb }) => peakMb)),
-  };
 }
 
 function megabytesOf(...paths: string[]): number {

@@ -1,22 +1,17 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Box, Point } from '../../geo/box.js';
-import { addNames, decimalNumber, toNumber } from '../option-values.js';
+import { PAPERS, type Paper } from '../../export/sheet/paper.js';
+import type { Point } from '../../geo/box.js';
+import { addNames, decimalNumber, parseBox, toNumber, wholeNumber } from '../option-values.js';
 import { storeLocation } from '../store-option.js';
 import { MAX_SIDE_PIXELS, type MapOptions } from './options.js';
+
+const PAPER_NAMES = PAPERS.map(({ name }) => name).join(', ');
 
 function parseCentre(text: string): Point {
   const [longitude, latitude, ...rest] = text.split(',').map(toNumber);
   if (Math.abs(longitude) <= 180 && Math.abs(latitude) <= 90 && rest.length === 0)
     return [longitude, latitude];
   throw new InvalidArgumentError('Give the longitude and then the latitude, in degrees: -92.94,47.43.');
-}
-
-function parseBox(text: string): Box {
-  const edges = text.split(',').map(toNumber);
-  const [minX, minY, maxX, maxY] = edges;
-  if (edges.length === 4 && edges.every(Number.isFinite) && minX < maxX && minY < maxY)
-    return { minX, minY, maxX, maxY };
-  throw new InvalidArgumentError('Give west,south,east,north, with each minimum below its maximum.');
 }
 
 function parseSize(text: string): Point {
@@ -29,12 +24,23 @@ function parseSize(text: string): Point {
   );
 }
 
+/** Also as people write it: 1:24,000. */
+function parseScale(text: string): number {
+  return wholeNumber(10, 1e8)(text.replace(/^1:/, '').replace(/[, ](?=\d{3}\b)/g, ''));
+}
+
+function parsePaper(text: string): Paper {
+  const paper = PAPERS.find(({ name }) => name.toLowerCase() === text.toLowerCase());
+  if (paper) return paper;
+  throw new InvalidArgumentError(`Give one of ${PAPER_NAMES}. To turn it on its side, add --landscape.`);
+}
+
 export function addMapCommand(program: Command): void {
   program
     .command('map')
     .description('draw a map into a file, with no server running')
     .requiredOption('--layer <names>', 'the layers to draw, bottom first', addNames)
-    .requiredOption('-o, --output <file>', 'a .jpg, .png, .webp, .gif, .tif or .svg file')
+    .requiredOption('-o, --output <file>', 'a .jpg, .png, .webp, .gif, .tif or .svg picture, or a .pdf sheet')
     .addOption(
       new Option('--place <text>', 'centre it on a place: "Hibbing, MN"').conflicts(['center', 'bbox']),
     )
@@ -48,10 +54,17 @@ export function addMapCommand(program: Command): void {
       "ground metres per pixel (default: the imagery's own)",
       decimalNumber(0.001, 1e6),
     )
-    .option('--style <names>', 'grids to draw, such as UtmGrid or GeoGrid_Red', addNames)
+    .option(
+      '--style <names>',
+      'grids to draw, such as UtmGrid or GeoGrid_Red (default: UtmGrid on a .pdf)',
+      addNames,
+    )
     .option('--time <date>', 'draw the layers as of a date, such as 2018, or only a range, such as 2016/2018')
     .option('--srs <code>', "its coordinate system (default: the imagery's own)")
     .option('--transparent', 'leave it clear where there is no imagery')
+    .option('--scale <number>', 'of a .pdf: 24000 for 1:24,000 (default: one that fits)', parseScale)
+    .option('--paper <size>', `of a .pdf: ${PAPER_NAMES} (default: A4)`, parsePaper)
+    .option('--landscape', 'turn the paper of a .pdf on its side')
     .action(async (options: MapOptions, command: Command) => {
       const { drawMap } = await import('./draw-map.js');
       await drawMap(storeLocation(command), options);

@@ -1,31 +1,27 @@
 import { extname } from 'node:path';
 import { fullNameOf, type Place } from '../../gazetteer/place-store.js';
 import { searchKey } from '../../gazetteer/search-key.js';
-import { centreOf } from '../../geo/box.js';
-import type { Crs } from '../../geo/crs.js';
-import { findCrs } from '../../geo/crs-registry.js';
+import type { Point } from '../../geo/box.js';
 import { metresToBox } from '../../geo/sphere.js';
-import type { View } from '../../geo/view.js';
-import { formatOfExtension, MAP_FORMATS } from '../../render/formats.js';
-import { findGridStyle, GRID_STYLES, type GridStyle } from '../../render/grid/styles.js';
-import type { MapFormat } from '../../render/map-query.js';
-import { visibleLayers } from '../../render/map-query.js';
+import { formatOfExtension, MAP_FORMATS, PDF } from '../../render/formats.js';
+import { type MapFormat, visibleLayers } from '../../render/map-query.js';
 import { Renderer } from '../../render/renderer.js';
 import { regionsOf } from '../../render/view-mesh.js';
-import { type Mosaic, mosaicsOf } from '../../tilestore/catalog.js';
+import { COMMAND_PATIENCE } from '../../sources/remote/hosts.js';
+import { type Layer, type Mosaic, mosaicsOf } from '../../tilestore/catalog.js';
 import type { TileStore } from '../../tilestore/tile-store.js';
-import { layersToDraw } from '../drawn-layers.js';
-import { formatMetres, print } from '../output.js';
+import { crsOf, describeView, gridsOf, layersToDraw } from '../drawing-options.js';
+import { print } from '../output.js';
 import { writeOutputFile } from '../output-file.js';
 import { findPlaces } from '../places/find-places.js';
 import { withStore } from '../store-option.js';
-import { groundMetresPerUnit, viewAround, viewOfAll, viewOfBox } from './map-view.js';
-import type { MapOptions } from './options.js';
+import { viewAround, viewOfAll, viewOfBox } from './map-view.js';
+import type { DrawnMap, MapOptions } from './options.js';
 
 const CACHE_BYTES = 64 * 2 ** 20;
 const NAMESAKES = 200;
 
-function formatOf({ output, transparent }: MapOptions): MapFormat {
+function formatOf({ output, transparent, size, resolution, scale, paper, landscape }: MapOptions): MapFormat {
   const format = formatOfExtension(extname(output).slice(1));
   if (!format) {
     const extensions = MAP_FORMATS.flatMap((known) => known.extensions).join(', .');
@@ -33,23 +29,15 @@ function formatOf({ output, transparent }: MapOptions): MapFormat {
   }
   if (transparent && !format.canBeTransparent)
     throw new Error(`${output} cannot be transparent. Write a .png or a .webp.`);
+  if (format === PDF && (size || resolution))
+    throw new Error(
+      `${output} is a sheet of paper, so give --paper and --scale in place of --size and --resolution.`,
+    );
+  if (format !== PDF && (scale || paper || landscape))
+    throw new Error(
+      `--scale, --paper and --landscape are for a .pdf. For ${output}, give --size and --resolution.`,
+    );
   return format;
-}
-
-function gridsOf(name: string): GridStyle[] {
-  const grid = findGridStyle(name);
-  if (grid || /^(default)?$/i.test(name)) return grid ? [grid] : [];
-  throw new Error(
-    `There is no style "${name}". The styles are ${GRID_STYLES.map((style) => style.name).join(', ')}.`,
-  );
-}
-
-function crsOf(code: string): Crs {
-  const crs = findCrs(code);
-  if (crs) return crs;
-  throw new Error(
-    `--srs ${code} is not known. Give an EPSG code, such as EPSG:4326, EPSG:3857 or EPSG:26915.`,
-  );
 }
 
 /** Of several places with one name, the user means one that the imagery shows. */
@@ -63,37 +51,43 @@ async function choosePlace(store: TileStore, text: string, mosaics: readonly Mos
   return shown ?? places[0];
 }
 
-function describe({ crs, box, width, height }: View): string {
-  const resolution = (groundMetresPerUnit(crs, centreOf(box))[1] * (box.maxY - box.minY)) / height;
-  return `${width} x ${height} pixels of ${formatMetres(resolution)} in ${crs.code}`;
+async function drawPicture(
+  renderer: Renderer,
+  layers: readonly Layer[],
+  centre: Point | undefined,
+  options: MapOptions,
+): Promise<DrawnMap> {
+  const { bbox, transparent, srs, style } = options;
+  const framing = { ...options, crs: srs === undefined ? undefined : crsOf(srs) };
+  const mosaics = layers.flatMap(mosaicsOf);
+  const view = bbox
+    ? viewOfBox(bbox, framing)
+    : centre
+      ? viewAround(centre, mosaics, framing)
+      : viewOfAll(mosaics, framing);
+  const query = { view, layers, format: formatOf(options), grids: style?.flatMap(gridsOf), transparent };
+  return { data: (await renderer.render(query)).data, query, description: describeView(view), notes: [] };
 }
 
 export async function drawMap(location: string, options: MapOptions): Promise<void> {
-  const { output, bbox, transparent } = options;
-  const format = formatOf(options);
-  const grids = options.style?.flatMap(gridsOf);
-  const framing = { ...options, crs: options.srs === undefined ? undefined : crsOf(options.srs) };
+  const { output } = options;
+  const draw = formatOf(options) === PDF ? (await import('./draw-sheet.js')).drawSheet : drawPicture;
   await withStore(location, 'read', async (store) => {
     const layers = layersToDraw(await store.readCatalog(), options.layer, options.time);
     const mosaics = layers.flatMap(mosaicsOf);
     const place = options.place === undefined ? undefined : await choosePlace(store, options.place, mosaics);
-    const centre = place?.lonLat ?? options.center;
-    const view = bbox
-      ? viewOfBox(bbox, framing)
-      : centre
-        ? viewAround(centre, mosaics, framing)
-        : viewOfAll(mosaics, framing);
-    const { data } = await new Renderer(store, CACHE_BYTES).render({
-      view,
+    const renderer = new Renderer(store, CACHE_BYTES, COMMAND_PATIENCE);
+    const { data, query, description, notes } = await draw(
+      renderer,
       layers,
-      format,
-      grids,
-      transparent,
-    });
+      place?.lonLat ?? options.center,
+      options,
+    );
     await writeOutputFile(output, data);
-    print(`${output}: ${place ? `${fullNameOf(place)}, ` : ''}${describe(view)}.`);
-    const drawn = visibleLayers({ layers, view }).flatMap((layer) => layer.mosaics);
-    if (!drawn.some((mosaic) => regionsOf(view, mosaic).length > 0)) {
+    print(`${output}: ${place ? `${fullNameOf(place)}, ` : ''}${description}.`);
+    for (const note of notes) print(`${output}: ${note}`);
+    const drawn = visibleLayers(query).flatMap((layer) => layer.mosaics);
+    if (!drawn.some((mosaic) => regionsOf(query.view, mosaic).length > 0)) {
       print(
         `${output}: The map is blank, since no imagery lies there. "terrawms layers" lists each layer's extent.`,
       );

@@ -1,10 +1,11 @@
 import { type Box, centreOf, isFinitePoint, type Point, union } from '../../geo/box.js';
-import { type Crs, LON_LAT, WEB_MERCATOR } from '../../geo/crs.js';
+import { type Crs, groundMetresPerUnit, LON_LAT } from '../../geo/crs.js';
 import { projectLonLatBox } from '../../geo/extent.js';
 import { isPlaneOf, sceneCrs } from '../../geo/scene.js';
 import { metresToBox } from '../../geo/sphere.js';
 import type { View } from '../../geo/view.js';
 import { finestMetresPerPixel, type Mosaic } from '../../tilestore/catalog.js';
+import { checkDegrees } from '../drawing-options.js';
 import { MAX_SIDE_PIXELS, type MapOptions } from './options.js';
 
 const DEFAULT_SIZE: Point = [800, 600];
@@ -12,16 +13,6 @@ const DEFAULT_SIZE: Point = [800, 600];
 /** What the user chose. The rest follows from the imagery. */
 interface Framing extends Pick<MapOptions, 'size' | 'resolution'> {
   readonly crs?: Crs;
-}
-
-/** The ground that one unit covers, eastward and northward. Other projections are near enough true to scale. */
-export function groundMetresPerUnit(crs: Crs, point: Point): Point {
-  const latitude = Math.min(Math.abs(crs.toLonLat(point)[1]) || 0, 89);
-  const shrunk = crs.metresPerUnit * Math.cos((latitude * Math.PI) / 180);
-  if (crs.isGeographic) return [shrunk, crs.metresPerUnit];
-  return crs.definition === WEB_MERCATOR.definition
-    ? [shrunk, shrunk]
-    : [crs.metresPerUnit, crs.metresPerUnit];
 }
 
 /** By default in the plane and at the resolution of the finest imagery there, pixel for pixel. */
@@ -51,11 +42,7 @@ export function viewAround(lonLat: Point, mosaics: readonly Mosaic[], framing: F
 
 /** With no size given, its pixels are square on the ground. */
 export function viewOfBox(box: Box, { crs = LON_LAT, size, resolution }: Framing): View {
-  if (crs.isGeographic && (box.minY < -90 || box.maxY > 90)) {
-    throw new Error(
-      '--bbox is not in degrees. Give the --srs that it is in, or west,south,east,north in degrees.',
-    );
-  }
+  checkDegrees(box, crs);
   if (size && resolution) throw new Error('With --bbox, give --size or --resolution, not both.');
   const [across, down] = groundMetresPerUnit(crs, centreOf(box));
   const metres = [(box.maxX - box.minX) * across, (box.maxY - box.minY) * down];
@@ -69,15 +56,19 @@ export function viewOfBox(box: Box, { crs = LON_LAT, size, resolution }: Framing
   return { crs, box, width, height };
 }
 
-/** All of the imagery, unstretched. */
-export function viewOfAll(mosaics: readonly Mosaic[], framing: Framing): View {
-  const { scene } = mosaics[0];
-  const crs = framing.crs ?? (mosaics.every((mosaic) => mosaic.scene === scene) ? sceneCrs(scene) : LON_LAT);
+export function boxOfAll(mosaics: readonly Mosaic[], crs: Crs): Box {
   const boxes = mosaics.flatMap((mosaic) =>
     isPlaneOf(crs, mosaic.scene) ? mosaic.box : (projectLonLatBox(mosaic.lonLatBox, crs)?.box ?? []),
   );
   if (boxes.length === 0) throw new Error(`${crs.code} cannot show this imagery. Give another --srs.`);
-  const box = boxes.reduce(union);
+  return boxes.reduce(union);
+}
+
+/** All of the imagery, unstretched. */
+export function viewOfAll(mosaics: readonly Mosaic[], framing: Framing): View {
+  const { scene } = mosaics[0];
+  const crs = framing.crs ?? (mosaics.every((mosaic) => mosaic.scene === scene) ? sceneCrs(scene) : LON_LAT);
+  const box = boxOfAll(mosaics, crs);
   const { size, resolution } = framing;
   if (!size) return viewOfBox(box, { crs, resolution });
   const [across, down] = groundMetresPerUnit(crs, centreOf(box));

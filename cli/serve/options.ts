@@ -98,7 +98,11 @@ export function addServeOptions(command: Command): Command {
     ],
     'Limits:': [
       option('--max-size <pixels>', "a map's width and height", wholeNumber(512, LARGEST_SIDE)),
-      option('--max-layers <n>', 'layers in one request', wholeNumber(1, 1000)),
+      option(
+        '--max-layers <n>',
+        'layers in one request (default: all of the store, and at least 32)',
+        wholeNumber(1, 1000),
+      ),
       option(
         '--max-queue <n>',
         'small maps that may wait in each worker; fewer large ones may',

@@ -38,6 +38,9 @@ export function searchTermsOf(text: string): SearchTerms[][] {
   // A name may have a comma of its own: "Woods, Lake of the".
   const [state, country] = parts.slice(-2);
   const withRegion = inStateOrCountry(parts.slice(0, -1).join(), country);
-  if (parts.length === 2) return [withRegion, whole, inState('', state, country)];
+  const region = inState('', state, country);
+  // "CA, USA" means California, not the names that begin with "ca".
+  if (parts.length === 2)
+    return /^\s*[a-z]{2}\s*$/i.test(state) ? [region, withRegion, whole] : [withRegion, whole, region];
   return [inState(parts.slice(0, -2).join(), state, country), withRegion, whole];
 }

@@ -6,6 +6,8 @@ export interface GridOptions {
   readonly symbolScale: number;
   /** The picture is one tile of a larger map, so nothing may depend on where its edges are. */
   readonly tiled: boolean;
+  /** UTM lines are a power of ten apart, as the tools for reading a paper map expect. */
+  readonly isSheet?: boolean;
 }
 
 /** Points in pixels. */
@@ -17,6 +19,8 @@ export interface GridLine {
   /** A guide is not drawn: it only carries a label to the edge opposite its grid's other labels. */
   readonly role: 'line' | 'boundary' | 'guide';
   readonly label?: string;
+  /** Set on eastings and zone edges. A label of one must not lie across another, or it would seem to name both. */
+  readonly runsNorth?: boolean;
   /** For a tile: the pixels of the places on the ground where the label is repeated. */
   readonly anchors: readonly Point[];
 }

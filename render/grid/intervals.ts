@@ -1,5 +1,6 @@
 // Chooses how far apart grid lines and their labels are.
 import type { Point } from '../../geo/box.js';
+import { groundMetresPerUnit } from '../../geo/crs.js';
 import type { View } from '../../geo/view.js';
 import type { GridOptions } from './grid.js';
 
@@ -11,8 +12,8 @@ interface Rung {
 
 /** Keeps spacings from being round, so that no tile matrix lands on the edge between two intervals. */
 const OFF_ROUND = 1.0037;
-/** On a tile, about how far apart a line's labels are. */
-const LABEL_REPEAT_PIXELS = 431;
+/** On tiles, the most between labels, across and down: a phone's 360 px, less a label and the turn of a grid. */
+const LABEL_PERIOD_PIXELS = [230.3, 325.7];
 
 export function rungs(intervals: readonly number[], spacingPixels: number): Rung[] {
   return intervals.map((interval) => ({ interval, spacingPixels: spacingPixels * OFF_ROUND }));
@@ -50,9 +51,23 @@ export function multiplesIn(from: number, to: number, step: number, offset: numb
   return values;
 }
 
-/** How far apart a tile's labels are along a line: a whole number of the cells that it crosses. */
-export function labelRepeat(interval: number, unitsPerPixel: number, { symbolScale }: GridOptions): number {
-  return interval * Math.max(2, Math.round((LABEL_REPEAT_PIXELS * symbolScale * unitsPerPixel) / interval));
+/** How far apart a tile's labels are, across and down: a whole number of cells. */
+export function labelPeriods(intervals: Point, unitsPerPixel: Point, { symbolScale }: GridOptions): Point {
+  const [across, down] = intervals.map((interval, axis) => {
+    const cells = (LABEL_PERIOD_PIXELS[axis] * symbolScale * unitsPerPixel[axis]) / interval;
+    return interval * Math.max(1, Math.floor(cells));
+  });
+  return [across, down];
+}
+
+export function isMultiple(value: number, step: number): boolean {
+  return Math.abs(value / step - Math.round(value / step)) < 0.01;
+}
+
+/** How much less ground than at the equator a pixel covers at a latitude, across and down, in a system that repeats. */
+export function shrinkageAt({ crs }: View, latitude: number): Point {
+  const [across, down] = groundMetresPerUnit(crs, crs.fromLonLat([0, latitude]));
+  return [across / crs.metresPerUnit, down / crs.metresPerUnit];
 }
 
 /** A pixel's width and height in the system's own metres, which all tiles of one zoom level share. */

@@ -35,6 +35,13 @@ function roomFor([halfWidth, halfHeight]: Point, { width, height }: View, fontPi
   return grow(boxOfSize({ width, height }), -halfWidth - inset, -halfHeight - inset);
 }
 
+function liesAcrossOthers({ box }: Label, line: GridLine, { lines }: Grid): boolean {
+  // The same easting goes on in the next band of latitudes.
+  const isRival = ({ runsNorth, label }: GridLine): boolean => Boolean(runsNorth) && label !== line.label;
+  const crosses = ({ paths }: GridLine): boolean => paths.some((path) => clipPath(path, box).length > 0);
+  return Boolean(line.runsNorth) && lines.some((other) => isRival(other) && crosses(other));
+}
+
 /** Places for a line's label, best first: its ends at the picture's edge or, failing any, inside. */
 function spotsOn(line: GridLine, text: string, view: View, fontPixels: number, side: number): Point[] {
   const halfSize = halfSizeOf(text, fontPixels);
@@ -66,18 +73,33 @@ function spotsOn(line: GridLine, text: string, view: View, fontPixels: number, s
     .map(({ spot }) => spot);
 }
 
+/** Places where a label only begins or ends on its line: at the picture's edge, or a row further in. */
+function spotsBeside(line: GridLine, text: string, view: View, fontPixels: number, side: number): Point[] {
+  const halfSize = halfSizeOf(text, fontPixels);
+  const room = grow(roomFor(halfSize, view, fontPixels), 0.01);
+  const shift = halfSize[0] - fontPixels;
+  return spotsOn(line, '', view, fontPixels, side)
+    .flatMap(([x, y]) => {
+      const furtherIn = y + Math.sign(view.height / 2 - y) * 2.5 * fontPixels;
+      return [y, furtherIn].flatMap((row) => [shift, -shift].map((by): Point => [x + by, row]));
+    })
+    .filter((spot) => contains(room, spot));
+}
+
 /**
  * Each grid's labels, for a picture that stands alone: the first grid's along the top and left edges and
  * the second's along the other two. A label with no room at either end of its line is left out.
  */
 export function labelsAtEdges(grids: readonly Grid[], view: View, fontPixels: number): Label[][] {
   const taken = new BoxIndex();
-  return grids.map(({ lines, caption }, index) => {
+  return grids.map((grid, index) => {
+    const { lines, caption } = grid;
     const labels: Label[] = [];
-    const place = (text: string, spots: readonly Point[]): void => {
+    const place = (text: string, spots: readonly Point[], line?: GridLine): void => {
       for (const spot of spots) {
         const label = labelAt(text, spot, fontPixels);
-        if (taken.overlapping(label.box).length > 0) continue;
+        if (taken.overlapping(label.box).length > 0 || (line && liesAcrossOthers(label, line, grid)))
+          continue;
         taken.add(label.box);
         labels.push(label);
         return;
@@ -86,8 +108,17 @@ export function labelsAtEdges(grids: readonly Grid[], view: View, fontPixels: nu
     const side = index === 0 ? 1 : -1;
     for (const line of lines) {
       if (!line.label) continue;
-      place(line.label, spotsOn(line, line.label, view, fontPixels, line.role === 'guide' ? -side : side));
+      place(
+        line.label,
+        spotsOn(line, line.label, view, fontPixels, line.role === 'guide' ? -side : side),
+        line,
+      );
     }
+    // Beside a zone's edge, the lines can be too near to that edge or to the picture's for a centred label.
+    const northward = lines.filter(({ runsNorth }) => runsNorth);
+    if (!northward.some(({ label }) => labels.some(({ text }) => text === label)))
+      for (const line of northward)
+        if (line.label) place(line.label, spotsBeside(line, line.label, view, fontPixels, side), line);
     if (caption) {
       const room = roomFor(halfSizeOf(caption, fontPixels), view, fontPixels);
       const corners: Point[] = [
@@ -110,12 +141,14 @@ export function labelsAtEdges(grids: readonly Grid[], view: View, fontPixels: nu
 export function labelsOnGround(grids: readonly Grid[], view: View, fontPixels: number): Label[][] {
   const frame = boxOfSize(view);
   const earlier = new BoxIndex();
-  return grids.map(({ lines }) => {
+  return grids.map((grid) => {
     const labels: Label[] = [];
-    for (const { label: text, anchors } of lines) {
+    for (const line of grid.lines) {
+      const { label: text, anchors } = line;
       for (const anchor of anchors) {
         if (!text || !contains(frame, anchor)) continue;
         const label = labelAt(text, anchor, fontPixels);
+        if (liesAcrossOthers(label, line, grid)) continue;
         if (earlier.overlapping(label.box).length === 0) labels.push(label);
         earlier.add(label.box);
       }

@@ -9,6 +9,8 @@ export interface GridStyle {
   readonly ink: Rgb;
   /** Sets the labels off from ground of their own tone. */
   readonly halo: Rgb;
+  /** Along both sides of a line: dark for a light line and light for a dark one, so that one of them shows on any ground. */
+  readonly casing: Rgb;
 }
 
 const DARK: Rgb = [32, 32, 32];
@@ -32,6 +34,11 @@ const COLOURS: readonly { suffix: string; title: string; colour: Rgb; ink: Rgb; 
   { suffix: '_Gray', title: 'grey', colour: [128, 128, 128], ink: [80, 80, 80] },
 ];
 
+/** By its luma, as JPEG weighs it. */
+function isLight([red, green, blue]: Rgb): boolean {
+  return 0.299 * red + 0.587 * green + 0.114 * blue > 140;
+}
+
 export const GRID_STYLES: readonly GridStyle[] = KINDS.flatMap((grid) =>
   COLOURS.map(({ suffix, title, colour, ink, halo = LIGHT }) => ({
     name: grid.name + suffix,
@@ -40,6 +47,7 @@ export const GRID_STYLES: readonly GridStyle[] = KINDS.flatMap((grid) =>
     colour,
     ink,
     halo,
+    casing: isLight(colour) ? DARK : LIGHT,
   })),
 );
 

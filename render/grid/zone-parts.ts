@@ -117,6 +117,18 @@ function zonePart(view: View, ground: Footprint, meridian: number, lonLatBox: Bo
   };
 }
 
+/** What lies from `from` up to but without `to` metres from the equator. */
+export function partBetween(part: ZonePart, from: number, to: number): ZonePart | undefined {
+  const ends = [from, to - 1e-5].map((metres) => (part.zone > 0 ? metres : FALSE_NORTHING_SOUTH - metres));
+  const box = intersection(part.box, { ...part.box, minY: Math.min(...ends), maxY: Math.max(...ends) });
+  if (!box) return undefined;
+  const northingsOn = (easting: number): Range => {
+    const [south, north] = part.northingsOn(easting);
+    return [Math.max(south, box.minY), Math.min(north, box.maxY)];
+  };
+  return { ...part, box, northingsOn };
+}
+
 /** The central meridian of the view's own zone, if the view stays within that zone's overlap. */
 export function soleMeridian(view: View, { sampled }: Footprint): number | undefined {
   const zone = zoneOfCrs(view.crs);

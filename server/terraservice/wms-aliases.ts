@@ -16,7 +16,7 @@ export function addWmsAliases(app: FastifyInstance, service: Service): void {
       );
       return reply;
     });
-    for (const path of ['/ogcmap.ashx', '/ogcmap6.ashx'])
+    for (const path of ['/ogcmap.ashx', '/ogcmap6.ashx', '/ogcwms.ashx'])
       addWmsEndpoint(scope, service, { path, defaultVersion: WMS_1_1_1 });
     addWmsEndpoint(scope, service, {
       path: '/ogccapabilities.ashx',

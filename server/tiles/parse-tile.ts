@@ -23,13 +23,13 @@ function parseIndex(parameters: Parameters, key: string, zoom: number): number {
   return parameters.integer(key, 0, last);
 }
 
-/** From LAYER, STYLE, FORMAT, TIME and the tile's keys. A tile with no imagery is transparent, not an error. */
-export function parseTile(
+/** From LAYER, TIME and the tile's keys. */
+export function parseTileGround(
   parameters: Parameters,
   keys: TileKeys,
   catalog: Catalog,
   pixelRatio: number = 1,
-): MapQuery {
+): Pick<MapQuery, 'view' | 'layers' | 'symbolScale'> {
   const layer = requireLayer(catalog, 'LAYER', parameters.required('LAYER', "a layer's name"));
   const zoom = parameters.integer(keys[0], 0, MAX_ZOOM);
   const tile = {
@@ -40,10 +40,22 @@ export function parseTile(
   return {
     view: webTileView(tile, pixelRatio),
     layers: atRequestedTime(parameters, [layer]),
+    symbolScale: pixelRatio,
+  };
+}
+
+/** From STYLE and FORMAT too. A tile with no imagery is transparent, not an error. */
+export function parseTile(
+  parameters: Parameters,
+  keys: TileKeys,
+  catalog: Catalog,
+  pixelRatio?: number,
+): MapQuery {
+  return {
+    ...parseTileGround(parameters, keys, catalog, pixelRatio),
     grids: requireStyle('STYLE', parameters.optional('STYLE') ?? ''),
     format: requireFormat(parameters.required('FORMAT', 'a picture format, such as image/png'), TILE_FORMATS),
     transparent: true,
-    symbolScale: pixelRatio,
     tiled: true,
   };
 }

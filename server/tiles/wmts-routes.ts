@@ -4,14 +4,16 @@ import { TILE_MATRIX_SET, wmtsCapabilities } from '../../capabilities/wmts.js';
 import type { Catalog } from '../../tilestore/catalog.js';
 import { catalogDocument, sendDocument, TextDocument } from '../http/documents.js';
 import { beginFailure, ParameterError, quoted } from '../http/failure.js';
+import { describePixel, parseInfoFormat, parsePixel } from '../http/feature-info.js';
 import { Parameters } from '../http/parameters.js';
 import { linksFor } from '../http/public-url.js';
 import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
-import { parseTile } from './parse-tile.js';
+import { parseTile, parseTileGround } from './parse-tile.js';
 
 const WMTS_VERSION = '1.0.0';
-const OPERATIONS = 'GetCapabilities or GetTile';
+const OPERATIONS = 'GetCapabilities, GetTile or GetFeatureInfo';
+const TILE_KEYS = ['TILEMATRIX', 'TILECOL', 'TILEROW'] as const;
 const TILE_PATH = '/wmts/1.0.0/:layer/:style/:tileMatrixSet/:tileMatrix/:tileRow/:tileCol.:format';
 
 function checkFixed(parameters: Parameters, key: string, only: string): void {
@@ -49,7 +51,7 @@ async function answer(
   if (!isForCapabilities || parameters.optional('SERVICE')?.toUpperCase() !== 'WMS')
     checkFixed(parameters, 'SERVICE', 'WMTS');
   if (isForCapabilities) return sendCapabilities(service, reply, parameters, catalog);
-  if (operation.toLowerCase() !== 'gettile') {
+  if (!/^get(tile|featureinfo)$/i.test(operation)) {
     throw new ParameterError(
       'REQUEST',
       `REQUEST is ${quoted(operation)}. Give ${OPERATIONS}.`,
@@ -58,7 +60,12 @@ async function answer(
   }
   checkFixed(parameters, 'VERSION', WMTS_VERSION);
   checkFixed(parameters, 'TILEMATRIXSET', TILE_MATRIX_SET);
-  return sendMap(service, reply, parseTile(parameters, ['TILEMATRIX', 'TILECOL', 'TILEROW'], catalog));
+  if (operation.toLowerCase() === 'gettile')
+    return sendMap(service, reply, parseTile(parameters, TILE_KEYS, catalog));
+  const tile = parseTileGround(parameters, TILE_KEYS, catalog);
+  const pixel = parsePixel(parameters, ['I', 'J'], tile.view, 'PointIJOutOfRange');
+  const info = await describePixel(service.renderer, tile, pixel, parseInfoFormat(parameters, 'INFOFORMAT'));
+  sendDocument(reply, info, service.config.cacheControl);
 }
 
 function sendException(error: unknown, request: FastifyRequest, reply: FastifyReply): void {

@@ -31,8 +31,9 @@ async function sendTileJson({ config }: Service, reply: FastifyReply, catalog: C
   const [extension] = requireFormat(parameters.optional('FORMAT') ?? 'png', TILE_FORMATS).extensions;
   const [shown] = atRequestedTime(parameters, [layer]);
   const time = hasTime(layer) ? parameters.optional('TIME') : undefined;
+  const grids = requireStyle('STYLE', parameters.optional('STYLE') ?? '');
   const query = [
-    ...requireStyle('STYLE', parameters.optional('STYLE') ?? '').map((grid) => `style=${grid.name}`),
+    ...grids.map((grid) => `style=${grid.name}`),
     ...(time ? [`time=${encodeURIComponent(time)}`] : []),
   ].join('&');
   const template = linksFor(
@@ -41,7 +42,10 @@ async function sendTileJson({ config }: Service, reply: FastifyReply, catalog: C
   )(`/tiles/${encodeURIComponent(layer.name)}/{z}/{x}/{y}.${extension}${query && `?${query}`}`);
   sendDocument(
     reply,
-    new TextDocument('application/json', tileJson(mosaicsOf(shown).length > 0 ? shown : layer, template)),
+    new TextDocument(
+      'application/json',
+      tileJson(mosaicsOf(shown).length > 0 ? shown : layer, template, grids.length > 0),
+    ),
     config.cacheControl,
   );
 }

@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { metresPerPixel } from '../../geo/scene.js';
-import { type Catalog, findLayer, type Mosaic } from '../../tilestore/catalog.js';
+import { type Catalog, findLayer, type Mosaic, mosaicsOf } from '../../tilestore/catalog.js';
 import { nameOfPeriod } from '../../tilestore/time/periods.js';
 import { keyToRepeat } from '../access/guarded-catalog.js';
 import { sendDocument, TextDocument } from '../http/documents.js';
@@ -26,8 +26,10 @@ function periodNameOf(catalog: Catalog, { layerName, period }: Mosaic): string {
 }
 
 function areasAsJson(catalog: Catalog, areas: readonly ImageryArea[]): TextDocument {
+  const groups = [...catalog.layers.values()].filter(({ members }) => members.length > 0);
   const entries = areas.map(({ mosaic, lonLatBox: { minX, minY, maxX, maxY } }) => ({
     layerName: mosaic.layerName,
+    groupNames: groups.filter((group) => mosaicsOf(group).includes(mosaic)).map(({ name }) => name),
     lonLatBox: [minX, minY, maxX, maxY],
     zone: mosaic.scene,
     period: periodNameOf(catalog, mosaic),

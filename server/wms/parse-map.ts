@@ -1,3 +1,4 @@
+import { layerLimitOf } from '../../capabilities/service.js';
 import { inWireOrder, swapsAxes, type WmsVersion } from '../../capabilities/wms-versions.js';
 import type { Box } from '../../geo/box.js';
 import type { Crs } from '../../geo/crs.js';
@@ -6,7 +7,7 @@ import type { View } from '../../geo/view.js';
 import type { Rgb } from '../../raster/bitmap.js';
 import type { Resampling } from '../../raster/warp.js';
 import type { GridStyle } from '../../render/grid/styles.js';
-import type { MapQuery } from '../../render/map-query.js';
+import { type MapQuery, SCREEN_DPI } from '../../render/map-query.js';
 import type { Catalog, Layer } from '../../tilestore/catalog.js';
 import type { ServerConfig } from '../config.js';
 import { ParameterError, quoted } from '../http/failure.js';
@@ -16,7 +17,6 @@ import { atRequestedTime } from '../http/parse-time.js';
 
 export type MapLimits = Pick<ServerConfig, 'maxSize' | 'maxLayers'>;
 
-const SCREEN_DPI = 96;
 const SYMBOL_SCALES = { min: 0.25, max: 12.5 };
 /** Far beyond the earth in any unit, and small enough that differences stay finite. */
 const LARGEST_COORDINATE = 1e15;
@@ -116,8 +116,9 @@ export function parseLayers(
   parameters: Parameters,
   key: string,
   catalog: Catalog,
-  { maxLayers }: MapLimits,
+  limits: MapLimits,
 ): readonly Layer[] {
+  const maxLayers = layerLimitOf(limits, catalog);
   const names = parameters
     .required(key, 'layer names from the capabilities, with commas between them')
     .split(',');

@@ -4,14 +4,14 @@ import { WMS_1_3_0, type WmsVersion } from '../../capabilities/wms-versions.js';
 import type { Catalog } from '../../tilestore/catalog.js';
 import { catalogDocument, sendDocument, TextDocument } from '../http/documents.js';
 import { ParameterError, quoted } from '../http/failure.js';
+import { describePixel, parseInfoFormat, parsePixel } from '../http/feature-info.js';
 import { Parameters, parseNumber } from '../http/parameters.js';
 import { warnOfTimeUsed } from '../http/parse-time.js';
 import { linksFor } from '../http/public-url.js';
 import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
-import { getFeatureInfo } from './get-feature-info.js';
 import { parseGetLegendGraphic } from './parse-legend.js';
-import { parseGetMap } from './parse-map.js';
+import { parseGetMap, parseLayers, parseResampling, parseSymbolScale, parseView } from './parse-map.js';
 import { sendException } from './send-exception.js';
 import { mapVersion, negotiateVersion } from './version.js';
 
@@ -69,6 +69,27 @@ export function getMap(
   return sendMap(service, reply, query);
 }
 
+function getFeatureInfo(
+  { config, renderer }: Service,
+  reply: FastifyReply,
+  parameters: Parameters,
+  catalog: Catalog,
+): Promise<TextDocument> {
+  const version = mapVersion(parameters);
+  const layers = parseLayers(parameters, 'QUERY_LAYERS', catalog, config);
+  const view = parseView(parameters, version, config);
+  const pixel = parsePixel(parameters, version.pixelKeys, view, 'InvalidPoint');
+  const format = parseInfoFormat(parameters, 'INFO_FORMAT');
+  const map = {
+    view,
+    layers,
+    resampling: parseResampling(parameters),
+    symbolScale: parseSymbolScale(parameters),
+  };
+  warnOfTimeUsed(reply, parameters, layers);
+  return describePixel(renderer, map, pixel, format);
+}
+
 async function answer(
   service: Service,
   endpoint: WmsEndpoint,
@@ -102,7 +123,7 @@ async function answer(
     case 'feature_info':
       return sendDocument(
         reply,
-        await getFeatureInfo(service, reply, parameters, mapVersion(parameters), catalog),
+        await getFeatureInfo(service, reply, parameters, catalog),
         config.cacheControl,
       );
     case 'getlegendgraphic':

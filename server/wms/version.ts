@@ -33,9 +33,12 @@ export function mapVersion(parameters: Parameters): WmsVersion {
   const asked = askedVersion(parameters);
   if (asked === undefined)
     return parameters.optional('CRS') && !parameters.optional('SRS') ? WMS_1_3_0 : WMS_1_1_1;
+  // The last figure only counts corrections. ATAK can send 1.3.1.
   const version =
     WMS_VERSIONS.find(({ number }) => number === asked) ??
-    WMS_VERSIONS.find(({ number }) => rankOf(number) === rankOf(asked));
+    WMS_VERSIONS.find(
+      ({ number }) => rankOf(number) <= rankOf(asked) && rankOf(asked) - rankOf(number) < 100,
+    );
   if (version) return version;
   // A map of WMS 1.0 is asked for in the same way.
   if (asked.startsWith('1.0')) return WMS_1_1_0;

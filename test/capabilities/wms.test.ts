@@ -79,12 +79,12 @@ t.test("the root has the usual systems and the operator's, and a layer adds its 
   const usZones = Array.from({ length: 18 }, (_, index) => `EPSG:${26903 + index}`);
   t.same(older.first('Layer').texts('SRS'), ['EPSG:4326', 'EPSG:3857', 'EPSG:3035', ...usZones]);
   t.ok(newer.first('Layer').texts('CRS').includes('CRS:84'));
-  t.same(layerNamed(older, 'Far').texts('SRS').toSorted(), [
-    'EPSG:2056',
-    'EPSG:25832',
-    'EPSG:32632',
-    'EPSG:32701',
-  ]);
+  t.same(layerNamed(older, 'Photo').texts('SRS'), []);
+  // OpenLayers gives a group's members the systems of the group alone, so the group repeats the root's.
+  t.same(
+    layerNamed(older, 'Far').texts('SRS').toSorted(),
+    [...older.first('Layer').texts('SRS'), 'EPSG:2056', 'EPSG:25832', 'EPSG:32632', 'EPSG:32701'].sort(),
+  );
 });
 
 t.test('a box has its resolution, and both follow the axis order in 1.3.0', async (t) => {
@@ -125,17 +125,28 @@ t.test('a layer that a system cannot express has no box in it, and no box has Na
   }
 });
 
-t.test('a group holds its members once each, and credits them', async (t) => {
+t.test('a layer is listed once, inside a group if it can be, and the group credits it', async (t) => {
   const namesIn = (layer) => layer.children('Layer').flatMap((child) => child.texts('Name'));
   t.same(namesIn(newer.first('Layer')), ['Far', 'Photo', 'Pole', 'Twice', 'World']);
   t.same(namesIn(layerNamed(newer, 'Far')), ['Zone', 'ns:Zürich_1.5', 'Dateline']);
-  t.same(namesIn(layerNamed(newer, 'Twice')), ['Zone']);
+  t.same(namesIn(layerNamed(newer, 'Twice')), [], 'so clients ask for the group itself');
   t.same(layerNamed(newer, 'Far').first('Attribution').texts('Title'), [`Several; ${AWKWARD_TEXT}`]);
+});
+
+t.test('a member of a group states the scales that the group draws it at', async (t) => {
+  t.match(layerNamed(older, 'Zone').first('ScaleHint').attributes, { min: '141.421356237' });
+  t.same(layerNamed(newer, 'Zone').texts('MinScaleDenominator'), ['357142.857143']);
+  t.same(layerNamed(newer, 'Zone').texts('MaxScaleDenominator'), []);
 });
 
 t.test('no scale range hides a layer, which draws from the whole world to a millimetre', async (t) => {
   for (const name of ['ScaleHint', 'MinScaleDenominator', 'MaxScaleDenominator'])
-    t.same([...older.all(name), ...newer.all(name)], []);
+    t.same(
+      [older, newer].flatMap((root) =>
+        ['Photo', 'Dateline'].flatMap((layer) => layerNamed(root, layer).all(name)),
+      ),
+      [],
+    );
   t.equal(coloursOf(await map({ LAYERS: 'Photo', SRS: 'EPSG:4326', BBOX: '-180,-90,180,90' })).length, 2);
   const tiny = await map({
     LAYERS: 'Photo',

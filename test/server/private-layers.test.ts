@@ -179,6 +179,7 @@ t.test('on every route, a key shows the layer, and without it the layer does not
         'ogccapabilities.ashx',
         'ogcmap.ashx',
         'ogcmap6.ashx',
+        'ogcwms.ashx',
         'tile.ashx',
         'tiles',
         'viewer',

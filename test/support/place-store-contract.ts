@@ -20,6 +20,7 @@ export const PLACES = [
   place("O'Fallon", 'Missouri', 'US', 'City', 79_329, [-90.6998, 38.8106]),
   place('Woods, Lake of the', 'Minnesota', 'US', 'Lake', null, [-94.85, 49.05]),
   place('Athens', 'Georgia', 'US', 'City', 116_714, [-83.3779, 33.961]),
+  place('Moab', 'Utah', 'US', 'City', 5046, [-109.5498, 38.5733]),
   place('Batumi', '', 'Georgia', 'City', 121_806, [41.6359, 41.6416]),
   place('東京', '', 'JPN', 'City', 8_336_599, [139.6917, 35.6895]),
 ];
@@ -35,6 +36,9 @@ const SEARCHES = {
   'Paris, Texas, France': [],
   ', Idaho': ['Paris, Idaho, United States'],
   ',,Poland': ['Łódź, Poland'],
+  'ID, USA': ['Paris, Idaho, United States'],
+  'Ba, Georgia': ['Batumi, Georgia'],
+  'MO, USA': ["O'Fallon, Missouri, United States"],
   'Idaho, USA': ['Paris, Idaho, United States'],
   'zuri, Switzerland': ['Zürich, Zürich, Switzerland'],
   'Zu\u0308rich': ['Zürich, Zürich, Switzerland'],

@@ -17,6 +17,6 @@ export function scratchFolder() {
 }
 
 /** A path in a folder of its own. */
-export function scratchPath(name) {
+export function scratchPath(name: string) {
   return join(scratchFolder(), name);
 }

@@ -39,7 +39,9 @@ const ADVICE: readonly (readonly [text: string, advice: string])[] = [
   ['unable to open', 'Check the permissions of the file and its folder.'],
 ];
 
-async function collectGarbage(): Promise<void> {
+/** The driver lets go of a closed file only when its statements are collected, and Windows cannot delete or move an open file. */
+export async function releaseClosedFiles(): Promise<void> {
+  if (process.platform !== 'win32') return;
   setFlagsFromString('--expose-gc');
   runInNewContext('gc')();
   // Native objects are freed on a later turn.
@@ -56,7 +58,7 @@ function isWritable(path: string): boolean {
 }
 
 /**
- * The only file that knows the driver, whose interface is that of `node:sqlite`. The engine must be 3.51.3 or
+ * The driver's interface is that of `node:sqlite`. The engine must be 3.51.3 or
  * later: in earlier ones, a checkpoint that races with another process's write can corrupt the file.
  */
 export class SqliteDatabase implements Database {
@@ -148,8 +150,7 @@ export class SqliteDatabase implements Database {
 
   async close(): Promise<void> {
     this.disconnect();
-    // The driver lets go of the file only when its statements are collected, and Windows cannot delete an open file.
-    if (process.platform === 'win32') await collectGarbage();
+    await releaseClosedFiles();
   }
 
   private disconnect(): void {

@@ -5,6 +5,8 @@ import { getDistance } from 'ol/sphere.js';
 /** A stretch of imagery with no wide gap in it. */
 export interface ListedArea {
   readonly layerName: string;
+  /** The groups that its layer is in. */
+  readonly groupNames: readonly string[];
   /** One that crosses 180 degrees has an edge beyond it. */
   readonly lonLatBox: Extent;
   /** The UTM zone that it is stored in, negative in the south, or 0 for lon/lat. */

@@ -13,6 +13,7 @@ const DOWNLOADS = [
   { name: 'PNG', extension: 'png', parameters: { FORMAT: 'image/png', TRANSPARENT: 'TRUE' } },
   { name: 'GeoTIFF', extension: 'tif', parameters: { FORMAT: 'image/tiff', TRANSPARENT: 'TRUE' } },
   { name: 'SVG', extension: 'svg', parameters: { FORMAT: 'image/svg+xml', TRANSPARENT: 'TRUE' } },
+  { name: 'PDF', extension: 'pdf', parameters: { FORMAT: 'application/pdf' } },
 ] as const;
 
 /** Long enough for a browser to have begun saving. */

@@ -38,19 +38,14 @@ function textOf(parent: Element, path: string): string {
 
 function layerOf(node: Element, areas: readonly ListedArea[]): ListedLayer {
   const name = textOf(node, 'Name');
-  const members = [...node.querySelectorAll('Layer')].map((member) => textOf(member, 'Name'));
+  const grouped = areas.filter(({ groupNames }) => groupNames.includes(name));
   return {
     name,
     title: textOf(node, 'Title') || name,
     abstract: textOf(node, 'Abstract'),
-    // A group with no credit of its own carries those of its members.
-    attribution:
-      textOf(node, 'Attribution > Title') ||
-      [...new Set([...node.querySelectorAll('Attribution > Title')].map((title) => title.textContent))].join(
-        '; ',
-      ),
-    members,
-    areas: areas.filter(({ layerName }) => layerName === name || members.includes(layerName)),
+    attribution: textOf(node, 'Attribution > Title'),
+    members: [...new Set(grouped.map(({ layerName }) => layerName))],
+    areas: [...grouped, ...areas.filter(({ layerName }) => layerName === name)],
   };
 }
 
@@ -63,21 +58,18 @@ export async function loadService(): Promise<ListedService> {
   ]);
   const publicUrl = root.querySelector('Service > OnlineResource')?.getAttribute('xlink:href');
   if (!publicUrl) throw new Error('The answer to GetCapabilities is not a WMS document.');
-  // A layer is listed once for each group that it is in.
-  const nodesByName = new Map(
-    [...root.querySelectorAll('Layer Layer')].map((node) => [textOf(node, 'Name'), node]),
-  );
+  const styled = root.querySelector('Style')?.parentElement;
   const { compare } = new Intl.Collator(undefined, { numeric: true });
   return {
     title: textOf(root, 'Service > Title'),
     publicUrl: publicUrl.split('?')[0],
     revision: root.getAttribute('updateSequence') ?? '',
-    layers: [...nodesByName.values()]
+    layers: [...root.querySelectorAll('Layer Layer')]
       .map((node) => layerOf(node, areas))
       .filter((layer) => layer.areas.length > 0)
       .sort((a, b) => compare(a.title, b.title)),
     areas,
-    styles: [...root.querySelectorAll('Capability > Layer > Style')].map((style) => ({
+    styles: [...(styled?.querySelectorAll(':scope > Style') ?? [])].map((style) => ({
       name: textOf(style, 'Name'),
       title: textOf(style, 'Title'),
     })),

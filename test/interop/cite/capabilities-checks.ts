@@ -27,6 +27,11 @@ export function capabilitiesChecks({ capabilities, getCapabilities, getMap, map 
     ];
   };
   const branches = branchesFrom(root, []);
+  const styleNamesAlongBranches = (layer, inherited = []) => {
+    const names = [...inherited, ...layer.children('Style').flatMap((style) => style.texts('Name'))];
+    const children = layer.children('Layer');
+    return children.length > 0 ? children.flatMap((child) => styleNamesAlongBranches(child, names)) : [names];
+  };
   const citeLayers = CITE_LAYERS.map((name) =>
     layers.find((layer) => layer.texts('Title')[0] === `cite:${name}`),
   );
@@ -117,7 +122,7 @@ export function capabilitiesChecks({ capabilities, getCapabilities, getMap, map 
           ),
         ),
       'response-layer_properties-style-1': (t) =>
-        t.ok(isUnique(capabilities.all('Style').flatMap((style) => style.texts('Name')))),
+        t.ok(styleNamesAlongBranches(root).every((names) => names.length > 1 && isUnique(names))),
       'response-layer_properties-identifier_and_authorityurl-1': hasNo('AuthorityURL'),
       'response-layer_properties-identifier_and_authorityurl-2': hasNo('Identifier'),
       'response-layer_properties-dim_and_extent-1': (t) =>

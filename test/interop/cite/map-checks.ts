@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import sharp from 'sharp';
 import { coloursOf, decode } from '../../support/pictures.js';
 import { CITE_LAYERS, prefixed } from './data-set.js';
@@ -48,7 +49,11 @@ export function mapChecks({ capabilities, getMap, map, codeOf }) {
       const type = /jpeg.+png/.test(FORMAT) ? `image/${TRANSPARENT ? 'png' : 'jpeg'}` : FORMAT;
       const { headers, rawPayload } = await getMap({ FORMAT: encodeURIComponent(FORMAT), TRANSPARENT });
       t.equal(headers['content-type'], type);
-      t.ok(coloursOf(await decode(rawPayload)).length > 1, FORMAT);
+      const picture =
+        type === 'application/pdf'
+          ? execFileSync('pdftoppm', ['-png', '-singlefile', '-'], { input: rawPayload })
+          : rawPayload;
+      t.ok(coloursOf(await decode(picture)).length > 1, FORMAT);
     }
   };
   const four = 'Lakes,Ponds,Streams,Bridges';

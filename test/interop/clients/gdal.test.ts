@@ -2,14 +2,12 @@ import { writeFileSync } from 'node:fs';
 import t from 'tap';
 import { mapUrl } from '../../support/map-server.js';
 import { coloursOf, decode, difference } from '../../support/pictures.js';
-import { scratchFolder, scratchPath } from '../../support/scratch.js';
+import { scratchPath } from '../../support/scratch.js';
 import { run } from '../support/environment.js';
 import { assertShowsNaip, NAIP_BOX, naipView, serveNaip } from '../support/imagery.js';
 
 const url = await serveNaip(t);
 const [utm, lonLat] = ['EPSG:26914', 'EPSG:4326'].map((srs) => naipView(srs));
-// GDAL would otherwise keep tiles in the working directory.
-process.env.GDAL_DEFAULT_WMS_CACHE_PATH = scratchFolder();
 
 function infoOf(dataset) {
   return JSON.parse(run('gdalinfo', ['-json', dataset]));

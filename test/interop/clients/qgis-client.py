@@ -52,6 +52,8 @@ def offered_uris(url):
 
 def open_layer(job):
     uri = QgsDataSourceUri()
+    if "file" in job:
+        return QgsRasterLayer(job["file"], "layer"), uri
     if "xyz" in job:
         uri.setParam("type", "xyz")
         uri.setParam("url", job["xyz"])

@@ -1,8 +1,7 @@
 import t from 'tap';
 import { coloursOf, decode } from '../../support/pictures.js';
-import { scratchFolder } from '../../support/scratch.js';
-import { PYTHON, run } from '../support/environment.js';
 import { assertShowsNaip, naipView, serveNaip, servePrivateNaip } from '../support/imagery.js';
+import { runQgis } from '../support/qgis.js';
 
 const url = await serveNaip(t);
 const keyed = await servePrivateNaip(t);
@@ -39,20 +38,22 @@ const maps = {
   'private XYZ': { xyz: `${keyed.url}/tiles/DOQ/{z}/{x}/{y}.png?key=${keyed.key}`, view: mercator },
   XYZ: { xyz: `${url}/tiles/DOQ/{z}/{x}/{y}.png`, view: mercator },
 };
+const A4 = { ...utm, width: 3200, height: 2400 };
 const jobs = {
   ...maps,
   screenGrid: { ...withGrid, legend: true },
   printedGrid: { ...withGrid, dpi: 288, view: { ...utm, width: utm.width * 3, height: utm.height * 3 } },
+  a4: { ...withGrid, dpi: 300, view: A4 },
+  a4InOneStep: {
+    ...withGrid,
+    choose: { ...withGrid.choose, stepWidth: '6000', stepHeight: '6000' },
+    dpi: 300,
+    view: A4,
+  },
   refused: { ...inUtm, choose: { crs: 'EPSG:26914', styles: 'Plaid' } },
 };
 
-const folder = scratchFolder();
-const results = JSON.parse(
-  run(PYTHON, ['test/interop/clients/qgis-client.py'], {
-    input: JSON.stringify({ folder, jobs }),
-    env: { PATH: process.env.PATH, HOME: folder, XDG_RUNTIME_DIR: folder, QT_QPA_PLATFORM: 'offscreen' },
-  }),
-);
+const results = runQgis(jobs);
 
 for (const [name, { view, xyz, choose }] of Object.entries(maps)) {
   t.test(name, async (t) => {
@@ -103,6 +104,16 @@ t.test('a print has the grid of the screen, as large on paper', async (t) => {
   };
   const ratio = (await inkShare(results.printedGrid)) / (await inkShare(results.screenGrid));
   t.ok(ratio > 0.75 && ratio < 1.33, `${ratio.toFixed(2)} times the ink`);
+});
+
+t.test("with the recipe's step size, a print has the labels of one map", async (t) => {
+  // The caption is the only white in the middle of the picture.
+  const hasCaptionInside = async ({ picture }) =>
+    coloursOf(
+      await decode(picture),
+      (column, row) => column > 1500 && column < 2000 && row > 1900 && row < 2000,
+    ).includes('255,255,255,255');
+  t.same([await hasCaptionInside(results.a4), await hasCaptionInside(results.a4InOneStep)], [true, false]);
 });
 
 t.test('QGIS shows the reason for a refusal', async (t) => {

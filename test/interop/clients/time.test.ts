@@ -61,10 +61,7 @@ for (const version of ['1.1.1', '1.3.0']) {
 t.test("GDAL takes a year's layer, and the default of the WMTS dimension", async (t) => {
   t.same(results.wmtsLayers, ['DOQ', 'DOQ:2009', 'DOQ:2020']);
   const through = async (source) => {
-    const picture = await warped(
-      [asVrt(source, ['-b', 1, '-b', 2, '-b', 3, '--config', 'GDAL_ENABLE_WMS_CACHE', 'NO'])],
-      view,
-    );
+    const picture = await warped([asVrt(source, ['-b', 1, '-b', 2, '-b', 3])], view);
     const [earlier, later] = truths.map(([, truth]) => measureShift(picture, truth).residual);
     return earlier < later / 2 ? 2009 : later < earlier / 2 ? 2020 : 'neither';
   };

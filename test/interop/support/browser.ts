@@ -12,6 +12,8 @@ export async function launchChromium(t) {
     executablePath,
     args: [
       '--disable-gpu',
+      // WebGL in software, for MapLibre.
+      '--enable-unsafe-swiftshader',
       '--disable-quic',
       '--no-first-run',
       '--disable-background-networking',

@@ -1,6 +1,10 @@
 import { type ExecFileSyncOptions, execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { scratchFolder } from '../../support/scratch.js';
+
+// GDAL would otherwise write into the working directory.
+process.env.GDAL_DEFAULT_WMS_CACHE_PATH = scratchFolder();
 
 /** A path in the reference data. A missing folder fails the test: interop tests never skip. */
 export function reference(...parts: string[]): string {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { intersection, isFinitePoint } from '../../../geo/box.js';
+import { contains, grow, intersection, isFinitePoint } from '../../../geo/box.js';
 import { ALBERS, FEET, layOut, POLAR, viewAround } from './views.js';
 
 const textsOf = (...request) =>
@@ -89,4 +89,51 @@ t.test('in any view, the layout is finite and bounded, and labels are whole and 
     );
   });
   t.doesNotThrow(() => fc.assert(property, { seed: 1998, numRuns: 200 }));
+});
+
+t.test("any of a phone's windows on tiles holds a whole label for each axis", async (t) => {
+  const AXES = { UtmGrid: [/E$/, /N$/], GeoGrid: [/[EW]$/, /[NS]$/] };
+  const corners = Array.from({ length: 25 * 25 }, (_, at) => [(at % 25) * 16, Math.floor(at / 25) * 16]);
+  const lacking = [];
+  for (const [style, axes] of Object.entries(AXES)) {
+    for (const latitude of [2, 38, -41, 53, 60, 70]) {
+      for (let zoom = 9; zoom <= 20; zoom++) {
+        const view = viewAround(3857, [-116.6, latitude], (768 * 156_543.03392804097) / 2 ** zoom, 768, 768);
+        const [{ labels }] = layOut(view, style, { tiled: true });
+        const holds = ([x, y], axis) =>
+          labels.some(
+            ({ text, box }) =>
+              axis.test(text) && box.minX >= x && box.maxX <= x + 360 && box.minY >= y && box.maxY <= y + 360,
+          );
+        if (!corners.every((corner) => axes.every((axis) => holds(corner, axis))))
+          lacking.push(`${style} at ${latitude}, zoom ${zoom}`);
+      }
+    }
+  }
+  t.same(lacking, []);
+});
+
+t.test("beside a zone's edge, each easting names its zone", async (t) => {
+  const box = { minX: -10_696_671, minY: 6_008_072, maxX: -10_676_671, maxY: 6_040_072 };
+  const texts = textsOf({ ...viewAround(3857, [0, 0], 1, 320, 512), box }, 'UtmGrid');
+  const eastings = texts.filter((text) => text.endsWith('mE'));
+  t.same([...new Set(eastings.map((text) => text.slice(0, 5)))], ['14N 7', '15N 2']);
+});
+
+t.test("an easting's label lies across no other line that runs north", async (t) => {
+  for (const tiled of [false, true]) {
+    const [{ labels, strokes }] = layOut(viewAround(3857, [-117, 45], 2e6), 'UtmGrid', { tiled });
+    const eastings = labels.filter(({ text }) => text.endsWith('E'));
+    const upright = strokes.filter(
+      ({ path }) => Math.abs(path[0][1] - path.at(-1)[1]) > 3 * Math.abs(path[0][0] - path.at(-1)[0]),
+    );
+    // A line stops at a label that lies across it.
+    const stopsAt = ({ box }) =>
+      upright.flatMap(({ path }) => [path[0], path.at(-1)]).filter((end) => contains(grow(box, 0.01), end));
+    t.ok(eastings.length >= 3);
+    t.same(
+      eastings.filter((label) => stopsAt(label).length > 2),
+      [],
+    );
+  }
 });

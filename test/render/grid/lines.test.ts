@@ -102,9 +102,16 @@ t.test('a line is centred on its easting', async (t) => {
     ...viewAround(26911, [-119, 37], 1),
     box: { minX: 282_949.7, minY: 4_189_030, maxX: 283_749.7, maxY: 4_189_630 },
   };
-  const { data } = draw(view, 'UtmGrid');
-  const alphas = [248, 249, 250, 251].map((column) => data[(280 * 800 + column) * 4 + 3]);
-  t.same(alphas, [0, 83, 236, 0], '283,000 m is at 250.3 px, so the line covers 249.675 to 250.925');
+  const { data } = draw(view, 'UtmGrid_White');
+  const row = (channel) =>
+    [247, 248, 249, 250, 251, 252].map((column) => data[(280 * 800 + column) * 4 + channel]);
+  t.same(
+    row(0).map((red) => Math.round(red / 25.5) / 10),
+    // The last tenth is the casing's own dark grey.
+    [0, 0, 0.4, 0.9, 0.1, 0],
+    '283,000 m is at 250.3 px, so the line covers 249.675 to 250.925',
+  );
+  t.same(row(3), [0, 12, 186, 247, 104, 0], 'and its casing, which is 60% opaque, covers 248.925 to 251.675');
 });
 
 t.test('no grid is drawn off the earth', async (t) => {

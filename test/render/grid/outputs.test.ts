@@ -85,3 +85,17 @@ t.test("a legend has lines of the style's colour over the ground", async (t) => 
     }
   }
 });
+
+t.test('a line stands out even on ground of its own colour', async (t) => {
+  const view = viewAround(26911, [-119.46, 37.83], 3000, 200, 200);
+  for (const { name, colour } of GRID_STYLES.filter(({ kind }) => kind === 'utm')) {
+    const { data } = draw(view, name);
+    const luma = ([red, green, blue]) => 0.299 * red + 0.587 * green + 0.114 * blue;
+    const overGround = (at) =>
+      colour.map((value, channel) => data[at + channel] + value * (1 - data[at + 3] / 255));
+    const contrasts = Array.from({ length: 100 }, (_, index) =>
+      Math.abs(luma(overGround(4 * (150 * 200 + 100 + index))) - luma(colour)),
+    );
+    t.ok(Math.max(...contrasts) > 30, `${name}: ${Math.max(...contrasts).toFixed()} of 255`);
+  }
+});

@@ -177,7 +177,7 @@ t.test('WMTS exceptions', async (t) => {
     [{ TILEROW: 65_536 }, 400, 'TileOutOfRange'],
     [{ TILECOL: -1 }, 400, 'TileOutOfRange'],
     [{ ACCEPTVERSIONS: '2.0.0', REQUEST: 'GetCapabilities' }, 400, 'VersionNegotiationFailed'],
-    [{ REQUEST: 'GetFeatureInfo' }, 501, 'OperationNotSupported'],
+    [{ REQUEST: 'GetLegendGraphic' }, 501, 'OperationNotSupported'],
   ]) {
     const { statusCode, headers, body } = await get(mapUrl({ ...KVP, ...change }, '/wmts'));
     t.same([statusCode, headers['cache-control']], [status, 'no-store']);
@@ -238,4 +238,30 @@ t.test("an odd name survives every template, and a layer's texts stay text", asy
     t.ok(coloursOf(await picture(url)).includes('90,90,90,255'), url);
   t.same([description, layer.first('ows:Abstract').text], [AWKWARD_TEXT, AWKWARD_TEXT]);
   t.match(attribution, /^&lt;b&gt;A &amp; B&lt;\/b&gt; &amp;amp;[^<>"']*$/, 'web maps take this one as HTML');
+});
+
+t.test("WMTS answers Cesium's pick as WMS does, and says so in its capabilities", async (t) => {
+  const pick = (more) =>
+    get(
+      `/wmts?${new URLSearchParams({ ...KVP, REQUEST: 'GetFeatureInfo', infoformat: 'application/json', ...more })}`,
+    );
+  const info = {
+    REQUEST: 'GetFeatureInfo',
+    QUERY_LAYERS: 'Photo',
+    INFO_FORMAT: 'application/json',
+    X: 20,
+    Y: 10,
+  };
+  const { features } = (await pick({ i: 20, j: 10 })).json();
+  t.match(features, [{ properties: { source: 'photo.png' } }]);
+  t.same(features, (await get(mapUrl({ ...wmsView(ZOOM, COLUMN, ROW, 1), ...info }))).json().features);
+  t.match(exceptionIn((await pick({ i: 256, j: 0 })).body), { code: 'PointIJOutOfRange', locator: 'I' });
+  t.ok(layerNamed(capabilities, 'Photo').texts('InfoFormat').includes('application/json'));
+});
+
+t.test('TileJSON centres on imagery across 180 degrees, and has every zoom for a grid', async (t) => {
+  const [longitude, latitude, zoom] = (await get('/tiles/Dateline.json')).json().center;
+  t.same([Math.abs(Math.round(longitude)), Math.round(latitude * 10), zoom > 2], [180, -165, true]);
+  t.equal((await get('/tiles/Photo.json')).json().maxzoom, 17);
+  t.equal((await get('/tiles/Photo.json?style=UtmGrid')).json().maxzoom, 24);
 });

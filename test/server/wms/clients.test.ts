@@ -5,6 +5,7 @@ import { mapUrl } from '../../support/map-server.js';
 import { exceptionIn, layerNamed, readXml } from '../../support/ogc-xml.js';
 import { coloursOf, decode, difference, painted, waves } from '../../support/pictures.js';
 import {
+  addGroup,
   EMPTY_BOX,
   HALF_BOX,
   PHOTO_BOX,
@@ -183,4 +184,25 @@ t.test('OWSLib', async (t) => {
     19,
   );
   t.equal(layerNamed(capabilities, 'Photo').first('BoundingBox').attributes.SRS, 'EPSG:26915');
+});
+
+t.test("ATAK's version 1.3.1 is 1.3.0, and TerraServer's own address for WMS works", async (t) => {
+  const swapped = { ...inDegrees, VERSION: '1.3.1', BBOX: [south, west, north, east] };
+  await assertSameMap(t, mapUrl(swapped), mapUrl(inDegrees));
+  await assertSameMap(t, mapUrl(inDegrees, '/OGCWMS.ASHX'), mapUrl(inDegrees));
+  t.match(
+    exceptionIn((await get(mapUrl({ ...swapped, VERSION: '1.4.0' }))).body).message,
+    /VERSION is "1.4.0"/,
+  );
+});
+
+t.test('ArcGIS may ask for all the layers at once, however many there are', async (t) => {
+  const names = Array.from({ length: 33 }, (_, index) => `L${index}`);
+  const addMore = async (store) => {
+    for (const name of names) await addGroup(store, name, [['Photo']]);
+  };
+  const server = await servePhoto(t, { addMore });
+  const all = await server.picture(mapUrl({ ...PHOTO_VIEW, LAYERS: ['Photo', ...names] }));
+  t.equal(difference(all, source).max, 0);
+  t.match((await server.get('/wms?REQUEST=GetCapabilities')).body, '<LayerLimit>34<');
 });

@@ -57,7 +57,7 @@ t.test('the capabilities list these formats, and the mixed one', async (t) => {
     .texts('Format');
   t.same(
     listed.toSorted(),
-    [...FORMATS.map(([[name]]) => name), 'image/vnd.jpeg-png', 'image/x-jpegorpng'].sort(),
+    [...FORMATS.map(([[name]]) => name), 'application/pdf', 'image/vnd.jpeg-png', 'image/x-jpegorpng'].sort(),
   );
 });
 

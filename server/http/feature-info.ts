@@ -1,34 +1,32 @@
-import type { FastifyReply } from 'fastify';
+// GetFeatureInfo, as WMS and WMTS both have it.
+import type { ExceptionCode } from '../../capabilities/exceptions.js';
 import { INFO_FORMATS, type InfoFormat, type PixelInfo } from '../../capabilities/feature-info.js';
-import type { WmsVersion } from '../../capabilities/wms-versions.js';
 import { isFinitePoint, type Point } from '../../geo/box.js';
 import { longitudeNear } from '../../geo/crs.js';
 import { utmCrs, zoneName, zoneOf } from '../../geo/utm.js';
 import { pixelToCrs, type View, viewOfPixel } from '../../geo/view.js';
-import { visibleLayers } from '../../render/map-query.js';
-import type { Catalog } from '../../tilestore/catalog.js';
-import { TextDocument } from '../http/documents.js';
-import { ParameterError, quoted } from '../http/failure.js';
-import { type Parameters, parseNumber } from '../http/parameters.js';
-import { warnOfTimeUsed } from '../http/parse-time.js';
-import type { Service } from '../service.js';
-import { parseLayers, parseResampling, parseSymbolScale, parseView } from './parse-map.js';
+import { type MapQuery, visibleLayers } from '../../render/map-query.js';
+import type { Renderer } from '../../render/renderer.js';
+import { TextDocument } from './documents.js';
+import { ParameterError, quoted } from './failure.js';
+import { type Parameters, parseNumber } from './parameters.js';
 
-function parseInfoFormat(parameters: Parameters): InfoFormat {
-  const text = parameters.optional('INFO_FORMAT');
+export function parseInfoFormat(parameters: Parameters, key: string): InfoFormat {
+  const text = parameters.optional(key);
   if (text === undefined) return INFO_FORMATS[0];
   const name = text.split(';')[0].trim().replace(' ', '+').toLowerCase();
   const format = INFO_FORMATS.find(({ mimeType, aliases }) => mimeType === name || aliases.includes(name));
   if (format) return format;
   const names = INFO_FORMATS.map(({ mimeType }) => mimeType).join(', ');
-  throw new ParameterError(
-    'INFO_FORMAT',
-    `INFO_FORMAT is ${quoted(text)}. Give one of ${names}.`,
-    'InvalidFormat',
-  );
+  throw new ParameterError(key, `${key} is ${quoted(text)}. Give one of ${names}.`, 'InvalidFormat');
 }
 
-function parsePixel(parameters: Parameters, { pixelKeys }: WmsVersion, view: View): Point {
+export function parsePixel(
+  parameters: Parameters,
+  pixelKeys: readonly string[],
+  view: View,
+  code: ExceptionCode,
+): Point {
   const [column, row] = [view.width, view.height].map((side, axis) => {
     const key = pixelKeys[axis];
     const expected = `a pixel of the map, from 0 to ${side - 1}`;
@@ -40,7 +38,7 @@ function parsePixel(parameters: Parameters, { pixelKeys }: WmsVersion, view: Vie
       parameters.required(key, expected);
     const index = Math.floor(parseNumber(text));
     if (index >= 0 && index < side) return index;
-    throw new ParameterError(key, `${key} is ${quoted(text)}. Give ${expected}.`, 'InvalidPoint');
+    throw new ParameterError(key, `${key} is ${quoted(text)}. Give ${expected}.`, code);
   });
   return [column, row];
 }
@@ -59,23 +57,15 @@ function positionOf(
 }
 
 /** One answer for each queried layer that has imagery at the pixel, topmost first. */
-export async function getFeatureInfo(
-  { config, renderer }: Service,
-  reply: FastifyReply,
-  parameters: Parameters,
-  version: WmsVersion,
-  catalog: Catalog,
+export async function describePixel(
+  renderer: Renderer,
+  map: Pick<MapQuery, 'view' | 'layers' | 'resampling' | 'symbolScale'>,
+  [column, row]: Point,
+  format: InfoFormat,
 ): Promise<TextDocument> {
-  const layers = parseLayers(parameters, 'QUERY_LAYERS', catalog, config);
-  const view = parseView(parameters, version, config);
-  const [column, row] = parsePixel(parameters, version, view);
-  const format = parseInfoFormat(parameters);
-  const resampling = parseResampling(parameters);
-  warnOfTimeUsed(reply, parameters, layers);
+  const { view, resampling } = map;
   const lonLat = view.crs.toLonLat(pixelToCrs(view, [column + 0.5, row + 0.5]));
-  const queried = isFinitePoint(lonLat)
-    ? visibleLayers({ layers, view, symbolScale: parseSymbolScale(parameters) })
-    : [];
+  const queried = isFinitePoint(lonLat) ? visibleLayers(map) : [];
   const pixel = viewOfPixel(view, [column, row]);
   const pixels: PixelInfo[] = [];
   for (const layer of new Set(queried.toReversed())) {

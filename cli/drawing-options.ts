@@ -1,0 +1,59 @@
+// What the commands that draw share: finding what their options name, and describing the result.
+import { type Box, centreOf } from '../geo/box.js';
+import { type Crs, groundMetresPerUnit } from '../geo/crs.js';
+import { findCrs } from '../geo/crs-registry.js';
+import type { View } from '../geo/view.js';
+import { findGridStyle, GRID_STYLES, type GridStyle } from '../render/grid/styles.js';
+import { type Catalog, type Layer, mosaicsOf } from '../tilestore/catalog.js';
+import { periodsOf } from '../tilestore/time/periods.js';
+import { describeTimes, filterByTime, parseTimeFilter } from '../tilestore/time/time-filter.js';
+import { withYearLayers } from '../tilestore/time/year-layers.js';
+import { existingLayer } from './existing-layer.js';
+import { formatMetres } from './output.js';
+
+export function gridsOf(name: string): GridStyle[] {
+  const grid = findGridStyle(name);
+  if (grid || /^(default)?$/i.test(name)) return grid ? [grid] : [];
+  throw new Error(
+    `There is no style "${name}". The styles are ${GRID_STYLES.map((style) => style.name).join(', ')}.`,
+  );
+}
+
+export function crsOf(code: string): Crs {
+  const crs = findCrs(code);
+  if (crs) return crs;
+  throw new Error(
+    `--srs ${code} is not known. Give an EPSG code, such as EPSG:4326, EPSG:3857 or EPSG:26915.`,
+  );
+}
+
+export function checkDegrees(box: Box, crs: Crs): void {
+  if (crs.isGeographic && (box.minY < -90 || box.maxY > 90)) {
+    throw new Error(
+      '--bbox is not in degrees. Give the --srs that it is in, or west,south,east,north in degrees.',
+    );
+  }
+}
+
+export function describeView({ crs, box, width, height }: View): string {
+  const resolution = (groundMetresPerUnit(crs, centreOf(box))[1] * (box.maxY - box.minY)) / height;
+  return `${width} x ${height} pixels of ${formatMetres(resolution)} in ${crs.code}`;
+}
+
+/** Between them they have some imagery. */
+export function layersToDraw(catalog: Catalog, names: readonly string[], time: string | undefined): Layer[] {
+  const layers = names.map((name) => existingLayer(withYearLayers(catalog), name));
+  if (layers.flatMap(mosaicsOf).length === 0)
+    throw new Error(`${names} has no files. Add some with "terrawms import".`);
+  if (time === undefined) return layers;
+  if (layers.flatMap(periodsOf).length === 0)
+    throw new Error(
+      `${names} has no time. Leave out --time, or run "terrawms layers set LAYER --time year" first.`,
+    );
+  const filter = parseTimeFilter(time);
+  if (!filter) throw new Error(`--time is "${time}". ${describeTimes(layers)}`);
+  const filtered = layers.map((layer) => filterByTime(layer, filter));
+  if (filtered.flatMap(mosaicsOf).length === 0)
+    throw new Error(`${names} has no imagery of ${time}. "terrawms layers" shows the periods that it has.`);
+  return filtered;
+}

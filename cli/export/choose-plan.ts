@@ -1,0 +1,72 @@
+// From the options of `export` to the kind of file and its tiles.
+import { realpath } from 'node:fs/promises';
+import { extname } from 'node:path';
+import type { ArchiveKind } from '../../export/archives/archive.js';
+import { COG } from '../../export/archives/cog.js';
+import { GEOPACKAGE } from '../../export/archives/geopackage.js';
+import { MBTILES } from '../../export/archives/mbtiles.js';
+import { PMTILES } from '../../export/archives/pmtiles.js';
+import { findExportedFiles } from '../../export/exported-files.js';
+import { commonCrsOf, type ExportPlan, planCog, planWebTiles } from '../../export/plan-export.js';
+import { WORLD } from '../../geo/box.js';
+import { LON_LAT, WEB_MERCATOR } from '../../geo/crs.js';
+import { lonLatBoxOf, projectLonLatBox } from '../../geo/extent.js';
+import { geoTiffObjection } from '../../render/geotiff.js';
+import type { Layer } from '../../tilestore/catalog.js';
+import type { TileStore } from '../../tilestore/tile-store.js';
+import { checkDegrees, crsOf } from '../drawing-options.js';
+import type { ExportOptions } from './options.js';
+
+const KINDS = [MBTILES, PMTILES, GEOPACKAGE, COG];
+/** GDAL refuses a TIFF whose table of tiles takes over 2 GB, which is about so many pixels. */
+const MOST_COG_PIXELS = 2 ** 45;
+
+export function kindOf({ output, srs, resolution }: ExportOptions): ArchiveKind {
+  const kind = KINDS.find(({ extensions }) => extensions.includes(extname(output).slice(1).toLowerCase()));
+  if (!kind)
+    throw new Error(
+      `The name ${output} does not tell the format. End it in .mbtiles, .pmtiles, .gpkg or .tif.`,
+    );
+  if (kind !== COG && (srs !== undefined || resolution))
+    throw new Error(
+      `${output} holds Web Mercator tiles, so --srs and --resolution do not apply. Give --zoom, or write a .tif.`,
+    );
+  if (srs !== undefined && geoTiffObjection(crsOf(srs)))
+    throw new Error(`GeoTIFF has no code for ${srs}. Give another --srs.`);
+  return kind;
+}
+
+async function refuseToReplace(output: string, pathsInUse: readonly string[]): Promise<void> {
+  const real = (path: string): Promise<string | undefined> => realpath(path).catch(() => undefined);
+  const target = await real(output);
+  if (target && (await Promise.all(pathsInUse.map(real))).includes(target))
+    throw new Error(`The export reads ${output}, so it cannot replace that file. Give another name.`);
+}
+
+export async function choosePlan(
+  store: TileStore,
+  layers: readonly Layer[],
+  options: ExportOptions,
+): Promise<ExportPlan> {
+  const { output, bbox, zoom: zooms, srs, resolution } = options;
+  const given = srs === undefined ? undefined : crsOf(srs);
+  if (bbox) checkDegrees(bbox, given ?? LON_LAT);
+  const files = await findExportedFiles(store, layers, bbox && lonLatBoxOf(bbox, given ?? LON_LAT, WORLD));
+  await refuseToReplace(output, [
+    store.name,
+    ...files.flatMap(({ source }) => source.pyramid?.link?.address ?? []),
+  ]);
+  const isCog = kindOf(options) === COG;
+  const crs = given ?? (isCog && !zooms ? commonCrsOf(files) : WEB_MERCATOR);
+  const box = bbox && !given ? projectLonLatBox(bbox, crs)?.box : bbox;
+  if (bbox && !box)
+    throw new Error(`${crs.code} cannot show the ground of --bbox. Write a .tif with another --srs.`);
+  if (!isCog) return planWebTiles(files, layers, { crs, box, zooms });
+  const plan = planCog(files, layers, { crs, box, zooms, groundMetresPerPixel: resolution });
+  const { width, height } = plan.levels[plan.levels.length - 1].view;
+  if (width * height > MOST_COG_PIXELS || Math.max(width, height) >= 2 ** 31)
+    throw new Error(
+      `${output} would be ${width} x ${height} pixels, which no program could open. Give a --bbox or a coarser --resolution.`,
+    );
+  return plan;
+}

@@ -1,0 +1,153 @@
+// Chooses an export's levels, and finds the tiles of each that may have imagery.
+import { type Box, centreOf, intersection, type Point, union } from '../geo/box.js';
+import { type Crs, groundMetresPerUnit, LON_LAT, RADIANS_PER_DEGREE, WEB_MERCATOR } from '../geo/crs.js';
+import { findCrs } from '../geo/crs-registry.js';
+import { sceneCrs } from '../geo/scene.js';
+import type { View } from '../geo/view.js';
+import { mercatorMetresPerPixel, zoomFor } from '../geo/web-tiles.js';
+import { geoTiffObjection } from '../render/geotiff.js';
+import { visibleLayers } from '../render/map-query.js';
+import type { Layer } from '../tilestore/catalog.js';
+import { boxOfFile, type ExportedFile, turnsOf } from './exported-files.js';
+import { cogLevels, type Level, tileRangeOf, webLevel } from './level.js';
+import { disjointRanges } from './tile-order.js';
+
+/** A file's edge that is this near to a pixel's edge is on it. */
+const ROUNDING_PIXELS = 0.01;
+/** GDAL and QGIS start the picture at the box's corner. So that lies on a pixel's corner, in this many coarser zooms too. */
+const ALIGNED_ZOOMS = 3;
+
+export interface ExportPlan {
+  /** From coarse to fine. No two ranges of a level overlap. */
+  readonly levels: readonly (Level & { readonly ranges: readonly Box[] })[];
+  /** Around the imagery, in the levels' system. */
+  readonly box: Box;
+}
+
+export interface ExportChoices {
+  readonly crs: Crs;
+  /** In that system. */
+  readonly box?: Box;
+  readonly zooms?: readonly [first: number, last: number];
+  readonly groundMetresPerPixel?: number;
+}
+
+interface FileBox {
+  readonly layerId: number;
+  readonly box: Box;
+}
+
+/** The parts of the files that lie in the given box, or in any of its turns. */
+function fileBoxesOf(
+  files: readonly ExportedFile[],
+  crs: Crs,
+  within: readonly Box[] | undefined,
+): FileBox[] {
+  return files.flatMap((file) => {
+    const whole = boxOfFile(file, crs);
+    if (!whole) return [];
+    const parts = within?.flatMap((limit) =>
+      turnsOf(whole, crs).flatMap((turn) => intersection(turn, limit) ?? []),
+    );
+    return (parts ?? [whole]).map((box) => ({ layerId: file.layerId, box }));
+  });
+}
+
+function extentOf(boxes: readonly FileBox[]): Box {
+  if (boxes.length > 0) return boxes.map(({ box }) => box).reduce(union);
+  throw new Error('There is no imagery to export there. "terrawms layers" lists the extent of each layer.');
+}
+
+/** A group draws each member only at some scales. */
+function withRanges(
+  levels: readonly Level[],
+  layers: readonly Layer[],
+  boxes: readonly FileBox[],
+): ExportPlan['levels'] {
+  return levels.map((level) => {
+    const shown = new Set(visibleLayers({ layers, view: level.view }).map(({ id }) => id));
+    const ranges = boxes.flatMap(({ layerId, box }) => (shown.has(layerId) && tileRangeOf(level, box)) || []);
+    return { ...level, ranges: disjointRanges(ranges) };
+  });
+}
+
+/** Web Mercator enlarges a file least where it is nearest to the equator. */
+function zoomOfFile({ source, lonLatBox: { minY, maxY } }: ExportedFile): number {
+  const latitude = Math.max(minY, -maxY, 0);
+  return zoomFor((source.metresPerPixel * (1 + ROUNDING_PIXELS)) / Math.cos(latitude * RADIANS_PER_DEGREE));
+}
+
+export function planWebTiles(
+  files: readonly ExportedFile[],
+  layers: readonly Layer[],
+  { box, zooms }: ExportChoices,
+): ExportPlan {
+  const world = webLevel(0).view.box;
+  const within = box
+    ? turnsOf(box, WEB_MERCATOR).flatMap((turn) => intersection(turn, world) ?? [])
+    : [world];
+  const boxes = fileBoxesOf(files, WEB_MERCATOR, within);
+  const extent = extentOf(boxes);
+  const [first, last] = zooms ?? [0, files.reduce((most, file) => Math.max(most, zoomOfFile(file)), 0)];
+  const levels = Array.from({ length: last - first + 1 }, (_, index) => webLevel(first + index));
+  const metres = mercatorMetresPerPixel(Math.max(last - ALIGNED_ZOOMS, 0));
+  const { box: aligned } = viewOnGrid(extent, WEB_MERCATOR, { size: [metres, metres], origin: [0, 0] });
+  return { levels: withRanges(levels, layers, boxes), box: aligned };
+}
+
+/** The system that all of the files came in, or else their common zone, or else lon/lat. */
+export function commonCrsOf(files: readonly ExportedFile[]): Crs {
+  const [code, ...otherCodes] = new Set(files.map(({ source }) => source.srsCode));
+  const own = code && otherCodes.length === 0 ? findCrs(code) : undefined;
+  if (own && !geoTiffObjection(own)) return own;
+  const scenes = [...new Set(files.map(({ source }) => source.mosaic.scene))];
+  return scenes.length === 1 ? sceneCrs(scenes[0]) : LON_LAT;
+}
+
+/** By default the finest file's own pixels, so that it is not resampled. */
+function pixelGridOf(
+  files: readonly ExportedFile[],
+  box: Box,
+  choices: ExportChoices,
+): { size: Point; origin: Point } {
+  const { crs, zooms, groundMetresPerPixel } = choices;
+  if (zooms)
+    return { size: [mercatorMetresPerPixel(zooms[1]), mercatorMetresPerPixel(zooms[1])], origin: [0, 0] };
+  const { source } = files.reduce((best, file) =>
+    file.source.metresPerPixel < best.source.metresPerPixel ? file : best,
+  );
+  if (source.pyramid?.crs.definition === crs.definition && !groundMetresPerPixel) {
+    const { crsToPixel, crsBox } = source.pyramid;
+    const [, across, skewX, , skewY, down] = crsToPixel;
+    if (skewX === 0 && skewY === 0)
+      return { size: [Math.abs(1 / across), Math.abs(1 / down)], origin: [crsBox.minX, crsBox.maxY] };
+  }
+  const metres = groundMetresPerPixel ?? source.metresPerPixel;
+  const [eastward, northward] = groundMetresPerUnit(crs, centreOf(box));
+  return { size: [metres / eastward, metres / northward], origin: [box.minX, box.maxY] };
+}
+
+function viewOnGrid(box: Box, crs: Crs, { size, origin }: ReturnType<typeof pixelGridOf>): View {
+  const spanOf = (from: number, to: number, axis: number): number[] => {
+    const first = Math.floor((from - origin[axis]) / size[axis] + ROUNDING_PIXELS);
+    const pixels = Math.max(Math.ceil((to - origin[axis]) / size[axis] - ROUNDING_PIXELS) - first, 1);
+    return [origin[axis] + first * size[axis], origin[axis] + (first + pixels) * size[axis], pixels];
+  };
+  const [[minX, maxX, width], [minY, maxY, height]] = [
+    spanOf(box.minX, box.maxX, 0),
+    spanOf(box.minY, box.maxY, 1),
+  ];
+  return { crs, box: { minX, minY, maxX, maxY }, width, height };
+}
+
+export function planCog(
+  files: readonly ExportedFile[],
+  layers: readonly Layer[],
+  choices: ExportChoices,
+): ExportPlan {
+  const { crs } = choices;
+  const boxes = fileBoxesOf(files, crs, choices.box && [choices.box]);
+  const extent = extentOf(boxes);
+  const view = viewOnGrid(extent, crs, pixelGridOf(files, extent, choices));
+  return { levels: withRanges(cogLevels(view), layers, boxes), box: view.box };
+}

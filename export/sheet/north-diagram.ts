@@ -1,0 +1,65 @@
+// Shows true north and the UTM grid's north, at the centre of the map.
+import { centreOf, isFinitePoint, type Point } from '../../geo/box.js';
+import { RADIANS_PER_DEGREE } from '../../geo/crs.js';
+import { utmCrs, zoneOf, zoneOfCrs } from '../../geo/utm.js';
+import type { View } from '../../geo/view.js';
+import type { Pdf } from '../../render/pdf/geospatial-page.js';
+import type { Lettering } from './lettering.js';
+import { MM } from './paper.js';
+
+export const NORTH_DIAGRAM_WIDTH: number = 32 * MM;
+const FONT_POINTS = 6.5;
+const ARM = 11 * MM;
+/** Two arms that are nearer than this would look like one, so the diagram widens the angle, as printed maps do. */
+const LEAST_DEGREES = 14;
+
+/** Clockwise from the top of the page. */
+function northsOf({ crs, box }: View): { trueNorth: number; gridNorth: number } | undefined {
+  const centre = centreOf(box);
+  const lonLat = crs.toLonLat(centre);
+  const utm = utmCrs(zoneOfCrs(crs) ?? zoneOf(lonLat));
+  const [easting, northing] = utm.fromLonLat(lonLat);
+  const [trueNorth, gridNorth] = [
+    [lonLat[0], lonLat[1] + 1e-4] as const,
+    utm.toLonLat([easting, northing + 10]),
+  ]
+    .map(crs.fromLonLat)
+    .map(([x, y]) => Math.atan2(x - centre[0], y - centre[1]) / RADIANS_PER_DEGREE);
+  return isFinitePoint([trueNorth, gridNorth]) ? { trueNorth, gridNorth } : undefined;
+}
+
+function describe(degreesEast: number): string[] {
+  const minutes = Math.round(Math.abs(degreesEast) * 60);
+  if (minutes === 0) return ['Grid north (GN) is', 'true north (TN)'];
+  const angle = `${Math.floor(minutes / 60)}°${String(minutes % 60).padStart(2, '0')}′`;
+  return [`Grid north (GN) is ${angle}`, `${degreesEast > 0 ? 'east' : 'west'} of true north (TN)`];
+}
+
+export function addNorthDiagram(pdf: Pdf, lettering: Lettering, [right, top]: Point, view: View): void {
+  const norths = northsOf(view);
+  // At a pole, no way is north.
+  if (!norths) return;
+  const { trueNorth, gridNorth } = norths;
+  const convergence = ((gridNorth - trueNorth + 540) % 360) - 180;
+  const shown = (convergence < 0 ? -1 : 1) * Math.max(Math.abs(convergence), LEAST_DEGREES);
+  const middle = right - NORTH_DIAGRAM_WIDTH / 2;
+  // The arms stay within their room whichever way north is.
+  const foot: Point = [middle, top + 2.5 * MM + (ARM * (1 + Math.cos(gridNorth * RADIANS_PER_DEGREE))) / 2];
+  for (const [name, degrees, side] of [
+    ['GN', gridNorth, shown],
+    ['TN', gridNorth - shown, -shown],
+  ] as const) {
+    const tip = (length: number): Point => [
+      foot[0] + length * Math.sin(degrees * RADIANS_PER_DEGREE),
+      foot[1] - length * Math.cos(degrees * RADIANS_PER_DEGREE),
+    ];
+    pdf
+      .moveTo(...foot)
+      .lineTo(...tip(ARM))
+      .stroke();
+    const [x, y] = tip(ARM + 1.5 * MM);
+    lettering.write(name, [x, y + 0.8 * MM], FONT_POINTS, side > 0 ? 0.3 : 0.7);
+  }
+  for (const [index, line] of describe(convergence).entries())
+    lettering.write(line, [middle, top + ARM + (6.5 + 3 * index) * MM], FONT_POINTS, 0.5);
+}

@@ -1,0 +1,125 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DatabaseSync } from '@photostructure/sqlite';
+import t from 'tap';
+import { runCli, startCli } from '../support/cli.js';
+import { addLayer, newStore, serveStore } from '../support/map-server.js';
+import { coloursOf, decode, difference, waves } from '../support/pictures.js';
+import { addFlatLayer, addGroup, PHOTO_BOX } from '../support/protocol-layers.js';
+import { scratchFolder, scratchPath } from '../support/scratch.js';
+
+const location = scratchPath('store.db');
+const store = await newStore(t, location);
+const settings = { title: 'Waves', attribution: 'A <b> & B' };
+const photo = { box: PHOTO_BOX, width: 400, paint: waves };
+await addLayer(store, 'Photo', photo, { srs: 'EPSG:26915', lossless: false, settings });
+await addFlatLayer(store, 'Years', [18, 0, 0], { date: '2018', timeUnit: 'year' });
+await addFlatLayer(store, 'Years', [22, 0, 0], { date: '2022' });
+await addFlatLayer(store, 'Dateline', [0, 0, 99], {
+  box: [179.999, -17, 180.001, -16.998],
+  srs: 'EPSG:4326',
+});
+await addGroup(store, 'Banded', [
+  ['Years', 10],
+  ['Dateline', null, 10],
+]);
+
+const exportTo = (path, ...args) => runCli(['export', '-o', path, '--store', location, ...args]);
+
+async function exportedTiles(...args) {
+  const path = scratchPath('out.mbtiles');
+  const { stdout, stderr } = await exportTo(path, ...args);
+  if (stderr) throw new Error(stderr);
+  const database = new DatabaseSync(path);
+  const metadata = database.prepare('SELECT name, value FROM metadata').all();
+  const tiles = database
+    .prepare(
+      'SELECT zoom_level AS z, tile_column AS x, (1 << zoom_level) - 1 - tile_row AS y, tile_data AS data FROM tiles',
+    )
+    .all();
+  database.close();
+  return { stdout, tiles, metadata: Object.fromEntries(metadata.map(({ name, value }) => [name, value])) };
+}
+
+t.test("by default, every zoom to the full detail, with the server's pictures", async (t) => {
+  const { stdout, tiles, metadata } = await exportedTiles('--layer', 'Photo', '--style', 'UtmGrid');
+  t.match(stdout, /zooms 0 to 17, up to 30 tiles, about 1\.\d MB/);
+  t.match(metadata, {
+    name: 'Waves',
+    attribution: 'A &lt;b&gt; &amp; B',
+    format: 'jpg',
+    minzoom: '0',
+    maxzoom: '17',
+  });
+  t.match(metadata.bounds, /^-93\.0000\d+,46\.953\d+,-92\.994\d+,46\.957\d+$/);
+  const { picture } = await serveStore(t, store);
+  const kinds = new Set();
+  for (const { z, x, y, data } of tiles) {
+    const served = await picture(`/tiles/Photo/${z}/${x}/${y}.png?style=UtmGrid`);
+    const isOpaque = coloursOf(served).every((colour) => colour.endsWith(',255'));
+    kinds.add(`${isOpaque} ${data[0].toString(16)}`);
+    t.ok(difference(await decode(data), served).mean <= (isOpaque ? 3 : 0), `${z}/${x}/${y}`);
+  }
+  t.same([...kinds].sort(), ['false 89', 'true ff'], 'JPEG inside, and PNG at the edges');
+});
+
+t.test("a time, a group's ranges, a box and both sides of 180 degrees count", async (t) => {
+  const { tiles } = await exportedTiles('--layer', 'Banded', '--time', 2018, '--zoom', '13-14');
+  const seen = await Promise.all(
+    tiles.map(
+      async ({ z, x, data }) =>
+        `${z} ${x} ${coloursOf(await decode(data)).find((colour) => colour.endsWith(',255'))}`,
+    ),
+  );
+  t.same([...new Set(seen)].sort(), ['13 1979 18,0,0,255', '14 0 0,0,99,255', '14 16383 0,0,99,255']);
+  const corner = await exportedTiles(
+    '--layer',
+    'Photo',
+    '--zoom',
+    20,
+    '--bbox=-92.9999,46.954,-92.9998,46.9541',
+  );
+  t.ok(corner.tiles.length <= 4);
+});
+
+t.test('a refusal says what would work, and leaves the earlier file', async (t) => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'a.gpkg'), 'earlier');
+  for (const [name, args, stderr] of [
+    ['a.zip', [], /End it in .mbtiles/],
+    ['a.gpkg', ['--zoom', '9-3'], /the first and the last/],
+    ['a.gpkg', ['--srs', 'EPSG:4326'], /write a .tif/],
+    ['a.gpkg', ['--bbox', '1,2,3,4'], /no imagery to export there/],
+    ['a.gpkg', ['--bbox', PHOTO_BOX], /not in degrees/],
+    ['none/a.gpkg', [], /folder does not exist/],
+  ])
+    t.match(await exportTo(join(folder, name), '--layer', 'Photo', ...args), { code: 1, stderr });
+  t.same(readdirSync(folder), ['a.gpkg']);
+  t.equal(readFileSync(join(folder, 'a.gpkg'), 'utf8'), 'earlier');
+});
+
+t.test('an export that is stopped leaves no partial file, or the next one removes it', async (t) => {
+  const folder = scratchFolder();
+  const path = join(folder, 'a.pmtiles');
+  for (const signal of ['SIGKILL', 'SIGTERM']) {
+    const before = readdirSync(folder).join();
+    const { child, finished } = startCli([
+      'export',
+      '-o',
+      path,
+      '--store',
+      location,
+      '--layer',
+      'Photo',
+      '--zoom',
+      24,
+    ]);
+    while ([before, ''].includes(readdirSync(folder).join())) await sleep(10);
+    child.kill(signal);
+    await finished;
+    // Windows has no signal that a process can catch.
+    t.equal(readdirSync(folder).length, signal === 'SIGKILL' || process.platform === 'win32' ? 1 : 0);
+    t.notOk(readdirSync(folder).includes('a.pmtiles'));
+  }
+});
