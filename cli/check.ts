@@ -73,12 +73,13 @@ async function runCheck(location: string): Promise<void> {
   }
   if (broken > 0) {
     throw new Error(
-      `${counted(broken, 'linked file')} of ${storeName} cannot be read. If one has changed, link it again with "terrawms import ADDRESS --link --layer LAYER". ` +
-        'If some are gone for good, name them all in one "terrawms sources remove".',
+      `${counted(broken, 'linked file')} of ${storeName} cannot be read. If a server is down, try again later. ` +
+        'If a file has changed, run the "terrawms import --link" that linked it again, with the same options. ' +
+        'If a file will not come back, remove it with "terrawms sources remove".',
     );
   }
   print(
-    `The store ${storeName} is sound: ${counted(tiles, 'tile')}${links.length > 0 ? ` and ${counted(links.length, 'link')}` : ''} checked.`,
+    `The store ${storeName} has no damage: ${counted(tiles, 'tile')}${links.length > 0 ? ` and ${counted(links.length, 'link')}` : ''} checked.`,
   );
 }
 

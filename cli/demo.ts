@@ -22,7 +22,7 @@ async function importSample(location: string, folder: string): Promise<void> {
     const { layers } = await store.readCatalog();
     if ([...layers.values()].some(({ title }) => !sample.some((layer) => layer.title === title))) {
       throw new Error(
-        `${store.name} holds layers of yours, and the demo keeps out of it. Leave out --store, or name a new one.`,
+        `${store.name} holds layers of yours, so the demo will not write to it. Leave out --store, or name a new one.`,
       );
     }
     const jobs = sample.map(({ name, title, abstract, srs, files, lossless, timeUnit }) => ({

@@ -4,6 +4,7 @@ import { type Crs, groundMetresPerUnit } from '../geo/crs.js';
 import { findCrs } from '../geo/crs-registry.js';
 import type { View } from '../geo/view.js';
 import { findGridStyle, GRID_STYLES, type GridStyle } from '../render/grid/styles.js';
+import { type MapQuery, visibleLayers } from '../render/map-query.js';
 import { type Catalog, type Layer, mosaicsOf } from '../tilestore/catalog.js';
 import { periodsOf } from '../tilestore/time/periods.js';
 import { describeTimes, filterByTime, parseTimeFilter } from '../tilestore/time/time-filter.js';
@@ -30,9 +31,23 @@ export function crsOf(code: string): Crs {
 export function checkDegrees(box: Box, crs: Crs): void {
   if (crs.isGeographic && (box.minY < -90 || box.maxY > 90)) {
     throw new Error(
-      '--bbox is not in degrees. Give the --srs that it is in, or west,south,east,north in degrees.',
+      '--bbox has a latitude over 90, so it is not in degrees, or it has its latitudes first. Give west,south,east,north in degrees, or the --srs that it is in.',
     );
   }
+}
+
+/** Says which members a group hides at the view's scale. */
+export function describeHiddenMembers(query: Pick<MapQuery, 'layers' | 'view' | 'symbolScale'>): string[] {
+  const shown = visibleLayers(query);
+  return query.layers.flatMap(({ name, members }) =>
+    members
+      .filter(({ layer }) => !shown.includes(layer))
+      .map(
+        ({ layer, minMetresPerPixel: least, maxMetresPerPixel: most }) =>
+          `Group ${name} draws ${layer.name} only ${least ? `from ${least} ` : ''}${most ? `up to ${most} ` : ''}metres per pixel. ` +
+          `Choose such a scale, or give --layer ${layer.name}.`,
+      ),
+  );
 }
 
 export function describeView({ crs, box, width, height }: View): string {

@@ -36,7 +36,9 @@ export function parseBox(text: string): Box {
   const [minX, minY, maxX, maxY] = edges;
   if (edges.length === 4 && edges.every(Number.isFinite) && minX < maxX && minY < maxY)
     return { minX, minY, maxX, maxY };
-  throw new InvalidArgumentError('Give west,south,east,north, with each minimum below its maximum.');
+  throw new InvalidArgumentError(
+    'Give west,south,east,north, with each minimum below its maximum. Across 180 degrees, write 181 for -179.',
+  );
 }
 
 export type TimeOption = TimeUnit | 'none';

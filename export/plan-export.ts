@@ -22,6 +22,8 @@ export interface ExportPlan {
   readonly levels: readonly (Level & { readonly ranges: readonly Box[] })[];
   /** Around the imagery, in the levels' system. */
   readonly box: Box;
+  /** Where a web map should open. For imagery across 180 degrees, it runs past the world's eastern edge. */
+  readonly narrowBox?: Box;
 }
 
 export interface ExportChoices {
@@ -55,7 +57,9 @@ function fileBoxesOf(
 
 function extentOf(boxes: readonly FileBox[]): Box {
   if (boxes.length > 0) return boxes.map(({ box }) => box).reduce(union);
-  throw new Error('There is no imagery to export there. "terrawms layers" lists the extent of each layer.');
+  throw new Error(
+    'There is no imagery to export there. "terrawms layers" lists the extent of each layer. If you gave --srs, it must be able to show the imagery, and --bbox must be in its units.',
+  );
 }
 
 /** A group draws each member only at some scales. */
@@ -69,6 +73,20 @@ function withRanges(
     const ranges = boxes.flatMap(({ layerId, box }) => (shown.has(layerId) && tileRangeOf(level, box)) || []);
     return { ...level, ranges: disjointRanges(ranges) };
   });
+}
+
+/** Readers open the last zoom, and would find it blank. */
+function withoutEmptyEnds(levels: ExportPlan['levels']): ExportPlan['levels'] {
+  const hasTiles = levels.map(({ ranges }) => ranges.length > 0);
+  return hasTiles.includes(true)
+    ? levels.slice(hasTiles.indexOf(true), hasTiles.lastIndexOf(true) + 1)
+    : levels;
+}
+
+function narrowExtentOf(boxes: readonly FileBox[]): Box {
+  const usual = extentOf(boxes);
+  const pacific = boxes.map(({ box }) => turnsOf(box, WEB_MERCATOR)[box.maxX < 0 ? 2 : 1]).reduce(union);
+  return pacific.maxX - pacific.minX < (usual.maxX - usual.minX) / 2 ? pacific : usual;
 }
 
 /** Web Mercator enlarges a file least where it is nearest to the equator. */
@@ -92,7 +110,11 @@ export function planWebTiles(
   const levels = Array.from({ length: last - first + 1 }, (_, index) => webLevel(first + index));
   const metres = mercatorMetresPerPixel(Math.max(last - ALIGNED_ZOOMS, 0));
   const { box: aligned } = viewOnGrid(extent, WEB_MERCATOR, { size: [metres, metres], origin: [0, 0] });
-  return { levels: withRanges(levels, layers, boxes), box: aligned };
+  return {
+    levels: withoutEmptyEnds(withRanges(levels, layers, boxes)),
+    box: aligned,
+    narrowBox: narrowExtentOf(boxes),
+  };
 }
 
 /** The system that all of the files came in, or else their common zone, or else lon/lat. */

@@ -31,9 +31,31 @@ function noteOnUpdate({ before }: LayerWriter, file: NewSource, outdated: Source
 }
 
 /** A link to a file that has changed can only fail, so a new link takes its place. */
-async function findEarlierLink(finder: SourceFinder, { name, link }: NewSource): Promise<Source | undefined> {
-  const namesakes = link ? await finder.findSourcesBy('name', name) : [];
-  return namesakes.findLast(({ pyramid }) => pyramid?.link?.address === link?.address);
+async function findEarlierLink(
+  writer: LayerWriter,
+  { name, link, lonLatBox }: NewSource,
+): Promise<Source | undefined> {
+  if (!link) return undefined;
+  const namesake = (await writer.findSourcesBy('name', name)).findLast(
+    ({ pyramid }) => pyramid?.link?.address === link.address,
+  );
+  if (namesake) return namesake;
+  // A catalogue may have given it another name.
+  for (const mosaic of (await writer.readMosaics()).filter(({ hasLinks }) => hasLinks)) {
+    const earlier = (await writer.readSourcesIn(mosaic, lonLatBox)).find(
+      (near) => near.link?.address === link.address,
+    );
+    if (earlier) return (await writer.findSourcesBy('pyramidId', earlier.id)).at(0);
+  }
+  return undefined;
+}
+
+function noteOnRelink(earlier: Source, file: NewSource): string {
+  const change =
+    earlier.optionsHash === file.optionsHash
+      ? ''
+      : ', which had other options. Only the options of this command apply now';
+  return `Replaced the earlier link to this address${change}.`;
 }
 
 /** Each file goes on top of the layer or, with --update, into the place of the file of its name. */
@@ -84,17 +106,23 @@ export class AddToLayer implements Destination {
     const outdated = relinked ?? (this.job.update ? await this.findOutdated(writer, file) : undefined);
     const notes = [
       ...(relinked
-        ? ['Replaced the earlier link to this address.']
+        ? [noteOnRelink(relinked, file)]
         : this.job.update
           ? [noteOnUpdate(writer, file, outdated)]
           : []),
       ...(outdated ? [] : await this.notesOnRepeats(writer, file)),
     ];
-    // The same bytes keep a date that was corrected since.
-    const keepsDate = outdated?.contentHash === file.contentHash && !this.job.options.date;
+    // The same bytes keep a date that was corrected since. So does the same address, if the date comes from that.
+    const keepsDate =
+      (outdated?.contentHash === file.contentHash || (relinked && file.isDatedByPath)) &&
+      !this.job.options.date;
     const captureDate =
       (keepsDate ? outdated?.captureDate : null) ?? file.captureDate ?? outdated?.captureDate ?? null;
-    const source = await writer.addSource({ ...file, captureDate }, staged, outdated?.position);
+    const source = await writer.addSource(
+      { ...file, name: relinked?.name ?? file.name, captureDate },
+      staged,
+      outdated?.position,
+    );
     this.addedIds.add(source.id);
     if (outdated) await writer.removeSources([outdated]);
     await redrawOverviews(writer, outdated ? [source, outdated] : [source]);
@@ -154,8 +182,7 @@ export class AddToLayer implements Destination {
     // Files of one command may share a name, in different folders.
     if (!earlier || this.addedIds.has(earlier.id)) return [];
     const repeat = `The layer already has ${earlier.name === name ? 'a file of this name' : `this file as ${earlier.name}`}, and that copy stays.`;
-    if (!earlier.pyramid)
-      return [`${repeat} To be rid of it, import all of the layer's files with --replace.`];
+    if (!earlier.pyramid) return [`${repeat} To remove it, import all of the layer's files with --replace.`];
     const hint = earlier.name === name ? ' Next time, --update replaces it.' : '';
     return [`${repeat} "terrawms sources remove ${this.job.layerName} ${earlier.id}" takes it out.${hint}`];
   }

@@ -5,7 +5,7 @@ import { partsOf } from '../sources/inputs/band-scenes.js';
 import { withLocalFile } from '../sources/inputs/local-file.js';
 import { describeLink } from '../sources/link/describe-link.js';
 import { writeLink } from '../sources/link/link.js';
-import { fetchFirstBytes, openLink } from '../sources/link/open-link.js';
+import { fetchFirstBytes, withLinkableFile } from '../sources/link/open-link.js';
 import { closeRasterFile, openRasterFile } from '../sources/open-raster-file.js';
 import { holdsCredentials, isRemote, plainPathOf } from '../sources/remote/address.js';
 import type { Stretch } from '../sources/source-options.js';
@@ -42,18 +42,16 @@ async function linkedInput(given: Facts, { options }: Job): Promise<Input> {
     ...given,
     fingerprint: await fingerprintOf(given.path, options, [fetched.address, fetched.identity]),
   };
-  return {
-    ...facts,
-    async open(layerStretch): Promise<OpenSource> {
-      const file = await openLink(fetched);
+  const open = (layerStretch: Stretch | undefined): Promise<OpenSource> =>
+    withLinkableFile(fetched, async (file) => {
       const image = await describeLink(file, { ...options, layerStretch });
       const opened = openSourceOf(facts, file, image, options);
       const { address, levels } = file.link;
       const text = writeLink({ ...file.link, look: image.look });
       linkedTiles.adopt(text, fetched);
       return { ...opened, source: { ...opened.source, link: { address, levels, text } } };
-    },
-  };
+    });
+  return { ...facts, open };
 }
 
 /** By its ETags, so that a rerun need not download it. Undefined if it has none, or if its address is a secret. */

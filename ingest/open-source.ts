@@ -43,6 +43,7 @@ export function openSourceOf(
     crs: image.sourceCrs.description,
     srsCode: image.srsCode ?? null,
     captureDate: options.date ?? found?.date ?? null,
+    isDatedByPath: found?.isFromPath,
     lossless: Boolean(options.lossless) || image.isLineArt,
     contentHash: fingerprint.contentHashes[0],
     optionsHash: fingerprint.optionsHash,

@@ -79,8 +79,8 @@ export class ReplaceLayer implements Destination {
     const { layerName, settings = {} } = this.job;
     if (hasFailures || this.wanted.size === 0) {
       throw new Error(
-        `Layer ${layerName} was left as it was: --replace needs every file to be readable, and one at least to have ` +
-          'imagery. Mend or leave out the files named above, and run the command again. It will not import the good files twice.',
+        `Layer ${layerName} was left as it was: --replace needs every file to be readable, and at least one to have ` +
+          'imagery. Repair or leave out the files named above, and run the command again. It will not import the good files twice.',
       );
     }
     const timeUnit = await this.wantedTimeUnit();

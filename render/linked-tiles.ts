@@ -18,9 +18,15 @@ const HEADER_BYTES = 16 * 2 ** 20;
 export class LinkedFileError extends Error {
   /** True if trying again may help. */
   readonly mayPass: boolean;
+  /** True if the file has changed or gone. */
+  readonly isBroken: boolean;
 
-  constructor({ label }: Pyramid, cause: Error) {
-    super(`The linked file cannot be read (${label}): ${cause.message}`, { cause });
+  constructor(
+    readonly pyramid: Pyramid,
+    cause: Error,
+  ) {
+    super(`The linked file cannot be read (${pyramid.label}): ${cause.message}`, { cause });
+    this.isBroken = cause instanceof UnreadableFileError && cause.isBroken;
     this.mayPass = cause instanceof UnreadableFileError && cause.retryAfterMs !== undefined;
   }
 }

@@ -19,7 +19,7 @@ import { openTemporaryFile } from './temporary-file.js';
 import { readTextFile } from './text-file.js';
 
 const SIGNATURE_BYTES = 12;
-const SIDECAR_ADVICE = 'Mend or remove it.';
+const SIDECAR_ADVICE = 'Repair or remove it.';
 const LOSSY_FOREIGN_NAME = /\.(jp[2efxg]|jpeg|j2k|sid|ecw|pdf|mbtiles|gpkg)$/i;
 
 const OPEN_FAILURES: Readonly<Record<string, string | undefined>> = {

@@ -65,7 +65,7 @@ export function checkClaimedSize(width: number, height: number, bandCount: numbe
     throw new Error(
       `its header claims ${width} x ${height} pixels in ${bandCount} band${bandCount > 1 ? 's' : ''}, over the limit of ` +
         `${MAX_SIDE_PIXELS} pixels a side, ${MAX_PIXELS / 1e9} gigapixels and ${MAX_BANDS} bands. ` +
-        'If the file is sound, split it.',
+        'If that size is right, split the file.',
     );
   }
 }

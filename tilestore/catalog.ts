@@ -43,7 +43,7 @@ export interface LayerSettings {
   readonly resampling: 'nearest' | 'bilinear' | 'bicubic';
   /** TerraServer's number for the layer. At most one layer has each. */
   readonly theme: number | null;
-  /** Servers show it only to a key that opens it. */
+  /** Servers show it only to clients that have a key for it. */
   readonly isPrivate: boolean;
 }
 

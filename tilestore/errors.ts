@@ -5,8 +5,8 @@ import type { Pyramid, PyramidTile } from './pyramid.js';
 export class StoreUnavailableError extends Error {}
 
 export const FILE_DAMAGE_ADVICE =
-  'The damage is in the database itself, so it cannot be repaired in place. Copy a sound store, such as a backup, ' +
-  'into a new file or database with "terrawms copy --store SOUND --to NEW", and use that one from now on.';
+  'The damage is in the database itself, so it cannot be repaired in place. Copy an undamaged store, such as a backup, ' +
+  'into a new file or database with "terrawms copy --store BACKUP --to NEW", and use that one from now on.';
 
 /** The database's own pages or indexes are damaged. */
 export class DamagedFileError extends StoreUnavailableError {

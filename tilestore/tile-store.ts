@@ -46,6 +46,8 @@ export interface NewSource extends SourceFacts, ImageSize {
   readonly crs: CrsDescription;
   readonly pixelToCrs: Affine;
   readonly link?: StoredLink;
+  /** Its date comes from its name or its folder. This is not stored. */
+  readonly isDatedByPath?: boolean;
   /** These four and its period choose its mosaic. */
   readonly scene: Scene;
   readonly baseScale: Scale;
@@ -56,7 +58,7 @@ export interface NewSource extends SourceFacts, ImageSize {
   readonly lonLatBox: Box;
 }
 
-export type SourceField = 'id' | 'name' | 'contentHash' | 'imageHash';
+export type SourceField = 'id' | 'pyramidId' | 'name' | 'contentHash' | 'imageHash';
 
 /** A layer or, unseen until it takes that layer's place, its replacement. */
 export interface LayerTarget {

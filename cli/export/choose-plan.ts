@@ -29,7 +29,7 @@ export function kindOf({ output, srs, resolution }: ExportOptions): ArchiveKind 
     );
   if (kind !== COG && (srs !== undefined || resolution))
     throw new Error(
-      `${output} holds Web Mercator tiles, so --srs and --resolution do not apply. Give --zoom, or write a .tif.`,
+      `${output} holds Web Mercator tiles, so --srs and --resolution do not apply. Give --zoom and any --bbox in degrees, or write a .tif.`,
     );
   if (srs !== undefined && geoTiffObjection(crsOf(srs)))
     throw new Error(`GeoTIFF has no code for ${srs}. Give another --srs.`);

@@ -34,7 +34,7 @@ export function addExportCommand(program: Command): void {
     .addOption(
       new Option(
         '--format <name>',
-        'of the tiles (default: jpg for photos, png for lossless layers)',
+        'the format of the tiles (default: jpg for photos, png for lossless layers)',
       ).choices(['jpg', 'png', 'webp']),
     )
     .option('--srs <code>', "the coordinate system of a .tif (default: the imagery's own)")

@@ -5,7 +5,7 @@ import type { ExportPlan } from '../../export/plan-export.js';
 import { TileThreads } from '../../export/tile-threads.js';
 import { estimateBytes, tileCountOf, writeTiles } from '../../export/write-archive.js';
 import { attributionOf, imageryLayersOf, type Layer, mosaicsOf, titleOf } from '../../tilestore/catalog.js';
-import { describeView, gridsOf, layersToDraw } from '../drawing-options.js';
+import { describeHiddenMembers, describeView, gridsOf, layersToDraw } from '../drawing-options.js';
 import { counted, formatBytes, print } from '../output.js';
 import { withOutputFile } from '../output-file.js';
 import { Progress } from '../progress.js';
@@ -13,7 +13,7 @@ import { withStore } from '../store-option.js';
 import { choosePlan, kindOf } from './choose-plan.js';
 import type { ExportOptions } from './options.js';
 
-const NOTHING = 'The layers draw nothing there at these zooms, so no file was written.';
+const NOTHING = 'The layers draw nothing there at this scale, so no file was written.';
 
 interface Export {
   readonly output: string;
@@ -81,8 +81,8 @@ export async function runExport(storeLocation: string, options: ExportOptions): 
     const layers = await readLayers();
     const plan = await choosePlan(store, layers, options);
     const contents = contentsOf(layers, plan, options);
-    if (contents.mostTiles === 0) throw new Error(NOTHING);
-    const [{ view, tilePixels }] = plan.levels;
+    const { view, tilePixels, ranges } = plan.levels[plan.levels.length - 1];
+    if (ranges.length === 0) throw new Error([NOTHING, ...describeHiddenMembers({ layers, view })].join(' '));
     const { encoding } = contents;
     const threads = new TileThreads({
       storeLocation,

@@ -39,14 +39,18 @@ export function addImportOptions(command: Command): Command {
     .optionsGroup('Import options:')
     .option('--layer <name>', "the layer to add to (default: each file's or folder's name)")
     .option('--title <text>', "the layer's title")
-    .option('--private', 'show the layer only to a key, from its first file on')
+    .option('--private', 'show the layer only to clients that have a key')
     .option('--srs <code>', 'the coordinate system, such as EPSG:26915, in place of what the files say')
     .option('--datum-grid <file>', 'an NTv2 or GeoTIFF grid that shifts the datum to WGS 84')
-    .option('--bands <list>', 'the bands to show: grey or red,green,blue, then any alpha', parseBands)
+    .option(
+      '--bands <list>',
+      'the numbers of the bands to show: grey or red,green,blue, and optionally alpha',
+      parseBands,
+    )
     .option('--nodata <value>', 'the transparent value, one per band, or "none"', parseNodata)
     .option(
       '--nodata-tolerance <n>',
-      'how far from that value still counts, for JPEG collars',
+      'how much a pixel may differ from that value and still be transparent',
       decimalNumber(0, 1e9),
     )
     .option(
@@ -59,7 +63,7 @@ export function addImportOptions(command: Command): Command {
         .conflicts('hillshade'),
     )
     .addOption(
-      new Option('--collar <fill>', 'the fill around a sheet to leave out (default: auto)').choices([
+      new Option('--collar <fill>', 'the colour of a blank border to remove (default: auto)').choices([
         'auto',
         'white',
         'black',
@@ -67,14 +71,9 @@ export function addImportOptions(command: Command): Command {
       ]),
     )
     .option('--hillshade', 'turn an elevation model into shaded relief')
-    .addOption(
-      new Option(
-        '--link',
-        'leave tiled TIFFs with overviews where they are, and read them from there',
-      ).conflicts(['clip', 'datumGrid']),
-    )
+    .option('--link', 'leave tiled TIFFs with overviews where they are, and read them from there')
     .option('--lossless', 'store PNG tiles, not JPEG')
-    .option('--date <yyyy-mm-dd>', 'the capture date; a month or a year alone will do', parseDate)
+    .option('--date <yyyy-mm-dd>', 'the capture date; you can also give only a month or a year', parseDate)
     .addOption(timeOption())
     .addOption(
       new Option(
@@ -82,7 +81,7 @@ export function addImportOptions(command: Command): Command {
         "replace the layer's file of the same name, in its place in the stack",
       ).conflicts('replace'),
     )
-    .option('--replace', "swap the layer's imagery for these files in one step");
+    .option('--replace', "replace all of the layer's imagery with these files, in one step");
 }
 
 export function fileOptionsOf(options: ImportOptions): FileOptions {

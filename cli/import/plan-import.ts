@@ -49,7 +49,7 @@ export function refuseNamesakes(job: LayerImport, catalog: Catalog): void {
     const other = pathByKey.get(key);
     if (other && resolve(other) !== resolve(path))
       throw new Error(
-        `--update goes by a file's name, and ${shownAddress(other)} and ${shownAddress(path)} have the same one. Rename one, or use --replace. Nothing was imported.`,
+        `--update finds a file by its name, and ${shownAddress(other)} and ${shownAddress(path)} have the same one. Rename one, or use --replace. Nothing was imported.`,
       );
     pathByKey.set(key, path);
   }

@@ -26,7 +26,7 @@ export async function listKeys(location: string, asJson: boolean): Promise<void>
   if (asJson) printJson(listings);
   else if (listings.length === 0)
     print(
-      'The store has no keys, or is not there. Check --store, or make one with "terrawms keys add NAME".',
+      'The store has no keys, or does not exist. Check --store, or make one with "terrawms keys add NAME".',
     );
   else
     printTable([

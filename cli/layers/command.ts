@@ -58,9 +58,9 @@ export function addLayersCommand(program: Command): void {
         'bicubic',
       ]),
     )
-    .option('--theme <n>', 'the TerraServer theme that it answers for, or "none"', parseTheme)
+    .option('--theme <n>', 'the TerraServer theme number that gives this layer, or "none"', parseTheme)
     .addOption(timeOption())
-    .addOption(new Option('--private', 'show it only to a key that opens it').conflicts('public'))
+    .addOption(new Option('--private', 'show it only to clients that have a key for it').conflicts('public'))
     .option('--public', 'show it to everyone again')
     .action(
       async (name: string, { theme, time, private: isPrivate, public: isPublic, ...options }: SetOptions) => {

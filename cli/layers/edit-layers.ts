@@ -23,7 +23,9 @@ export async function setLayer(
   const layer = existingLayer(await readCatalog(location), name);
   if ((settings.resampling || timeUnit !== undefined) && layer.members.length > 0) {
     const option = settings.resampling ? '--resampling' : '--time';
-    throw new Error(`${layer.name} is a group, whose members each have their own ${option}. Set it on them.`);
+    throw new Error(
+      `${layer.name} is a group, and each of its members has its own ${option}. Set it on them.`,
+    );
   }
   await editLayer(location, layer, async (writer) => {
     await writer.update(settings);
@@ -32,7 +34,9 @@ export async function setLayer(
   print(`Layer ${layer.name} updated.`);
   if (timeUnit) await withStore(location, 'read', (store) => reportTime(store, layer.name));
   if (!settings.isPrivate) return;
-  print(`It now shows only to a key. Make one with "terrawms keys add NAME --layers ${layer.name}".`);
+  print(
+    `Only a client with a key can see it now. Make one with "terrawms keys add NAME --layers ${layer.name}".`,
+  );
   const open = new Set(layer.members.flatMap((member) => (member.layer.isPrivate ? [] : member.layer.name)));
   if (open.size > 0) print(`Anyone can still see these members by their own names: ${[...open].join(', ')}.`);
 }
@@ -71,7 +75,7 @@ export async function groupLayers(
   const members = specs.map((spec) => {
     const layer = existingLayer(catalog, spec.name);
     if (layer.members.length > 0)
-      throw new Error(`${layer.name} is a group, and groups do not nest. Name its members.`);
+      throw new Error(`${layer.name} is a group, and a group cannot hold another group. Name its members.`);
     return { ...spec, layerId: layer.id };
   });
   await withStore(location, 'write', (store) =>

@@ -83,7 +83,7 @@ export function listLayers(location: string, asJson: boolean): Promise<void> {
     if (asJson) printJson(listings);
     else if (listings.length === 0)
       print(
-        `${store.name} has no layers, or is not there. Check --store, or add one with "terrawms import FILE".`,
+        `${store.name} has no layers, or does not exist. Check --store, or add one with "terrawms import FILE".`,
       );
     else printTable(tableOf(listings));
   });

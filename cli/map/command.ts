@@ -24,9 +24,9 @@ function parseSize(text: string): Point {
   );
 }
 
-/** Also as people write it: 1:24,000. */
+/** Also as people write it: 1:24,000 or 1:25.000. */
 function parseScale(text: string): number {
-  return wholeNumber(10, 1e8)(text.replace(/^1:/, '').replace(/[, ](?=\d{3}\b)/g, ''));
+  return wholeNumber(10, 1e8)(text.replace(/^1:/, '').replace(/[,.'\s](?=\d{3}\b)/g, ''));
 }
 
 function parsePaper(text: string): Paper {
@@ -62,8 +62,12 @@ export function addMapCommand(program: Command): void {
     .option('--time <date>', 'draw the layers as of a date, such as 2018, or only a range, such as 2016/2018')
     .option('--srs <code>', "its coordinate system (default: the imagery's own)")
     .option('--transparent', 'leave it clear where there is no imagery')
-    .option('--scale <number>', 'of a .pdf: 24000 for 1:24,000 (default: one that fits)', parseScale)
-    .option('--paper <size>', `of a .pdf: ${PAPER_NAMES} (default: A4)`, parsePaper)
+    .option(
+      '--scale <number>',
+      'the scale of a .pdf: 24000 for 1:24,000 (default: one that fits)',
+      parseScale,
+    )
+    .option('--paper <size>', `the paper of a .pdf: ${PAPER_NAMES} (default: A4)`, parsePaper)
     .option('--landscape', 'turn the paper of a .pdf on its side')
     .action(async (options: MapOptions, command: Command) => {
       const { drawMap } = await import('./draw-map.js');

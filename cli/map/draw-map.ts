@@ -10,7 +10,7 @@ import { regionsOf } from '../../render/view-mesh.js';
 import { COMMAND_PATIENCE } from '../../sources/remote/hosts.js';
 import { type Layer, type Mosaic, mosaicsOf } from '../../tilestore/catalog.js';
 import type { TileStore } from '../../tilestore/tile-store.js';
-import { crsOf, describeView, gridsOf, layersToDraw } from '../drawing-options.js';
+import { crsOf, describeHiddenMembers, describeView, gridsOf, layersToDraw } from '../drawing-options.js';
 import { print } from '../output.js';
 import { writeOutputFile } from '../output-file.js';
 import { findPlaces } from '../places/find-places.js';
@@ -86,11 +86,12 @@ export async function drawMap(location: string, options: MapOptions): Promise<vo
     await writeOutputFile(output, data);
     print(`${output}: ${place ? `${fullNameOf(place)}, ` : ''}${description}.`);
     for (const note of notes) print(`${output}: ${note}`);
-    const drawn = visibleLayers(query).flatMap((layer) => layer.mosaics);
-    if (!drawn.some((mosaic) => regionsOf(query.view, mosaic).length > 0)) {
-      print(
-        `${output}: The map is blank, since no imagery lies there. "terrawms layers" lists each layer's extent.`,
-      );
-    }
+    const showsAny = (some: readonly Mosaic[]): boolean =>
+      some.some((mosaic) => regionsOf(query.view, mosaic).length > 0);
+    if (showsAny(visibleLayers(query).flatMap((layer) => layer.mosaics))) return;
+    const reason = showsAny(mosaics)
+      ? `. ${describeHiddenMembers(query).join(' ')}`
+      : `, since no imagery lies there. "terrawms layers" lists each layer's extent.`;
+    print(`${output}: The map is blank${reason}`);
   });
 }

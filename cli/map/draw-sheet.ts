@@ -1,7 +1,7 @@
 // Chooses the system, the centre and the scale of a .pdf, and draws it.
 import { A4, MILLIMETRES_PER_INCH } from '../../export/sheet/paper.js';
 import { Sheet } from '../../export/sheet/sheet.js';
-import { type Box, centreOf, isFinitePoint, type Point } from '../../geo/box.js';
+import { type Box, boxAround, centreOf, grow, isFinitePoint, outlineOf, type Point } from '../../geo/box.js';
 import { type Crs, LON_LAT } from '../../geo/crs.js';
 import { projectLonLatBox } from '../../geo/extent.js';
 import { metresBetween } from '../../geo/sphere.js';
@@ -20,15 +20,12 @@ const SHARP_DPI = 200;
 /** The sphere that measures it is itself up to 0.6% off. */
 const SCALE_TOLERANCE = 0.012;
 
-function checkTrueToScale(crs: Crs, [x, y]: Point): void {
+function isTrueToScale(crs: Crs, [x, y]: Point): boolean {
   const step = 100 / crs.metresPerUnit;
   const errors = [[x + step, y] as const, [x, y + step] as const].map((point) =>
     Math.abs(metresBetween(crs.toLonLat([x, y]), crs.toLonLat(point)) / 100 - 1),
   );
-  if (crs.isGeographic || !(Math.max(...errors) < SCALE_TOLERANCE))
-    throw new Error(
-      `${crs.code} is not true to scale there, and a sheet must be. Leave out --srs to get UTM, or give a local projection.`,
-    );
+  return !crs.isGeographic && Math.max(...errors) < SCALE_TOLERANCE;
 }
 
 /** The ground to show: a box, or else only a centre. */
@@ -51,7 +48,10 @@ function groundOf(
   const centre = lonLat ? crs.fromLonLat(lonLat) : box && centreOf(box);
   if (!centre || !isFinitePoint(centre))
     throw new Error(`${crs.code} cannot show that ground. Give another --srs.`);
-  checkTrueToScale(crs, centre);
+  if (given && !isTrueToScale(crs, centre))
+    throw new Error(
+      `${crs.code} is not true to scale there, and a sheet must be. Leave out --srs to get UTM, or give a local projection.`,
+    );
   return { crs, centre, box };
 }
 
@@ -71,6 +71,11 @@ export async function drawSheet(
     : (finestMetresPerPixel(layers.flatMap(mosaicsOf)) * SHARP_DPI * 1000) / MILLIMETRES_PER_INCH;
   const roundFitting = ROUND_SCALES.find((scale) => scale >= fitting) ?? Math.ceil(fitting);
   const scale = options.scale ?? roundFitting;
+  const [across, down] = [width, height].map((metres) => (metres * scale) / crs.metresPerUnit / 2);
+  if (!outlineOf(grow(boxAround([centre]), across, down), 1).every((corner) => isTrueToScale(crs, corner)))
+    throw new Error(
+      'The sheet would cover too much of the earth to have one true scale. Give a --center and a smaller number for --scale, or write a .png.',
+    );
   const { data, query, dpi } = await sheet.draw(renderer, {
     crs,
     centre,

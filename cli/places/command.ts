@@ -13,7 +13,7 @@ function parseEncoding(text: string): string {
 }
 
 export function addPlacesCommand(program: Command): void {
-  const places = program.command('places').description('fill and search the gazetteer');
+  const places = program.command('places').description('import and search place names');
 
   places
     .command('import')

@@ -72,7 +72,9 @@ export function runPlaceImport(
         isWhole &&= reports.every(({ badRows }) => badRows === 0);
       } catch (error) {
         if (error instanceof StoreUnavailableError) throw error;
-        const outcome = options.replace ? 'The gazetteer was left as it was.' : 'Nothing of it was imported.';
+        const outcome = options.replace
+          ? 'The gazetteer was left as it was.'
+          : 'No place from it was imported.';
         printError(`${(error as Error).message} ${outcome}`);
         isWhole = false;
       }

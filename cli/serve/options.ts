@@ -70,7 +70,7 @@ export function addServeOptions(command: Command): Command {
         list(/[\s,]+(?=postgres)/i),
       ),
       option('--public-url <url>', 'the address that clients use, behind a proxy', parsePublicUrl),
-      option('--trust-proxy', 'believe Forwarded and X-Forwarded-* headers'),
+      option('--trust-proxy', 'trust the Forwarded and X-Forwarded-* headers'),
       option(
         '--cache-control <value>',
         'the Cache-Control header of maps and capabilities',
@@ -105,7 +105,7 @@ export function addServeOptions(command: Command): Command {
       ),
       option(
         '--max-queue <n>',
-        'small maps that may wait in each worker; fewer large ones may',
+        'how many small maps may wait in each worker; large maps get shorter queues',
         wholeNumber(0, 1e5),
       ),
       option('--max-url-bytes <n>', "a request's URL", wholeNumber(256, 2 ** 20)),

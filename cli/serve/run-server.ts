@@ -58,7 +58,7 @@ export async function runServer(config: ServerConfig, mapQuery?: string): Promis
         `  For the ${counted(hidden, 'private layer')}, add a key to any address, as in ${baseUrl}/?key=KEY`,
       !query &&
         hidden === 0 &&
-        '  The store is empty, or not there yet. What "terrawms import FILE" adds shows without a restart.',
+        '  The store is empty, or does not exist yet. Run "terrawms import FILE". The server needs no restart.',
     ]
       .filter(Boolean)
       .join('\n'),

@@ -22,7 +22,7 @@ export function addSourcesCommand(program: Command): void {
 
   sources
     .command('remove')
-    .description('take files out of a layer, so that what lay beneath shows again')
+    .description('take files out of a layer, so that the imagery under them shows again')
     .argument('<layer>')
     .argument('<names...>', 'names or ids, as "terrawms sources LAYER" lists them')
     .addOption(yesOption())

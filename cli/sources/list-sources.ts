@@ -68,7 +68,7 @@ export function listSources(location: string, layerName: string, asJson: boolean
     else {
       printTable(tableOf(sources));
       if (sources.some(({ pyramid }) => !pyramid))
-        print('terrawms 0.1 imported the files that show no system and no size.');
+        print('Files with no system and no size in this list were imported by terrawms 0.1.');
     }
   });
 }

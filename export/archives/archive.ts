@@ -17,6 +17,8 @@ export interface ArchiveContents {
   readonly levels: readonly Level[];
   /** Around the imagery, in the levels' system. */
   readonly box: Box;
+  /** Where a web map should open, if that is less than the box. */
+  readonly narrowBox?: Box;
   readonly encoding: TileEncoding;
   /** No more than so many will come. */
   readonly mostTiles: number;

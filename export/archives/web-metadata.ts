@@ -1,7 +1,7 @@
 // What MBTiles and PMTiles both say of their contents.
 import { escapeHtml } from '../../capabilities/html.js';
 import { centreOf, edgesOf } from '../../geo/box.js';
-import { WEB_MERCATOR } from '../../geo/crs.js';
+import { longitudeNear, WEB_MERCATOR } from '../../geo/crs.js';
 import { WEB_TILE_PIXELS, zoomFor } from '../../geo/web-tiles.js';
 import type { ArchiveContents } from './archive.js';
 
@@ -22,11 +22,13 @@ export function webMetadataOf({
   attribution,
   levels,
   box,
+  narrowBox = box,
   encoding,
 }: ArchiveContents): WebMetadata {
   const [minzoom, maxzoom] = [levels[0].number, levels[levels.length - 1].number];
   const [west, south, east, north] = edgesOf(box);
-  const zoomOfWhole = zoomFor(Math.max(east - west, north - south) / WEB_TILE_PIXELS);
+  const zoomOfWhole = zoomFor(Math.max(narrowBox.maxX - narrowBox.minX, north - south) / WEB_TILE_PIXELS);
+  const [longitude, latitude] = WEB_MERCATOR.toLonLat(centreOf(narrowBox));
   return {
     name: title,
     description: abstract,
@@ -37,7 +39,7 @@ export function webMetadataOf({
     maxzoom,
     bounds: [...WEB_MERCATOR.toLonLat([west, south]), ...WEB_MERCATOR.toLonLat([east, north])].map(rounded),
     center: [
-      ...WEB_MERCATOR.toLonLat(centreOf(box)).map(rounded),
+      ...[longitudeNear(longitude, 0), latitude].map(rounded),
       Math.min(Math.max(zoomOfWhole, minzoom), maxzoom),
     ],
   };

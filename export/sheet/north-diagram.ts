@@ -28,11 +28,11 @@ function northsOf({ crs, box }: View): { trueNorth: number; gridNorth: number } 
   return isFinitePoint([trueNorth, gridNorth]) ? { trueNorth, gridNorth } : undefined;
 }
 
-function describe(degreesEast: number): string[] {
-  const minutes = Math.round(Math.abs(degreesEast) * 60);
+function describe(minutesEast: number): string[] {
+  const minutes = Math.abs(minutesEast);
   if (minutes === 0) return ['Grid north (GN) is', 'true north (TN)'];
   const angle = `${Math.floor(minutes / 60)}°${String(minutes % 60).padStart(2, '0')}′`;
-  return [`Grid north (GN) is ${angle}`, `${degreesEast > 0 ? 'east' : 'west'} of true north (TN)`];
+  return [`Grid north (GN) is ${angle}`, `${minutesEast > 0 ? 'east' : 'west'} of true north (TN)`];
 }
 
 export function addNorthDiagram(pdf: Pdf, lettering: Lettering, [right, top]: Point, view: View): void {
@@ -41,14 +41,19 @@ export function addNorthDiagram(pdf: Pdf, lettering: Lettering, [right, top]: Po
   if (!norths) return;
   const { trueNorth, gridNorth } = norths;
   const convergence = ((gridNorth - trueNorth + 540) % 360) - 180;
-  const shown = (convergence < 0 ? -1 : 1) * Math.max(Math.abs(convergence), LEAST_DEGREES);
+  const minutesEast = Math.round(convergence * 60);
+  const shown = Math.sign(minutesEast) * Math.max(Math.abs(convergence), LEAST_DEGREES);
   const middle = right - NORTH_DIAGRAM_WIDTH / 2;
   // The arms stay within their room whichever way north is.
   const foot: Point = [middle, top + 2.5 * MM + (ARM * (1 + Math.cos(gridNorth * RADIANS_PER_DEGREE))) / 2];
-  for (const [name, degrees, side] of [
-    ['GN', gridNorth, shown],
-    ['TN', gridNorth - shown, -shown],
-  ] as const) {
+  const arms: [name: string, degrees: number, side: number][] =
+    shown === 0
+      ? [['GN, TN', gridNorth, 0]]
+      : [
+          ['GN', gridNorth, shown],
+          ['TN', gridNorth - shown, -shown],
+        ];
+  for (const [name, degrees, side] of arms) {
     const tip = (length: number): Point => [
       foot[0] + length * Math.sin(degrees * RADIANS_PER_DEGREE),
       foot[1] - length * Math.cos(degrees * RADIANS_PER_DEGREE),
@@ -58,8 +63,8 @@ export function addNorthDiagram(pdf: Pdf, lettering: Lettering, [right, top]: Po
       .lineTo(...tip(ARM))
       .stroke();
     const [x, y] = tip(ARM + 1.5 * MM);
-    lettering.write(name, [x, y + 0.8 * MM], FONT_POINTS, side > 0 ? 0.3 : 0.7);
+    lettering.write(name, [x, y + 0.8 * MM], FONT_POINTS, 0.5 - 0.2 * Math.sign(side));
   }
-  for (const [index, line] of describe(convergence).entries())
+  for (const [index, line] of describe(minutesEast).entries())
     lettering.write(line, [middle, top + ARM + (6.5 + 3 * index) * MM], FONT_POINTS, 0.5);
 }

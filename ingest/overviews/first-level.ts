@@ -21,6 +21,8 @@ export interface OverviewInputs {
   readonly mosaic: Mosaic;
   /** The layer's other mosaics of the same rank. */
   readonly peers: readonly Mosaic[];
+  /** The ids of pyramids that are not to be drawn. */
+  readonly leftOut: ReadonlySet<number>;
 }
 
 /**
@@ -39,13 +41,14 @@ const WHOLE_TILE = { rects: [{ left: 0, top: 0, width: TILE_PIXELS, height: TILE
 /** Draws the sources, and gives their colours to those of `pixels` that are still empty. */
 async function fillEmptyPixels(
   pixels: Uint32Array,
-  { cache, mosaic }: OverviewInputs,
+  { cache, mosaic, leftOut }: OverviewInputs,
   sources: readonly SourcePyramid[],
   box: Box,
   resampling: Resampling,
 ): Promise<void> {
   const view = { crs: mosaic.crs, box, width: TILE_PIXELS, height: TILE_PIXELS };
-  const steps = stepsInOrder(await planSources(view, sources, WHOLE_TILE, NO_PAUSE));
+  const drawable = sources.filter(({ id }) => !leftOut.has(id));
+  const steps = stepsInOrder(await planSources(view, drawable, WHOLE_TILE, NO_PAUSE));
   const canvas = borrowBitmap(TILE_PIXELS, TILE_PIXELS);
   try {
     fillBitmap(canvas, 0);

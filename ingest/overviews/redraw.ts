@@ -6,8 +6,9 @@ import { byRank, type Mosaic } from '../../tilestore/catalog.js';
 import { CorruptTileError } from '../../tilestore/errors.js';
 import type { LayerWriter, Source } from '../../tilestore/tile-store.js';
 import { parentTileOf } from '../pyramid/build-levels.js';
+import { drawBesideBrokenLinks } from './broken-links.js';
 import { tilesTouchedBy } from './changed-tiles.js';
-import { drawFirstLevelTile, type OverviewInputs } from './first-level.js';
+import type { OverviewInputs } from './first-level.js';
 import { linkedTiles } from './linked-tiles.js';
 
 /** Holds the sources' tiles that one row of overview tiles shares with the next. */
@@ -20,21 +21,18 @@ function distinct(addresses: readonly TileAddress[]): TileAddress[] {
   return [...new Map(addresses.map((address) => [tileKey(address), address])).values()];
 }
 
-/** From the children as they are stored, so that it does not depend on the order of past changes. */
-async function drawParentTile(
+async function readBitmaps(
   writer: LayerWriter,
   pyramid: Mosaic,
-  address: TileAddress,
-): Promise<Bitmap | undefined> {
-  const children: (Bitmap | undefined)[] = [];
-  for (const data of await writer.readTiles(
-    childrenOf(address).map((child) => ({ pyramid, address: child })),
-  )) {
-    const child = data && createBitmap(TILE_PIXELS, TILE_PIXELS);
-    if (child) await decodeTileInto(child, data);
-    children.push(child);
+  addresses: readonly TileAddress[],
+): Promise<(Bitmap | undefined)[]> {
+  const bitmaps: (Bitmap | undefined)[] = [];
+  for (const data of await writer.readTiles(addresses.map((address) => ({ pyramid, address })))) {
+    const bitmap = data && createBitmap(TILE_PIXELS, TILE_PIXELS);
+    if (bitmap) await decodeTileInto(bitmap, data);
+    bitmaps.push(bitmap);
   }
-  return parentTileOf(children, WHOLE_TILE);
+  return bitmaps;
 }
 
 /** False if the store holds this tile already. */
@@ -49,7 +47,7 @@ async function storeTile(
     const [old] = await writer.readTiles([{ pyramid, address }]);
     if (old && data ? old.equals(data) : old === data) return false;
   } catch (error) {
-    // A damaged tile is mended by the new one.
+    // A damaged tile is repaired by the new one.
     if (!(error instanceof CorruptTileError)) throw error;
   }
   await writer.writeTile(pyramid, address, data);
@@ -58,17 +56,22 @@ async function storeTile(
 
 async function redrawMosaic(
   writer: LayerWriter,
-  inputs: OverviewInputs,
+  inputs: Omit<OverviewInputs, 'leftOut'>,
   firstTiles: readonly TileAddress[],
+  sources: readonly Source[],
 ): Promise<void> {
   const { mosaic } = inputs;
   let addresses = distinct(firstTiles);
   for (let scale = mosaic.firstScale; scale <= mosaic.topScale; scale++) {
     const changed: TileAddress[] = [];
     for (const address of addresses) {
-      const tile = await (scale === mosaic.firstScale
-        ? drawFirstLevelTile(inputs, address)
-        : drawParentTile(writer, mosaic, address));
+      const readStored = async (): Promise<Bitmap | undefined> =>
+        (await readBitmaps(writer, mosaic, [address]))[0];
+      // A parent comes from its children as they are stored, so that it does not depend on the order of past changes.
+      const tile =
+        scale === mosaic.firstScale
+          ? await drawBesideBrokenLinks(inputs, address, sources, readStored)
+          : parentTileOf(await readBitmaps(writer, mosaic, childrenOf(address)), WHOLE_TILE);
       if (await storeTile(writer, mosaic, address, tile)) changed.push(address);
     }
     addresses = distinct(changed.map(parentOf));
@@ -93,7 +96,7 @@ export async function redrawOverviews(writer: LayerWriter, changed: readonly Sou
         );
       }
       const peers = mosaics.filter((other) => other !== mosaic && byRank(other, mosaic) === 0);
-      await redrawMosaic(writer, { reader: writer, cache, mosaic, peers }, touched.flat());
+      await redrawMosaic(writer, { reader: writer, cache, mosaic, peers }, touched.flat(), changed);
     }
   } finally {
     cache.clear();

@@ -5,7 +5,7 @@ import type { View } from '../../geo/view.js';
 import type { GridOptions } from './grid.js';
 
 /** An interval, and the least distance between its lines that leaves room for their labels. */
-interface Rung {
+export interface Rung {
   readonly interval: number;
   readonly spacingPixels: number;
 }

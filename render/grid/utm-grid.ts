@@ -137,7 +137,7 @@ export function utmGrid(view: View, ground: Footprint, options: GridOptions): Gr
   const zonePixels = ZONE_DEGREES / lonPerPixel;
   if (!(zonePixels >= MIN_ZONE_PIXELS * options.symbolScale)) return { lines: [] };
   // A tile cannot know how far its map overhangs.
-  const sole = options.tiled ? undefined : soleMeridian(view, ground);
+  const sole = options.tiled ? undefined : soleMeridian(view, ground, options.isSheet);
   const parts = zonePartsOf(view, ground, sole);
   if (parts.length === 0) return { lines: [] };
   const plan = planUtmGrid(view, ground, parts, options);

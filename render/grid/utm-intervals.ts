@@ -4,7 +4,7 @@ import { METRES_PER_DEGREE, RADIANS_PER_DEGREE } from '../../geo/crs.js';
 import type { View } from '../../geo/view.js';
 import type { Footprint } from './footprint.js';
 import type { GridOptions } from './grid.js';
-import { decades, intervalFor, nominalPixelMetres, rungs, shrinkageAt } from './intervals.js';
+import { decades, intervalFor, nominalPixelMetres, type Rung, rungs, shrinkageAt } from './intervals.js';
 import { partBetween, UTM_NORTH, type ZonePart } from './zone-parts.js';
 
 /** The last rung leaves only the zones. */
@@ -14,9 +14,11 @@ const LADDER_METRES = [
   ...rungs([100_000, 200_000], 62),
   ...rungs([500_000, Infinity], 44),
 ];
-/** From 18 mm apart, so that 1:50,000 has kilometre squares. */
+/** From 18 mm apart. Kilometre squares go down to 10 mm, which is 1:100,000. */
 const SHEET_LADDER_METRES = [
-  ...rungs([0.1, 1, 10, 100, 1000, 10_000, 100_000], 68),
+  ...rungs([0.1, 1, 10, 100], 68),
+  ...rungs([1000], 37),
+  ...rungs([10_000, 100_000], 68),
   ...LADDER_METRES.slice(-2),
 ];
 /** Cells stay square on the ground unless a pixel is more oblong than this. */
@@ -37,9 +39,12 @@ export interface UtmPlan {
   readonly intervals: Point;
 }
 
-function withIntervals(plan: Omit<UtmPlan, 'intervals'>, maxSquareAspect: number): UtmPlan {
+function withIntervals(
+  plan: Omit<UtmPlan, 'intervals'>,
+  maxSquareAspect: number,
+  ladder: readonly Rung[] = LADDER_METRES,
+): UtmPlan {
   const { view, options, parts, metresPerPixel } = plan;
-  const ladder = options.isSheet ? SHEET_LADDER_METRES : LADDER_METRES;
   const [across, down] = metresPerPixel;
   const width = Math.max(...parts.map(({ box }) => box.maxX - box.minX));
   const height = Math.max(...parts.map(({ box }) => box.maxY - box.minY));
@@ -65,7 +70,13 @@ export function planUtmGrid(
     options.tiled || !view.crs.worldWidth
       ? nominalPixelMetres(view)
       : [lonPerPixel * cosine * METRES_PER_DEGREE, latPerPixel * METRES_PER_DEGREE];
-  return withIntervals({ view, ground, options, parts, metresPerPixel }, MAX_SQUARE_ASPECT);
+  const plan = { view, ground, options, parts, metresPerPixel };
+  const decimal = options.isSheet && withIntervals(plan, MAX_SQUARE_ASPECT, SHEET_LADDER_METRES);
+  const shorterSideMetres = Math.min(view.width * metresPerPixel[0], view.height * metresPerPixel[1]);
+  // To read a position, one needs two lines each way.
+  return decimal && 2 * decimal.intervals[0] < shorterSideMetres
+    ? decimal
+    : withIntervals(plan, MAX_SQUARE_ASPECT);
 }
 
 /**

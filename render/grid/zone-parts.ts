@@ -130,12 +130,17 @@ export function partBetween(part: ZonePart, from: number, to: number): ZonePart 
 }
 
 /** The central meridian of the view's own zone, if the view stays within that zone's overlap. */
-export function soleMeridian(view: View, { sampled }: Footprint): number | undefined {
+export function soleMeridian(
+  view: View,
+  { sampled }: Footprint,
+  isSheet: boolean = false,
+): number | undefined {
   const zone = zoneOfCrs(view.crs);
   if (zone === undefined) return undefined;
   const meridian = longitudeNear(centralMeridian(zone), sampled.minX);
   const reach = Math.max(meridian - sampled.minX, sampled.maxX - meridian);
-  return reach <= ZONE_DEGREES / 2 + OVERLAP_DEGREES ? meridian : undefined;
+  // A sheet's margin names the zone of its system, and gives that zone's grid north.
+  return isSheet || reach <= ZONE_DEGREES / 2 + OVERLAP_DEGREES ? meridian : undefined;
 }
 
 /** The zones in view. With `sole`, that central meridian's zone takes the whole width. */

@@ -7,6 +7,7 @@ export interface CaptureDate {
   readonly date: string;
   /** Says where it came from. */
   readonly note: string;
+  readonly isFromPath: boolean;
 }
 
 /** TIFF's own DateTime is left out: it says when the file was written. */
@@ -57,11 +58,8 @@ export function captureDateOf(
     return found ? [{ ...found, origin: `its metadata (${name})` }] : [];
   });
   const inStac = findDate(stacDate);
-  const findings = [
-    inStac ? { ...inStac, origin: 'its STAC item' } : [],
-    ...inMetadata,
-    findInPath(path) ?? [],
-  ].flat();
+  const inPath = findInPath(path);
+  const findings = [inStac ? { ...inStac, origin: 'its STAC item' } : [], ...inMetadata, inPath ?? []].flat();
   // A vague date gives way to a closer one within it.
   const found =
     findings.findLast(({ date }) => date.startsWith(findings[0].date) && date > findings[0].date) ??
@@ -70,6 +68,7 @@ export function captureDateOf(
   const doubt = found.isAmbiguous ? ', whose day and month could be either way round' : '';
   return {
     date: found.date,
+    isFromPath: found === inPath,
     note: `Took the date ${found.date} from ${found.origin}${doubt}; --date or "terrawms sources set" gives another.`,
   };
 }

@@ -68,7 +68,7 @@ export async function unpackPicture(path: string, notes: string[]): Promise<File
       .catch((error: Error) => {
         const warning = HARMLESS_WARNING.exec(error.message)?.[0];
         if (!warning) throw error;
-        const note = `Read it in spite of the decoder's warning "${warning}". Look at the result.`;
+        const note = `The file was read, but the decoder gave the warning "${warning}". Look at the result.`;
         if (!notes.includes(note)) notes.push(note);
         return use(open('error'));
       })

@@ -50,7 +50,7 @@ export async function chooseDatumShift(
   }
   if (!needsShift(description)) {
     if (!datum.isWgs84 && datum.shifts.length === 0)
-      notes.push(`Took its ${datumName} for WGS 84, going by its ellipsoid; --srs names another.`);
+      notes.push(`Took its ${datumName} for WGS 84, because of its ellipsoid; --srs names another.`);
     return { description };
   }
   const nearest = datum.shifts.reduce((best, shift) =>

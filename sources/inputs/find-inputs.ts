@@ -43,7 +43,7 @@ class Search {
   }
 
   private passOver(path: string, why: string): [] {
-    this.remark(path, `passed over: ${why}`);
+    this.remark(path, `ignored: ${why}`);
     return [];
   }
 
@@ -103,21 +103,25 @@ async function inPrefix(address: string, remark: Remark): Promise<string[]> {
   const isShown = (path: string): boolean => !path.slice(address.length).split('/').some(isHidden);
   const all = (await listPrefix(address)).filter(isShown).sort(byName);
   for (const path of all.filter((each) => isOtherArchiveName(each) || isRareRasterName(each)))
-    remark(path, 'passed over: if it holds imagery, download it and import the file.');
+    remark(path, 'ignored: if it holds imagery, download it and import the file.');
   // With nothing under it, an address with no slash at the end may be one object.
   return all.length === 0 && !address.endsWith('/') ? [address] : all.filter(isRasterName);
 }
 
 /** The file itself, or the rasters of a folder, an archive or an S3 prefix in natural order. */
 export async function findRasterFiles(path: string, remark: Remark = () => undefined): Promise<string[]> {
+  if (isRemote(path) && plainPathOf(path).includes('*'))
+    throw new Error(
+      'a pattern does not work in an address. Name each file, or an S3 prefix such as s3://bucket/folder/.',
+    );
   if (isRemote(path)) return isS3(path) && !isRasterName(path) ? inPrefix(path, remark) : [path];
   return isArchiveName(path) || (await isFolder(path)) ? new Search(remark).rastersAt(path) : [path];
 }
 
 /** One layer's files, with a scene's bands joined, and with nothing twice. */
 export async function joinRelatedFiles(paths: readonly string[], remark: Remark): Promise<string[]> {
-  const distinct = await withoutVrtOverlap(paths, (path, why) => remark(path, `passed over: ${why}`));
+  const distinct = await withoutVrtOverlap(paths, (path, why) => remark(path, `ignored: ${why}`));
   return withScenes(distinct, (scene) =>
-    remark(scene, 'Joined these bands as red, green and blue. Any other file of the scene is passed over.'),
+    remark(scene, 'Joined these bands as red, green and blue. Any other file of the scene is ignored.'),
   );
 }

@@ -67,7 +67,7 @@ export async function unpack(archive: string, entries: readonly Entry[], folder:
   )
     throw new Error(
       `it unpacks to ${(total('uncompressedSize') / 1e9).toFixed(1)} GB, over the limit of ${UNPACKED_LIMIT.bytes / 1e9} GB ` +
-        `and ${UNPACKED_LIMIT.factor} times its packed size. If it is sound, unpack it and import the folder.`,
+        `and ${UNPACKED_LIMIT.factor} times its packed size. If you trust it, unpack it and import the folder.`,
     );
   const zip = await openPromise(archive, { autoClose: false });
   try {

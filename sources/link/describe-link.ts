@@ -20,6 +20,7 @@ export function coarseVersionOf(file: LinkableFile): RasterFile {
 export async function describeLink(file: LinkableFile, options: SourceOptions): Promise<SourceImage> {
   if (options.collar === 'white' || options.collar === 'black')
     throw linkRefusal('--collar must read every pixel along its edges');
+  if (options.clip || options.datumGrid) throw linkRefusal('--clip and --datum-grid change its pixels');
   const coarse = coarseVersionOf(file);
   const image = await describeImage(file, { ...options, collar: 'none' }, coarse);
   if (image.sourceCrs.bend) throw linkRefusal('its control points need it to be resampled');

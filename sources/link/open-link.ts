@@ -10,8 +10,9 @@ import { ForeignFormatError, type RasterFile } from '../raster-file.js';
 import { holdsCredentials, isRemote, plainPathOf } from '../remote/address.js';
 import { COMMAND_PATIENCE } from '../remote/hosts.js';
 import { RedirectError } from '../remote/http.js';
-import type { ByteRange } from '../remote/remote-file.js';
-import { findSidecars } from '../sidecars/find-sidecars.js';
+import { type ByteRange, changedError } from '../remote/remote-file.js';
+import { findSidecars, type SidecarPaths } from '../sidecars/find-sidecars.js';
+import { withTemporaryFolder } from '../temporary-file.js';
 import { FetchedBytes, mergeRanges } from './fetched-bytes.js';
 import { headerChecksumOf, type Link, type LinkedLevel } from './link.js';
 import { readRange } from './read-range.js';
@@ -58,10 +59,16 @@ export async function fetchFirstBytes(path: string): Promise<FetchedBytes> {
         `its server redirects to ${error.target}`,
         'Link that address, or import it without --link.',
       );
-    throw error.message.includes('Range') ? linkRefusal('its server does not honour Range requests') : error;
+    // Only an empty file has no first byte.
+    if (error.message === changedError().message) throw new Error('the file is empty.');
+    throw error.message.includes('Range') ? linkRefusal('its server does not support Range requests') : error;
   });
   const fetched = new FetchedBytes(address, identity, COMMAND_PATIENCE);
   fetched.add(0, bytes);
+  if (/^\s*<(!doctype|html)/i.test(bytes.toString('latin1', 0, 64)))
+    throw linkRefusal('it is a web page', 'Give the address of each TIFF, or a STAC Item or ItemCollection.');
+  if (bytes.toString('latin1', 0, 2) === 'PK')
+    throw linkRefusal('it is a zip archive', 'Download it, and import it without --link.');
   if (!isTiff(bytes)) throw linkRefusal('it is not a TIFF', CONVERT);
   return fetched;
 }
@@ -117,7 +124,7 @@ function levelsOf(images: readonly TiffImage[]): LinkedLevel[] {
   });
 }
 
-export async function openLink(fetched: FetchedBytes): Promise<LinkableFile> {
+async function openLink(fetched: FetchedBytes, sidecars: SidecarPaths): Promise<LinkableFile> {
   const { address, identity } = fetched;
   const parse = async (
     source: RangeSource,
@@ -131,15 +138,18 @@ export async function openLink(fetched: FetchedBytes): Promise<LinkableFile> {
   if (result.images.length === 0) throw linkRefusal('it is in strips, not tiles', CONVERT);
   // A merged range may lie across two of the requests so far.
   await fetched.fetch(ranges);
-  const sidecars = await findSidecars(address);
   if (sidecars.mask && !result.mask) throw linkRefusal('its mask is a separate file', CONVERT);
   const aux = await readAux(sidecars);
   const contents = withAux(result, aux);
   const { fill } = contents.grid;
   const notes = [...result.notes];
+  if (/^https?:[^?]*\?/i.test(address))
+    notes.push(
+      'The link keeps the query of this address. If that holds a secret, remove the file from the layer.',
+    );
   if (!identity.version)
     notes.push(
-      'Its server gives no ETag and no time of change, so a change that keeps its size may go unnoticed.',
+      'Its server gives no ETag and no modification time, so a change that keeps its size may go unnoticed.',
     );
   return {
     ...{ ...contents, path: plainPathOf(address), sidecars, aux, notes, descriptors: new Set() },
@@ -152,4 +162,18 @@ export async function openLink(fetched: FetchedBytes): Promise<LinkableFile> {
       levels: levelsOf(result.images),
     },
   };
+}
+
+/** A remote file's sidecars are downloaded for the length of the call. */
+export async function withLinkableFile<Result>(
+  fetched: FetchedBytes,
+  use: (file: LinkableFile) => Promise<Result>,
+): Promise<Result> {
+  const withSidecarsOf = async (path: string): Promise<Result> =>
+    use(await openLink(fetched, await findSidecars(path)));
+  if (!isRemote(fetched.address)) return withSidecarsOf(fetched.address);
+  const { downloadSidecarsInto } = await import('../remote/download.js');
+  return withTemporaryFolder(async (folder) =>
+    withSidecarsOf(await downloadSidecarsInto(folder, fetched.address)),
+  );
 }

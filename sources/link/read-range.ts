@@ -30,7 +30,7 @@ async function readLocal(path: string, { start, length }: ByteRange): Promise<Ra
     const { code } = cause as NodeJS.ErrnoException;
     throw new UnreadableFileError(
       code === 'ENOENT' ? 'there is no such file.' : `it cannot be read (${code}).`,
-      { cause },
+      { cause, isBroken: code === 'ENOENT' },
     );
   }
 }
@@ -45,7 +45,7 @@ async function readRemote(address: string, range: ByteRange, { signal, heard }: 
     answer.status !== 206 ||
     !answer.header('content-range')?.startsWith(`bytes ${range.start}-${range.start + length - 1}/`)
   )
-    throw new UnreadableFileError('its server does not honour Range requests.');
+    throw new UnreadableFileError('its server does not support Range requests.');
   const bytes = Buffer.allocUnsafeSlow(length);
   let received = 0;
   for await (const chunk of answer.body) {

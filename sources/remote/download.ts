@@ -101,19 +101,27 @@ async function downloadSidecar(address: string, path: string): Promise<void> {
   }
 }
 
+function pathIn(folder: string, address: string): string {
+  return join(folder, posix.basename(plainPathOf(address)).replace(/[\\:*?"<>|\p{Cc}]|^\.*$/gu, '_'));
+}
+
+/** Returns the path in the folder that they are the sidecars of. */
+export async function downloadSidecarsInto(folder: string, address: string): Promise<string> {
+  await Promise.all(sidecarsOf(address).map((sidecar) => downloadSidecar(sidecar, pathIn(folder, sidecar))));
+  return pathIn(folder, address);
+}
+
 /** With its sidecars. Returns its path in the folder. */
 export async function downloadInto(folder: string, address: string): Promise<string> {
-  const pathOf = (part: string): string =>
-    join(folder, posix.basename(plainPathOf(part)).replace(/[\\:*?"<>|\p{Cc}]|^\.*$/gu, '_'));
   const parts = partsOf(address);
   for (const part of parts) {
-    const head = await downloadFile(part, pathOf(part));
+    const head = await downloadFile(part, pathIn(folder, part));
     // Other formats, a VRT above all, can name files on this machine.
     if (!isTiff(head) && !isPicture(head) && !GDAL_SIGNATURES.test(head.toString('latin1')))
       throw new Error(
         'it is not a TIFF, JPEG, PNG, WebP, GIF, JPEG 2000, MrSID or IMG file. If it is imagery or an archive, download it and import the file.',
       );
   }
-  await Promise.all(sidecarsOf(parts[0]).map((sidecar) => downloadSidecar(sidecar, pathOf(sidecar))));
-  return pathOf(address);
+  await downloadSidecarsInto(folder, parts[0]);
+  return pathIn(folder, address);
 }

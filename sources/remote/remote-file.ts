@@ -9,7 +9,7 @@ export interface ByteRange {
 export interface FileIdentity {
   /** NaN if the server does not say. */
   readonly size: number;
-  /** An ETag or a time of change, where there is one. */
+  /** An ETag or a modification time, where there is one. */
   readonly version?: string;
 }
 
@@ -28,20 +28,24 @@ export interface RemoteRequest {
 export class UnreadableFileError extends Error {
   /** Set if trying again may help. */
   readonly retryAfterMs: number | undefined;
+  /** True also if access is refused, which may hide that the file is missing. */
   readonly isMissing: boolean;
+  /** True if the file has certainly changed or gone. */
+  readonly isBroken: boolean;
 
   constructor(
     message: string,
-    details: { retryAfterMs?: number; isMissing?: boolean; cause?: unknown } = {},
+    details: { retryAfterMs?: number; isMissing?: boolean; isBroken?: boolean; cause?: unknown } = {},
   ) {
     super(message, { cause: details.cause });
     this.retryAfterMs = details.retryAfterMs;
     this.isMissing = details.isMissing ?? false;
+    this.isBroken = details.isBroken ?? false;
   }
 }
 
 export function changedError(): UnreadableFileError {
-  return new UnreadableFileError('it has changed since it was linked. Link it again.');
+  return new UnreadableFileError('it has changed since it was linked. Link it again.', { isBroken: true });
 }
 
 export function rangeHeader({ start, length }: ByteRange): string {
@@ -59,7 +63,10 @@ export function errorOfStatus(
 ): UnreadableFileError {
   if (status === 416) return changedError();
   if (status === 404 || status === 410)
-    return new UnreadableFileError(`there is no such file (status ${status}).`, { isMissing: true });
+    return new UnreadableFileError(`there is no such file (status ${status}).`, {
+      isMissing: true,
+      isBroken: true,
+    });
   // A bucket that may not be listed also says this of a file that is not there.
   if (status === 401 || status === 403)
     return new UnreadableFileError(`access was refused (status ${status}). ${accessAdvice}`, {

@@ -1,4 +1,5 @@
 // Finds the imagery in a STAC Item or ItemCollection (STAC 1.0).
+import { existsSync } from 'node:fs';
 import { posix, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { readTextFile } from '../text-file.js';
@@ -35,15 +36,31 @@ function listIn<Item>(value: unknown): Item[] {
 }
 
 /** NAIP's is called "image". */
-function visualAssetOf({ assets }: StacObject): Asset | undefined {
+function visualAssetOf({ id, assets }: StacObject, remark: (line: string) => void): Asset | undefined {
   const all = Object.values(assets ?? {}).filter((asset) => asset !== null);
   const geoTiffs = all.filter(({ type }) => /^image\/(tiff|vnd\.stac\.geotiff)/.test(String(type)));
-  return (
-    assets?.visual ??
-    all.find(({ roles }) => listIn(roles).includes('visual')) ??
-    assets?.image ??
-    (geoTiffs.length === 1 ? geoTiffs[0] : undefined)
+  const visuals = all.filter(({ roles }) => listIn(roles).includes('visual'));
+  const candidates = [
+    assets?.visual,
+    ...visuals,
+    assets?.image,
+    geoTiffs.length === 1 ? geoTiffs[0] : undefined,
+  ];
+  const distinct = [...new Set(candidates.flatMap((asset) => asset ?? []))];
+  // A JPEG or a PNG beside a GeoTIFF is a preview.
+  const full = distinct.filter(({ type }) => !/^image\/(jpeg|png)/.test(String(type)));
+  const [chosen, ...others] = full.length > 0 ? full : distinct;
+  if (others.some((other) => visuals.includes(other)))
+    remark(`The item ${JSON.stringify(id)} has several visual assets. Only the first is imported.`);
+  return chosen;
+}
+
+/** An item that was saved without its assets still says where it came from. */
+function baseOfAssets({ links }: StacObject, href: string, base: string): string {
+  const self = String(
+    listIn<{ rel?: unknown; href?: unknown }>(links).find(({ rel }) => rel === 'self')?.href,
   );
+  return !isRemote(base) && isRemote(self) && !existsSync(resolveHref(href, base)) ? self : base;
 }
 
 function resolveHref(href: string, base: string): string {
@@ -73,8 +90,14 @@ async function readPage(path: string): Promise<{ page: StacObject; base: string 
   if (page?.type === 'FeatureCollection' || (page?.assets && page.type === 'Feature'))
     return { page, base: address };
   throw new Error(
-    'it is not a STAC Item or ItemCollection. For a Collection, give the address of its items, or of a search.',
+    "it is not a STAC Item or ItemCollection. Give the address of a Collection's items or of a search, or name the Items themselves.",
   );
+}
+
+function readNumberedPage(path: string, number: number): ReturnType<typeof readPage> {
+  return readPage(path).catch((error: Error) => {
+    throw number > 1 ? new Error(`its page ${number} cannot be read: ${error.message}`) : error;
+  });
 }
 
 function nextPageOf({ links }: StacObject, base: string, remark: (line: string) => void): string | undefined {
@@ -97,17 +120,17 @@ export async function readStac(
   const [pages, names] = [new Set<string>(), new Set<string>()];
   for (let next: string | undefined = path; next && !pages.has(next); ) {
     pages.add(next);
-    const { page, base } = await readPage(next);
+    const { page, base } = await readNumberedPage(next, pages.size);
     const items = page.type === 'Feature' ? [page] : listIn<StacObject>(page.features);
     for (const item of items) {
-      const href = visualAssetOf(item)?.href;
+      const href = visualAssetOf(item, remark)?.href;
       if (typeof href !== 'string') {
         remark(
-          `passed over: the item ${JSON.stringify(item.id)} has no visual asset. Its assets are: ${Object.keys(item.assets ?? {}).join(', ') || 'none'}.`,
+          `ignored: the item ${JSON.stringify(item.id)} has no visual asset. Its assets are: ${Object.keys(item.assets ?? {}).join(', ') || 'none'}. To import one, give its address.`,
         );
         continue;
       }
-      const address = resolveHref(href, base);
+      const address = resolveHref(href, baseOfAssets(item, href, base));
       const own = posix.basename(plainPathOf(address).replaceAll('\\', '/'));
       const name = COMMON_NAME.test(own) || names.has(own) ? `${item.id}_${own}`.replace(/[/\\]/g, '_') : own;
       const date = item.properties?.datetime ?? item.properties?.start_datetime;

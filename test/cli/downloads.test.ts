@@ -40,7 +40,7 @@ t.test('zips go in with their sidecars and subfolders, and count as the unpacked
   const output = await terrawms(['import', folder, ...options], { env });
   t.match(
     output,
-    /roads.zip: passed over: it holds no raster files.*b.zip\/été\/b.tif: 2 m pixels.*2 files imported/s,
+    /roads.zip: ignored: it holds no raster files.*b.zip\/été\/b.tif: 2 m pixels.*2 files imported/s,
   );
   t.match(await terrawms(['import', folderOf(files), ...options]), /skipped, already in/);
   t.same(readdirSync(env.TMPDIR), []);
@@ -164,7 +164,7 @@ t.test('nothing is imported twice, and what may be imagery gets a line', async (
   });
   t.same(names, ['a.tif', 'b.tif', 'stack.vrt']);
   t.same(
-    lines.map((line) => line.split(': passed over')[0]),
+    lines.map((line) => line.split(': ignored')[0]),
     ['rain.nc', 'scene.tar', 'mosaic.vrt', 'r.tif', 'g.tif'],
   );
 });

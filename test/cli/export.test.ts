@@ -83,6 +83,20 @@ t.test("a time, a group's ranges, a box and both sides of 180 degrees count", as
   t.ok(corner.tiles.length <= 4);
 });
 
+t.test(
+  'the metadata has the zooms that a group draws, and a centre on imagery across 180 degrees',
+  async (t) => {
+    await addGroup(store, 'Middle', [['Photo', 10, 100]]);
+    // Zoom 11 has 76 m pixels, and zoom 13 has 19 m.
+    t.match((await exportedTiles('--layer', 'Middle')).metadata, { minzoom: '11', maxzoom: '13' });
+    t.match((await exportedTiles('--layer', 'Dateline')).metadata.center, /^-?(179\.99\d*|180),-16\.99/);
+    const reason = /Group Middle draws Photo only from 10 up to 100 metres per pixel/;
+    t.match(await exportTo(scratchPath('a.tif'), '--layer', 'Middle'), { code: 1, stderr: reason });
+    const map = ['map', '--layer', 'Middle', '-o', scratchPath('a.png'), '--store', location];
+    t.match(await runCli(map), { code: 0, stdout: reason });
+  },
+);
+
 t.test('a refusal says what would work, and leaves the earlier file', async (t) => {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'a.gpkg'), 'earlier');

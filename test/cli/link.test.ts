@@ -1,4 +1,4 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { runCli } from '../support/cli.js';
@@ -50,4 +50,57 @@ t.test('a password or a signature is neither printed nor stored', async (t) => {
   t.match(stdout, `${host.url}/a.tif`);
   t.match(stderr, /b\.tif.*no such file/);
   t.notMatch(stdout + stderr + readFileSync(store, 'latin1'), /hunter2/);
+});
+
+t.test('links that broke together can be repaired and removed one by one', async (t) => {
+  const [host, location] = [await startHost(t), scratchPath('store.db')];
+  const cli = (...args) => runCli([...args, '--store', location]);
+  const put = (index, red) =>
+    host.put(`2020/${index}.tif`, linkableTiff({ left: 64 * index, pixel: () => [red, 0, 0] }));
+  const link = (...args) => cli('import', ...args, '--link', '--lossless', '--layer', 'L');
+  const addresses = [0, 1, 2].map((index) => put(index, 10));
+  await link(...addresses);
+  await cli('sources', 'set', 'L', '0.tif', '--date', 2021);
+  const zoomedOut = async () => {
+    const { map } = await serveStore(t, await newStore(t, location));
+    const { at } = await map({ LAYERS: 'L', SRS, BBOX: boxOf(0, 0, 192), WIDTH: 24, HEIGHT: 24 });
+    return [4, 12, 20].map((column) => at(column, 4)[3] && at(column, 4)[0]);
+  };
+  for (const index of [0, 1]) put(index, 99);
+  rmSync(join(host.folder, '2020/2.tif'));
+  t.match(await link(addresses[0]), { code: 0 });
+  t.same(await zoomedOut(), [99, 10, 10], 'the broken neighbours stay as they were');
+  t.match(await cli('sources', 'remove', 'L', '2.tif'), { code: 0 });
+  t.match(await link(addresses[1], '--bands', '1,3,2'), { code: 0, stdout: /which had other options/ });
+  t.same(await zoomedOut(), [99, 99, 0]);
+  t.match(JSON.parse((await cli('sources', 'L', '--json')).stdout), [
+    { captureDate: '2021' },
+    { captureDate: '2020' },
+  ]);
+});
+
+t.test("a catalogue's file is linked again by its plain address, and its .aux.xml counts", async (t) => {
+  const [host, store] = [await startHost(t), scratchPath('store.db')];
+  const cli = (...args) => runCli([...args, '--store', store]);
+  const href = host.put('TCI.tif', linkableTiff({}));
+  const assets = {
+    preview: { href: 'small.jpg', type: 'image/jpeg', roles: ['visual'] },
+    data: { href: 'TCI.tif', type: 'image/tiff' },
+  };
+  const links = [{ rel: 'self', href: `${host.url}/item.json` }];
+  const item = { type: 'Feature', id: 'A', properties: { datetime: '2019-03-04T00:00:00Z' }, assets, links };
+  const saved = scratchPath('item.json');
+  writeFileSync(saved, JSON.stringify(item));
+  t.match(await cli('import', saved, '--link', '--layer', 'L'), { code: 0 });
+  host.put('TCI.tif', linkableTiff({ pixel: () => [1, 2, 3] }));
+  host.put(
+    'TCI.tif.aux.xml',
+    '<PAMDataset><GeoTransform>500000, 2, 0, 5000000, 0, -2</GeoTransform></PAMDataset>',
+  );
+  t.match(await cli('import', href, '--link', '--layer', 'L'), { code: 0 });
+  const sources = JSON.parse((await cli('sources', 'L', '--json')).stdout);
+  t.same(
+    sources.map(({ name, captureDate, metresPerPixel }) => [name, captureDate, Math.round(metresPerPixel)]),
+    [['A_TCI.tif', '2019-03-04', 2]],
+  );
 });

@@ -29,7 +29,7 @@ t.test('check finds damage, and each remedy that it names works', async (t) => {
     stdout: /zoomed-out tiles.*and \d+ more.*--layer photo --replace/s,
   });
   await terrawms([...IMPORT, '--replace'], { env });
-  t.match(await terrawms(['check'], { env }), /is sound: \d+ tiles checked/);
+  t.match(await terrawms(['check'], { env }), /has no damage: \d+ tiles checked/);
 
   const file = openSync(store, 'r+');
   writeSync(file, Buffer.alloc(4096 * 8, 7), 0, undefined, 4096 * 30);

@@ -21,7 +21,7 @@ t.test('places import and search', async (t) => {
   const first = await places('import', 'broken.csv', 'missing.csv', 'towns.csv');
   t.match(first, { code: 1, stdout: 'towns.csv: 1 place added, 1 bad row left out.' });
   t.match(first.stderr.split('\n'), [
-    /broken.csv: line 602 opens a quote.* Nothing of it was imported/,
+    /broken.csv: line 602 opens a quote.* No place from it was imported/,
     /missing.csv: there is no such file/,
     /towns.csv, line 3: it has no longitude/,
   ]);

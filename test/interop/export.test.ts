@@ -32,6 +32,8 @@ function readByGdal(path, { srs, box, width, height }) {
   run('gdalwarp', [
     '-r',
     'bilinear',
+    '-et',
+    0,
     '-dstalpha',
     '-t_srs',
     srs,

@@ -159,7 +159,7 @@ t.test("a folder's GeoPDF, MBTiles, GeoPackage and Zip64 go in, and its document
   run(PYTHON, ['-c', zip64, join(folder, 'a.zip'), writeGeoTiff({})]);
   writeFileSync(join(folder, 'roads.gpkg'), 'no raster');
   const output = await terrawms(['import', folder, '--store', scratchPath('store.db')]);
-  t.match(output, /report.pdf: passed over.*roads.gpkg: passed over.*4 files imported/s);
+  t.match(output, /report.pdf: ignored.*roads.gpkg: ignored.*4 files imported/s);
 });
 
 t.test('samples that cannot be drawn get a whole sentence', async (t) => {

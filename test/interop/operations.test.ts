@@ -57,7 +57,7 @@ t.test(
       await sleep(1000);
       t.same([...seen.add(await shown())], expected);
       t.match(await restore.finished, { code: 0 });
-      t.match(await terrawms(['check'], { env }), 'is sound');
+      t.match(await terrawms(['check'], { env }), 'has no damage');
     }
   },
 );

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { cleanEnvironment, startServer } from '../support/cli.js';
@@ -38,11 +38,11 @@ function install(specifier) {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'package.json'), '{}');
   npm(folder, 'install', '--engine-strict', specifier);
-  return folder;
+  return join(folder, 'node_modules/.bin');
 }
 
-async function checkInstalled(t, cwd, fallback) {
-  const command = [join(cwd, 'node_modules/.bin/terrawms')];
+async function checkInstalled(t, binFolder, fallback) {
+  const [cwd, command] = [scratchFolder(), [join(binFolder, 'terrawms')]];
   const server = await startServer(t, ['serve', photo, '--srs', 'EPSG:26915'], { cwd, command });
   const map = { LAYERS: 'photo', SRS: 'EPSG:26915', BBOX, WIDTH: 400, HEIGHT: 400, FORMAT: 'image/jpeg' };
   const pictureOf = async (parameters) =>
@@ -60,20 +60,16 @@ t.test('installed from a git URL', async (t) => {
   await checkInstalled(t, install(`git+file://${repositoryCopy()}`));
 });
 
-t.test('installed from npm pack, and without each optional package', async (t) => {
-  const source = repositoryCopy();
-  npm(source, 'ci');
-  npm(source, 'pack');
-  const folder = install(
-    join(
-      source,
-      readdirSync(source).find((name) => name.endsWith('.tgz')),
-    ),
-  );
-  t.notOk(existsSync(join(folder, 'node_modules/terrawms/dist/test')));
+t.test('installed as the README says, and without each optional package', async (t) => {
+  const prefix = scratchFolder();
+  npm(prefix, 'pack', `git+file://${repositoryCopy()}`);
+  const [, tarball] = /npm install --global (\S+)/.exec(readFileSync('README.md', 'utf8'));
+  npm(prefix, 'install', '--global', '--engine-strict', '--prefix', prefix, tarball);
+  const folder = join(prefix, 'lib/node_modules/terrawms');
+  t.notOk(existsSync(join(folder, 'dist/test')));
   t.notOk(existsSync(join(folder, 'node_modules/@fontsource')));
   for (const name of ['koffi', '@julusian']) {
     rmSync(join(folder, 'node_modules', name), { recursive: true });
-    await checkInstalled(t, folder, name);
+    await checkInstalled(t, join(prefix, 'bin'), name);
   }
 });

@@ -87,9 +87,25 @@ t.test('the margin says what the map is', async (t) => {
   t.match(await textOf('--scale', 10_000, '--time', 2010), 'Imagery of 2009-08-18.');
 });
 
+t.test(
+  "a sheet in the next zone has that zone's grid and grid north, and every sheet has two lines each way",
+  async (t) => {
+    const textOf = async (...args) => run('pdftotext', [await sheet(...args), '-']).replace(/\s+/g, ' ');
+    // The tangent of the convergence is the sine of the latitude times the tangent of 6.155 degrees.
+    const next = await textOf('--scale', '25.000', '--srs', 'EPSG:32615');
+    for (const expected of ['Scale 1:25,000', 'Grid: UTM zone 15N', '4°31′']) t.match(next, expected);
+    for (const scale of [12_000, 63_360, 100_000, 130_000]) {
+      const text = await textOf('--scale', scale, '--paper', 'A5', '--landscape');
+      for (const axis of [/\d{3} ?\d{3} ?mE/g, /\d{3} ?\d{3} ?mN/g])
+        t.ok(new Set(text.match(axis)).size >= 2, `${axis} at 1:${scale}`);
+    }
+  },
+);
+
 t.test('options that do not suit a sheet are refused', async (t) => {
   for (const [args, stderr] of [
     [['-o', 'a.pdf', '--srs', 'EPSG:3857'], /not true to scale/],
+    [['-o', 'a.pdf', '--scale', 1e8], /too much of the earth/],
     [['-o', 'a.pdf', '--size', '9x9'], /give --paper and --scale/],
     [['-o', 'a.pdf', '--paper', 'A0'], /A3, A4, A5, Letter, Tabloid/],
     [['-o', 'a.png', '--scale', 24_000], /are for a .pdf/],

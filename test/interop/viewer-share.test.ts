@@ -117,7 +117,7 @@ t.test('opacity is kept by the snippets that can, and owned up to for the rest',
   for (const tab of ['SVG', 'OpenLayers'])
     await assertShown(await screenshotOf(t, await copy(tab), screen), tab);
   run('xmllint', ['--noout', '-'], { input: await copy('SVG') });
-  t.match(await page.locator('#shortfall').textContent(), 'draws every layer solid');
+  t.match(await page.locator('#shortfall').textContent(), 'draws every layer fully opaque');
 
   // Neither library is installed, so these run against stand-ins that record what they are given.
   const scriptOf = async (tab) => /<script>(.*)<\/script>/s.exec(await copy(tab))[1];

@@ -107,7 +107,7 @@ t.test(
       [503, /busy or failing \(status 500/, withFault((response) => response.writeHead(500).end()), mend],
       [503, /connection to its server failed/, withFault((response) => response.destroy()), mend],
       [503, /cut the answer short/, withFault(cutShort), mend],
-      [502, /honour Range/, withFault((response) => response.end(WAVES)), mend],
+      [502, /support Range/, withFault((response) => response.end(WAVES)), mend],
       [
         502,
         /never follows/,

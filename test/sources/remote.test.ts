@@ -26,7 +26,7 @@ t.test('a file that cannot be linked is refused, with the reason and the way out
     [host.put('strips.tif', linkableTiff({ tile: undefined })), /in strips.*gdal_translate -of COG/],
     [host.put('flat.tif', linkableTiff({ side: 260, overviews: [] })), /no overviews.*-of COG/],
     [host.put('picture.png', png), /not a TIFF.*without --link/],
-    [`${host.url}/whole.tif`, /does not honour Range.*without --link/],
+    [`${host.url}/whole.tif`, /does not support Range.*without --link/],
     [`${host.url}/moved.tif`, /redirects to http:\S+good\.tif\. Link that address/],
     [`${host.url}/none.tif`, /no such file \(status 404\)/],
     [`${good}?X-Amz-Signature=secret`, /must not be stored/],

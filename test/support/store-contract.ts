@@ -302,7 +302,7 @@ export function testStoreContract(t, newLocation) {
     );
     await t.rejects(
       store.writeLayer('DOQ', (writer) => writer.addSource(sourceOf('a'), staged[0])),
-      /took this one for dead/,
+      /thought that this import had crashed/,
     );
   });
 

@@ -57,6 +57,7 @@ const SELECT_SOURCES = `SELECT source.id, mosaic_id, content_hash, image_hash, o
 
 const COLUMN_BY_FIELD = {
   id: 'source.id',
+  pyramidId: 'source.pyramid_id',
   name: 'source.name',
   contentHash: 'content_hash',
   imageHash: 'image_hash',

@@ -26,7 +26,9 @@ export function hasWriterEnded(writer: string, writtenAt: number): boolean {
 }
 
 function sweptAway(): Error {
-  return new Error('another command took this one for dead, and deleted its tiles. Run it again.');
+  return new Error(
+    'another command thought that this import had crashed, and deleted its tiles. Run it again.',
+  );
 }
 
 /** Adds tiles to a staged pyramid, or with no id to a new one. Returns its id. */

@@ -34,7 +34,7 @@ const ADVICE: readonly (readonly [text: string, advice: string])[] = [
     'readonly database',
     'Let this user write to the file, to its folder, and to any -wal and -shm files beside it.',
   ],
-  ['disk I/O error', 'Check that the disk is sound and not full, and run the command again.'],
+  ['disk I/O error', 'Check that the disk works and is not full, and run the command again.'],
   ['disk is full', 'Free some disk space and run the command again.'],
   ['unable to open', 'Check the permissions of the file and its folder.'],
 ];

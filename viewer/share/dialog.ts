@@ -44,7 +44,7 @@ function sharedMapOf({ service, settings, view }: Viewer, hash: string): SharedM
 function shortfallOf({ layers, runs, isComparing }: SharedMap): string {
   const side = isComparing ? 'Only the link to the viewer has the swipe. The rest show its right side. ' : '';
   const shortfalls = [
-    runs.some(({ opacity }) => opacity < 1) && 'draws every layer solid',
+    runs.some(({ opacity }) => opacity < 1) && 'draws every layer fully opaque',
     runs.flatMap((run) => run.layers).length > layers.length && `has only the top ${layers.length} layers`,
   ].filter(Boolean);
   if (shortfalls.length === 0) return side;

@@ -8,7 +8,7 @@ const WORST_GROWTH = { factor: 2, bytes: 1024 };
  * A block with a place but no count runs to the next one. The last block may claim more than the file has.
  * A block that a sparse file leaves out has neither a place nor a count.
  */
-export function mendedByteCounts(grid: SampleGrid, fileSize: number): Float64Array {
+export function repairedByteCounts(grid: SampleGrid, fileSize: number): Float64Array {
   const { offsets, byteCounts } = grid;
   const lastStart = offsets.reduce((last, offset) => Math.max(last, offset), 0);
   let ends: Map<number, number> | undefined;

@@ -9,7 +9,7 @@ import {
   type SampleGrid,
   type SampleKind,
 } from '../../samples/sample-grid.js';
-import { mendedByteCounts } from './byte-counts.js';
+import { repairedByteCounts } from './byte-counts.js';
 import type { Directory } from './directory.js';
 
 export const PHOTOMETRIC = {
@@ -144,7 +144,7 @@ export function gridOfDirectory(directory: Directory): SampleGrid {
     jpeg: compression === 'jpeg' ? { tables: directory.bytes('JPEGTables'), isYCbCr } : undefined,
     lercWrapper: LERC_WRAPPERS[directory.numbers('LercParameters')?.[1] ?? 0],
   };
-  const grid = { ...stated, byteCounts: mendedByteCounts(stated, size) };
+  const grid = { ...stated, byteCounts: repairedByteCounts(stated, size) };
   checkBlocks(grid, size);
   checkDecodable(grid, directory);
   return grid;
