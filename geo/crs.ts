@@ -1,5 +1,5 @@
 import proj4 from 'proj4';
-import type { Point } from './box.js';
+import { isFinitePoint, type Point } from './box.js';
 
 export const EARTH_RADIUS_METRES = 6_378_137;
 export const METRES_PER_DEGREE = (EARTH_RADIUS_METRES * Math.PI) / 180;
@@ -83,6 +83,8 @@ export function groundMetresPerUnit(crs: Crs, point: Point): Point {
 /** proj4 throws strings for some points and returns null or Infinity for others. */
 function guarded(convert: (point: number[], enforceAxis: boolean) => number[]): (point: Point) => Point {
   return (point) => {
+    // A mesh beyond a pole has millions of these, and a throw costs as much as 50 projections.
+    if (!isFinitePoint(point)) return NOWHERE;
     try {
       const [x, y] = convert([point[0], point[1]], true);
       return Number.isFinite(x) && Number.isFinite(y) ? [x, y] : NOWHERE;

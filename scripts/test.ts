@@ -9,12 +9,19 @@ import { buildAll, filesIn } from './build-all.js';
 
 const INTEROP = join('test', 'interop');
 const TIMEOUT_SECONDS = { plain: 120, interop: 600 };
-/** These start the most processes and take the longest, so they go first. */
-const SLOW = join('test', 'cli');
+/** Node parses that file in every process, and the tests start hundreds. */
+const NO_EXTRA_AUTHORITIES = { NODE_EXTRA_CA_CERTS: undefined };
+/** These start the real command, a few hundred times. */
+const CLI = join('test', 'cli');
+/** The test files keep every core busy already, so V8's helper threads would only add work. */
+const NODE_FLAGS = ['--enable-source-maps', '--v8-pool-size=1'];
 
 function testFilesOf(paths: readonly string[]): string[] {
   const isTest = (path: string): boolean => path.endsWith('.test.ts');
-  if (paths.length === 0) return filesIn('test').filter((path) => isTest(path) && !path.startsWith(INTEROP));
+  if (paths.length === 0)
+    return filesIn('test').filter(
+      (path) => isTest(path) && !path.startsWith(INTEROP) && !path.startsWith(CLI),
+    );
   return paths.flatMap((path) => {
     const found = existsSync(path)
       ? (statSync(path).isDirectory() ? filesIn(path) : [path]).filter(isTest)
@@ -27,10 +34,11 @@ function testFilesOf(paths: readonly string[]): string[] {
 
 /** Prints a line for a file that passes, and all but the passing assertions of one that fails. */
 async function runFile(path: string): Promise<{ passed: number; failed: number }> {
-  const seconds = TIMEOUT_SECONDS[path.startsWith(INTEROP) ? 'interop' : 'plain'];
+  const isInterop = path.startsWith(INTEROP);
+  const seconds = TIMEOUT_SECONDS[isInterop ? 'interop' : 'plain'];
   const startedAt = performance.now();
-  const child = spawn(process.execPath, ['--enable-source-maps', join('dist', path.replace(/ts$/, 'js'))], {
-    env: { ...process.env, TAP_TIMEOUT: String(seconds) },
+  const child = spawn(process.execPath, [...NODE_FLAGS, join('dist', path.replace(/ts$/, 'js'))], {
+    env: { ...process.env, ...(isInterop ? {} : NO_EXTRA_AUTHORITIES), TAP_TIMEOUT: String(seconds) },
     stdio: ['ignore', 'pipe', 'pipe'],
     // tap's timer cannot end a test that never yields.
     timeout: (seconds + 10) * 1000,
@@ -50,9 +58,7 @@ async function runFile(path: string): Promise<{ passed: number; failed: number }
   return { passed, failed: isOk ? 0 : Math.max(failures, 1) };
 }
 
-const waiting = testFilesOf(process.argv.slice(2)).sort(
-  (a, b) => Number(b.startsWith(SLOW)) - Number(a.startsWith(SLOW)),
-);
+const waiting = testFilesOf(process.argv.slice(2));
 await buildAll({ withTests: true });
 const total = { passed: 0, failed: 0 };
 await Promise.all(

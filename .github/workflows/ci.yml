@@ -25,6 +25,7 @@ jobs:
       - run: npm run lint
       - run: npm run typecheck
       - run: npm test
+      - run: npm run test:cli
 
   # The reference data is other people's, and is not in the repository: see CONTRIBUTING.md.
   interop:

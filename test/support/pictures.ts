@@ -6,7 +6,10 @@ import { scratchPath } from './scratch.js';
 export async function decode(bytes) {
   const { data, info } = await sharp(bytes).ensureAlpha().raw().toBuffer({ resolveWithObject: true });
   const { width, height } = info;
-  const at = (column, row) => [...data.subarray((row * width + column) * 4, (row * width + column + 1) * 4)];
+  const at = (column, row) => {
+    const start = (row * width + column) * 4;
+    return [data[start], data[start + 1], data[start + 2], data[start + 3]];
+  };
   return { width, height, data, at };
 }
 
@@ -49,7 +52,10 @@ export function centroid(picture, weightOf) {
 export function painted(width, height, paint) {
   const data = Buffer.alloc(width * height * 4, 255);
   for (let row = 0; row < height; row++) {
-    for (let column = 0; column < width; column++) data.set(paint(column, row), (row * width + column) * 4);
+    for (let column = 0; column < width; column++) {
+      const [colour, start] = [paint(column, row), (row * width + column) * 4];
+      for (let channel = 0; channel < colour.length; channel++) data[start + channel] = colour[channel];
+    }
   }
   return { width, height, data };
 }
