@@ -44,7 +44,7 @@ const CASES = {
   'deflate-alpha': [cog(turned, 'COMPRESS=DEFLATE PREDICTOR=YES')],
   'lzw-nodata': [cog(turned, 'COMPRESS=LZW SPARSE_OK=YES', '-b', 1, '-b', 2, '-b', 3, '-a_nodata', 0)],
   'zstd-big': [cog(photo, 'COMPRESS=ZSTD BIGTIFF=YES')],
-  'webp-alpha': [cog(turned, 'COMPRESS=WEBP QUALITY=100')],
+  'webp-alpha': [cog(turned, 'COMPRESS=WEBP QUALITY=100', '--config', 'WEBP_LOSSLESS_OVERVIEW', 'YES')],
   lerc: [cog(photo, 'COMPRESS=LERC')],
   palette: [cog(paletted, 'COMPRESS=DEFLATE')],
   deep: [cog(photo, 'COMPRESS=DEFLATE', ...DEEP), { stretch: { low: 0, high: 4000 }, bands: [3, 2, 1] }],

@@ -12,6 +12,7 @@ from owslib.wmts import WebMapTileService
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsDateTimeRange,
     QgsInterval,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
@@ -58,9 +59,9 @@ def use_qgis(version):
     uri = next(item.uri() for item in items if item.name() == "DOQ")
     layer = QgsRasterLayer(uri.replace("EPSG:4326", view["srs"]), "DOQ", "wms")
     available = layer.dataProvider().temporalCapabilities().availableTemporalRange()
-    # As "Set to full range" with a step of one year does it.
+    # As docs/time.md says: the full range, one year longer, with a step of one year.
     controller = QgsTemporalNavigationObject()
-    controller.setTemporalExtents(available)
+    controller.setTemporalExtents(QgsDateTimeRange(available.begin(), available.end().addYears(1)))
     controller.setFrameDuration(QgsInterval(1, QgsUnitTypes.TemporalYears))
     frames = [controller.dateTimeRangeForFrameNumber(frame) for frame in range(controller.totalFrameCount())]
     return {

@@ -66,7 +66,10 @@ t.test("GDAL takes a year's layer, and the default of the WMTS dimension", async
     return earlier < later / 2 ? 2009 : later < earlier / 2 ? 2020 : 'neither';
   };
   t.same(
-    [await through(`WMTS:${url}/wmts,layer=DOQ:2009`), await through(`WMTS:${url}/wmts,layer=DOQ`)],
+    [
+      await through(`WMTS:${url}/wmts,layer=DOQ:2009,zoom_level=15`),
+      await through(`WMTS:${url}/wmts,layer=DOQ,zoom_level=15`),
+    ],
     [2009, 2020],
   );
 });
@@ -83,7 +86,8 @@ t.test('OpenLayers reads the dimension in WMS and WMTS', async (t) => {
       const source = new ol.source.WMTS(
         ol.source.WMTS.optionsFromCapabilities(wmts, { layer: 'DOQ', requestEncoding }),
       );
-      const tileUrl = () => source.getTileUrlFunction()([14, 3679, 5761], 1, source.getProjection());
+      const level = source.getTileGrid().getMatrixIds().indexOf('14');
+      const tileUrl = () => source.getTileUrlFunction()([level, 3679, 5761], 1, source.getProjection());
       const latest = tileUrl();
       source.updateDimensions({ Time: wmts.Contents.Layer[0].Dimension[0].Value[0] });
       return [latest, tileUrl()];
