@@ -97,6 +97,20 @@ t.test(
   },
 );
 
+t.test('JPEG tiles are white beyond the imagery', async (t) => {
+  const { tiles } = await exportedTiles('--layer', 'Photo', '--zoom', 0, '--format', 'jpg');
+  t.same((await decode(tiles[0].data)).at(200, 200), [255, 255, 255, 255]);
+});
+
+t.test('an export that no disk could hold does not begin', async (t) => {
+  await addFlatLayer(store, 'Continent', [0, 99, 0], { box: [-120, 20, -70, 50], srs: 'EPSG:4326' });
+  const args = ['export', '-o', scratchPath('a.mbtiles'), '--layer', 'Continent', '--zoom', 24];
+  t.match(await runCli([...args, '--store', location], { timeout: 60_000 }), {
+    code: 1,
+    stderr: /The disk has only .* free/,
+  });
+});
+
 t.test('a refusal says what would work, and leaves the earlier file', async (t) => {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'a.gpkg'), 'earlier');

@@ -104,3 +104,20 @@ t.test("a catalogue's file is linked again by its plain address, and its .aux.xm
     [['A_TCI.tif', '2019-03-04', 2]],
   );
 });
+
+t.test(
+  'a new link keeps its place in the stack, but waits for a neighbour that refuses access',
+  async (t) => {
+    const [host, store] = [await startHost(t), scratchPath('store.db')];
+    const link = (...paths) => runCli(['import', ...paths, '--link', '--layer', 'L', '--store', store]);
+    const put = (name, red) => host.put(name, linkableTiff({ pixel: () => [red, 0, 0] }));
+    await link(put('under.tif', 10), put('over.tif', 20));
+    const changed = put('under.tif', 30);
+    host.fault = (request, response) => request.url.includes('over') && response.writeHead(403).end();
+    t.match(await link(changed), { code: 1, stderr: /over\.tif.*access was refused/ });
+    host.fault = undefined;
+    t.match(await link(changed), { code: 0 });
+    const { map } = await serveStore(t, await newStore(t, store));
+    t.same(coloursOf(await map({ LAYERS: 'L', SRS, BBOX: boxOf(0, 0, 64) })), ['20,0,0,255']);
+  },
+);

@@ -102,6 +102,16 @@ t.test(
   },
 );
 
+t.test("the scale bar's kilometre and mile are true", async (t) => {
+  const boxes = run('pdftotext', ['-bbox', await sheet('--scale', 24_000, '--style', 'default'), '-']);
+  const words = [...boxes.matchAll(/xMin="([\d.]+)".*xMax="([\d.]+)".*>(.*)<\/word>/g)];
+  const middlesOf = (text) =>
+    words.filter((word) => word[3] === text).map(([, left, right]) => (Number(left) + Number(right)) / 2);
+  const [zero] = middlesOf('0');
+  const metres = middlesOf('1').map((points) => Math.round(((points - zero) / 72) * 0.0254 * 24_000));
+  t.same(metres.sort(), [1000, 1609]);
+});
+
 t.test('options that do not suit a sheet are refused', async (t) => {
   for (const [args, stderr] of [
     [['-o', 'a.pdf', '--srs', 'EPSG:3857'], /not true to scale/],

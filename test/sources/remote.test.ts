@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import t from 'tap';
 import { readRange } from '../../sources/link/read-range.js';
+import { downloadText } from '../../sources/remote/download.js';
 import { readStac } from '../../sources/remote/stac.js';
 import { boxOf, linkableTiff, SRS, startHost } from '../support/linkable.js';
 import { addFiles, newStore, serveStore } from '../support/map-server.js';
@@ -141,4 +142,12 @@ t.test('a silent host is given up on, and no host gets over 32 requests at once'
   t.ok(host.mostAtOnce > 8 && host.mostAtOnce <= 32, `${host.mostAtOnce} at once`);
   host.fault = () => true;
   await t.rejects(readRange(address, FIRST_BYTES, { waitMs: 0, silenceMs: 50 }), /did not answer/);
+});
+
+t.test('a download does not follow a redirect from HTTPS to HTTP', async (t) => {
+  const { calls } = t.capture(globalThis, 'fetch', async (url) =>
+    url.startsWith('https:') ? Response.redirect('http://127.0.0.1:1/a.json', 302) : new Response('{}'),
+  );
+  await t.rejects(downloadText('https://127.0.0.1:1/a.json'), /away from HTTPS/);
+  t.equal(calls.length, 1);
 });
