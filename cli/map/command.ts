@@ -51,7 +51,7 @@ export function addMapCommand(program: Command): void {
     .option('--size <WxH>', 'in pixels (default: 800x600, or the shape of the box)', parseSize)
     .option(
       '--resolution <metres>',
-      "ground metres per pixel (default: the imagery's own)",
+      "ground metres per pixel (default: enough for the imagery's full detail)",
       decimalNumber(0.001, 1e6),
     )
     .option(
@@ -60,7 +60,7 @@ export function addMapCommand(program: Command): void {
       addNames,
     )
     .option('--time <date>', 'draw the layers as of a date, such as 2018, or only a range, such as 2016/2018')
-    .option('--srs <code>', "its coordinate system (default: the imagery's own)")
+    .option('--srs <code>', "its coordinate system (default: the imagery's UTM zone; with --bbox, lon/lat)")
     .option('--transparent', 'leave it clear where there is no imagery')
     .option(
       '--scale <number>',

@@ -71,6 +71,10 @@ async function send<Result>(
   } catch (error) {
     const response = (error as S3ServiceException).$response;
     if (!response || !(error instanceof S3ServiceException || response.statusCode >= 400)) throw error;
+    if ((error as Error).name === 'NoSuchBucket')
+      throw new UnreadableFileError('there is no such bucket. Check its name, and AWS_ENDPOINT_URL.', {
+        isMissing: true,
+      });
     throw errorOfStatus(
       { status: response.statusCode, header: (name) => response.headers[name] },
       ACCESS_ADVICE,
