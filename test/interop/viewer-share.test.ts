@@ -109,6 +109,10 @@ t.test('the img, curl, QGIS and download options work, grid and all', async (t) 
   }
   const { center } = JSON.parse(run('gdalinfo', ['-json', saved.GeoTIFF])).cornerCoordinates;
   t.ok(Math.hypot(center[0] - SQUARE[0], center[1] - SQUARE[1]) < 0.05, 'the GeoTIFF is in place');
+  const pdf = page.waitForEvent('download');
+  await page.getByRole('button', { name: 'PDF', exact: true }).click();
+  const middle = JSON.parse(run('gdalinfo', ['-json', await (await pdf).path()])).cornerCoordinates.center;
+  t.ok(Math.hypot(middle[0] - SQUARE[0], middle[1] - SQUARE[1]) < 1, 'and so is the PDF');
   t.same(problems, []);
 });
 
@@ -119,7 +123,7 @@ t.test('opacity is kept by the snippets that can, and owned up to for the rest',
   run('xmllint', ['--noout', '-'], { input: await copy('SVG') });
   t.match(await page.locator('#shortfall').textContent(), 'draws every layer fully opaque');
 
-  // Neither library is installed, so these run against stand-ins that record what they are given.
+  // These run against stand-ins that record what they are given.
   const scriptOf = async (tab) => /<script>(.*)<\/script>/s.exec(await copy(tab))[1];
   const added = [];
   const L = {
