@@ -1,6 +1,7 @@
-// The time and the peak memory of a command.
+// The time and the peak memory of a command, and the size of what it wrote.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { statSync } from 'node:fs';
 import { percentile } from './load.js';
 import { memoryMbOf } from './processes.js';
 
@@ -32,4 +33,8 @@ export function summaryOf(runs: readonly Run[]): Run {
     ),
     peakMb: Math.max(...runs.map(({ peakMb }) => peakMb)),
   };
+}
+
+export function megabytesOf(...paths: string[]): number {
+  return paths.reduce((sum, path) => sum + statSync(path).size, 0) / 1e6;
 }

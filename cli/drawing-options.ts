@@ -57,7 +57,8 @@ export function describeView({ crs, box, width, height }: View): string {
 
 /** Between them they have some imagery. */
 export function layersToDraw(catalog: Catalog, names: readonly string[], time: string | undefined): Layer[] {
-  const layers = names.map((name) => existingLayer(withYearLayers(catalog), name));
+  const drawable = withYearLayers(catalog);
+  const layers = names.map((name) => existingLayer(drawable, name));
   if (layers.flatMap(mosaicsOf).length === 0)
     throw new Error(`${names} has no files. Add some with "terrawms import".`);
   if (time === undefined) return layers;

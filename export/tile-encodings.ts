@@ -1,6 +1,7 @@
 import { deflateSync } from 'node:zlib';
 import { type Bitmap, createBitmap, isOpaque, OPAQUE } from '../raster/bitmap.js';
 import { jpegCodec } from '../raster/jpeg.js';
+import { copyPixels } from '../raster/kernel.js';
 import { coloursUnderMask } from '../raster/masked-jpeg.js';
 import { encodePng } from '../raster/png.js';
 import { deflateTiffBlock } from '../raster/tiff.js';
@@ -16,9 +17,8 @@ export type TileParts = readonly Uint8Array[];
 export function padded(bitmap: Bitmap, side: number): Bitmap {
   if (bitmap.width === side && bitmap.height === side) return bitmap;
   const full = createBitmap(side, side);
-  const rowBytes = 4 * bitmap.width;
-  for (let row = 0; row < bitmap.height; row++)
-    bitmap.data.copy(full.data, 4 * row * side, row * rowBytes, (row + 1) * rowBytes);
+  const corner = { left: 0, top: 0 };
+  copyPixels(bitmap, { ...corner, width: bitmap.width, height: bitmap.height }, full, corner);
   return full;
 }
 

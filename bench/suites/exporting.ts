@@ -1,8 +1,8 @@
-import { readdirSync, rmSync, statSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
 import { figure, table, times } from '../report.js';
-import { measureRun, RUNS, type Run, summaryOf } from '../runs.js';
+import { measureRun, megabytesOf, RUNS, type Run, summaryOf } from '../runs.js';
 import { CLI, PROCESSES } from '../servers/terrawms.js';
 import type { Bench, Findings } from './suite.js';
 
@@ -57,7 +57,7 @@ export async function exporting({ scene, sceneStore }: Bench): Promise<Findings>
     figure(seconds, 1),
     times(gdal.seconds / seconds),
     figure(peakMb),
-    figure(paths.reduce((sum, path) => sum + statSync(path).size, 0) / 1e6),
+    figure(megabytesOf(...paths)),
   ];
   const rows = [
     row(

@@ -1,11 +1,11 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { edgesOf } from '../../geo/box.js';
 import { sharp } from '../../raster/sharp.js';
 import { timed } from '../processes.js';
 import { psnrOf } from '../quality.js';
 import { figure, table, times } from '../report.js';
-import { measureRun, RUNS, type Run, summaryOf } from '../runs.js';
+import { measureRun, megabytesOf, RUNS, type Run, summaryOf } from '../runs.js';
 import { type BenchScene, SCENE_SRS, sceneBoxOf } from '../scene.js';
 import { CLI, PROCESSES, terrawms } from '../servers/terrawms.js';
 import type { Bench, Findings } from './suite.js';
@@ -17,10 +17,6 @@ const SHEETS = ['drgncimq1926.tif', 'drgncimq1942.tif'];
 
 function measureImport(store: string, ...args: string[]): Promise<Run> {
   return measureRun(process.execPath, [CLI, 'import', ...args, '--layer', 'photo', '--store', store]);
-}
-
-function megabytesOf(...paths: string[]): number {
-  return paths.reduce((sum, path) => sum + statSync(path).size, 0) / 1e6;
 }
 
 /** Of the COG and of the store, at full size. */

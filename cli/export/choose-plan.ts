@@ -46,6 +46,7 @@ async function refuseToReplace(output: string, pathsInUse: readonly string[]): P
 export async function choosePlan(
   store: TileStore,
   layers: readonly Layer[],
+  kind: ArchiveKind,
   options: ExportOptions,
 ): Promise<ExportPlan> {
   const { output, bbox, zoom: zooms, srs, resolution } = options;
@@ -56,7 +57,7 @@ export async function choosePlan(
     store.name,
     ...files.flatMap(({ source }) => source.pyramid?.link?.address ?? []),
   ]);
-  const isCog = kindOf(options) === COG;
+  const isCog = kind === COG;
   const crs = given ?? (isCog && !zooms ? commonCrsOf(files) : WEB_MERCATOR);
   const box = bbox && !given ? projectLonLatBox(bbox, crs)?.box : bbox;
   if (bbox && !box)

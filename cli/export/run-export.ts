@@ -23,7 +23,12 @@ interface Export {
   readonly threads: TileThreads;
 }
 
-function contentsOf(layers: readonly Layer[], plan: ExportPlan, options: ExportOptions): ArchiveContents {
+function contentsOf(
+  layers: readonly Layer[],
+  plan: ExportPlan,
+  kind: ArchiveKind,
+  options: ExportOptions,
+): ArchiveContents {
   const isLossless = layers.flatMap(mosaicsOf).every(({ lossless }) => lossless);
   const title = titleOf(layers);
   return {
@@ -32,7 +37,7 @@ function contentsOf(layers: readonly Layer[], plan: ExportPlan, options: ExportO
     title: options.time ? `${title} (${options.time})` : title,
     abstract: layers.flatMap(({ abstract }) => abstract || []).join('\n'),
     attribution: attributionOf(...layers),
-    encoding: kindOf(options).encodings[options.format ?? (isLossless ? 'png' : 'photo')],
+    encoding: kind.encodings[options.format ?? (isLossless ? 'png' : 'photo')],
     mostTiles: tileCountOf(plan),
   };
 }
@@ -79,8 +84,8 @@ export async function runExport(storeLocation: string, options: ExportOptions): 
     const readLayers = async (): Promise<Layer[]> =>
       layersToDraw(await store.readCatalog(), layerNames, time);
     const layers = await readLayers();
-    const plan = await choosePlan(store, layers, options);
-    const contents = contentsOf(layers, plan, options);
+    const plan = await choosePlan(store, layers, kind, options);
+    const contents = contentsOf(layers, plan, kind, options);
     const { view, tilePixels, ranges } = plan.levels[plan.levels.length - 1];
     if (ranges.length === 0) throw new Error([NOTHING, ...describeHiddenMembers({ layers, view })].join(' '));
     const { encoding } = contents;

@@ -84,33 +84,11 @@ export function addImportOptions(command: Command): Command {
     .option('--replace', "replace all of the layer's imagery with these files, in one step");
 }
 
+const FILE_OPTIONS: readonly (keyof FileOptions)[] = [
+  ...(['srs', 'datumGrid', 'bands', 'nodata', 'nodataTolerance', 'clip', 'collar'] as const),
+  ...(['stretch', 'hillshade', 'lossless', 'date', 'link'] as const),
+];
+
 export function fileOptionsOf(options: ImportOptions): FileOptions {
-  const {
-    srs,
-    datumGrid,
-    bands,
-    nodata,
-    nodataTolerance,
-    clip,
-    collar,
-    stretch,
-    hillshade,
-    lossless,
-    date,
-    link,
-  } = options;
-  return {
-    srs,
-    datumGrid,
-    bands,
-    nodata,
-    nodataTolerance,
-    clip,
-    collar,
-    stretch,
-    hillshade,
-    lossless,
-    date,
-    link,
-  };
+  return Object.fromEntries(FILE_OPTIONS.map((name) => [name, options[name]]));
 }

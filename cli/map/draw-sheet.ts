@@ -1,7 +1,7 @@
 // Chooses the system, the centre and the scale of a .pdf, and draws it.
 import { A4, MILLIMETRES_PER_INCH } from '../../export/sheet/paper.js';
 import { Sheet } from '../../export/sheet/sheet.js';
-import { type Box, boxAround, centreOf, grow, isFinitePoint, outlineOf, type Point } from '../../geo/box.js';
+import { type Box, centreOf, isFinitePoint, outlineOf, type Point } from '../../geo/box.js';
 import { type Crs, LON_LAT } from '../../geo/crs.js';
 import { projectLonLatBox } from '../../geo/extent.js';
 import { metresBetween } from '../../geo/sphere.js';
@@ -38,13 +38,11 @@ function groundOf(
   const given = srs === undefined ? undefined : crsOf(srs);
   if (bbox) checkDegrees(bbox, given ?? LON_LAT);
   const crs = given ?? utmCrs(zoneOf(lonLat ?? centreOf(bbox ?? narrowLonLatExtent(mosaics))));
-  const box = lonLat
-    ? undefined
-    : bbox
-      ? given
-        ? bbox
-        : projectLonLatBox(bbox, crs)?.box
-      : boxOfAll(mosaics, crs);
+  const wantedBox = (): Box | undefined => {
+    if (!bbox) return boxOfAll(mosaics, crs);
+    return given ? bbox : projectLonLatBox(bbox, crs)?.box;
+  };
+  const box = lonLat ? undefined : wantedBox();
   const centre = lonLat ? crs.fromLonLat(lonLat) : box && centreOf(box);
   if (!centre || !isFinitePoint(centre))
     throw new Error(`${crs.code} cannot show that ground. Give another --srs.`);
@@ -71,8 +69,7 @@ export async function drawSheet(
     : (finestMetresPerPixel(layers.flatMap(mosaicsOf)) * SHARP_DPI * 1000) / MILLIMETRES_PER_INCH;
   const roundFitting = ROUND_SCALES.find((scale) => scale >= fitting) ?? Math.ceil(fitting);
   const scale = options.scale ?? roundFitting;
-  const [across, down] = [width, height].map((metres) => (metres * scale) / crs.metresPerUnit / 2);
-  if (!outlineOf(grow(boxAround([centre]), across, down), 1).every((corner) => isTrueToScale(crs, corner)))
+  if (!outlineOf(sheet.boxOf({ crs, centre, scale }), 1).every((corner) => isTrueToScale(crs, corner)))
     throw new Error(
       'The sheet would cover too much of the earth to have one true scale. Give a --center and a smaller number for --scale, or write a .png.',
     );

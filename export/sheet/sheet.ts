@@ -1,5 +1,5 @@
 // A map on paper, at a true scale, with a margin that lets one navigate by it.
-import { boxAround, grow, type Point } from '../../geo/box.js';
+import { type Box, boxAround, grow, type Point } from '../../geo/box.js';
 import type { Crs } from '../../geo/crs.js';
 import type { View } from '../../geo/view.js';
 import { PDF } from '../../render/formats.js';
@@ -91,6 +91,12 @@ export class Sheet {
     return [...this.lettering.missing];
   }
 
+  /** The ground that the map covers. */
+  boxOf({ crs, centre, scale }: Omit<SheetMap, 'grids'>): Box {
+    const [across, down] = this.paperMetres.map((metres) => (metres * scale) / crs.metresPerUnit);
+    return grow(boxAround([centre]), across / 2, down / 2);
+  }
+
   /** Call it once. */
   async draw(renderer: Renderer, map: SheetMap): Promise<{ data: Buffer; query: MapQuery; dpi: number }> {
     const { pdf, frame, layers } = this;
@@ -112,12 +118,11 @@ export class Sheet {
     return { data: await bytesOf(pdf), query, dpi };
   }
 
-  private viewOf({ crs, centre, scale }: SheetMap, dpi: number): View {
-    const [across, down] = this.paperMetres.map((metres) => (metres * scale) / crs.metresPerUnit);
+  private viewOf(map: SheetMap, dpi: number): View {
     const [width, height] = [this.frame.width, this.frame.height].map(
       (points) => (points * dpi) / POINTS_PER_INCH,
     );
-    return { crs, box: grow(boxAround([centre]), across / 2, down / 2), width, height };
+    return { crs: map.crs, box: this.boxOf(map), width, height };
   }
 
   private addMargin(scale: number, view: View, captions: readonly string[]): void {

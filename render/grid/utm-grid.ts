@@ -35,9 +35,10 @@ function formatDistance(metres: number, interval: number): string {
 
 /** Of zones that are narrower than the period of a tile's labels, only every few have any. */
 function isAnchored({ view, options }: UtmPlan, { zone }: ZonePart): boolean {
+  if (!options.tiled) return false;
   const zoneMetres = ZONE_DEGREES * METRES_PER_DEGREE;
   const [period] = labelPeriods([zoneMetres, zoneMetres], nominalPixelMetres(view), options);
-  return options.tiled && isMultiple(zone * zoneMetres, period);
+  return isMultiple(zone * zoneMetres, period);
 }
 
 function eastingLines(plan: UtmPlan, part: ZonePart, showsOneZone: boolean): GridLine[] {
@@ -49,12 +50,13 @@ function eastingLines(plan: UtmPlan, part: ZonePart, showsOneZone: boolean): Gri
   const isLabelled = options.tiled || showsOneZone || intervals[0] !== FALSE_EASTING;
   const [across, down] = labelPeriods(intervals, metresPerPixel, options);
   const first = Math.round(FALSE_EASTING / intervals[0]) * intervals[0];
+  const isPartAnchored = isAnchored(plan, part);
   return multiplesIn(part.box.minX, part.box.maxX, intervals[0]).map((easting) => {
     const [from, to] = part.northingsOn(easting);
     const curve = (northing: number): Point => part.toPixel([easting, northing]);
     // Neighbouring labels take turns, which leaves room for the longer ones.
     const offset = intervals[1] * (isMultiple(easting - first, 2 * across) ? 0.5 : 1.5);
-    const hasAnchors = isAnchored(plan, part) && isMultiple(easting - first, across);
+    const hasAnchors = isPartAnchored && isMultiple(easting - first, across);
     return {
       role: 'line',
       runsNorth: true,
@@ -72,6 +74,7 @@ function northingLines(plan: UtmPlan): GridLine[] {
   const [across, down] = labelPeriods(intervals, metresPerPixel, options);
   const offset = (Math.ceil(FALSE_EASTING / intervals[0]) - 0.5) * intervals[0];
   for (const part of plan.parts) {
+    const isPartAnchored = isAnchored(plan, part);
     for (const northing of multiplesIn(part.box.minY, part.box.maxY, intervals[1])) {
       // The equator is drawn as a boundary.
       if (Math.abs(northing - (part.zone > 0 ? 0 : 1e7)) < intervals[1] / 2) continue;
@@ -82,7 +85,7 @@ function northingLines(plan: UtmPlan): GridLine[] {
       const [from, to] = part.eastingsOn(northing);
       const curve = (easting: number): Point => part.toPixel([easting, northing]);
       line.paths.push(...trace(view, curve, from, to, (to - from) / METRES_PER_DEGREE));
-      if (isAnchored(plan, part) && isMultiple(northing, down))
+      if (isPartAnchored && isMultiple(northing, down))
         line.anchors.push(...multiplesIn(from, to, across, offset).map(curve));
     }
   }

@@ -22,9 +22,6 @@ export function mergeRanges(ranges: readonly ByteRange[]): ByteRange[] {
   return merged;
 }
 
-/** Thrown by a read of bytes that were not fetched first. */
-export class MissingBytesError extends Error {}
-
 /** The parts of one version of a linked file that have been fetched. They stay for as long as this object does. */
 export class FetchedBytes implements RangeSource {
   private readonly chunks: Chunk[] = [];
@@ -67,7 +64,7 @@ export class FetchedBytes implements RangeSource {
 
   read(range: ByteRange): Buffer {
     const bytes = this.find(range);
-    if (!bytes) throw new MissingBytesError(`bytes from ${range.start} on were not fetched.`);
+    if (!bytes) throw new Error(`bytes from ${range.start} on were not fetched.`);
     return bytes;
   }
 }

@@ -10,7 +10,7 @@ import { ForeignFormatError, type RasterFile } from '../raster-file.js';
 import { holdsCredentials, isRemote, plainPathOf } from '../remote/address.js';
 import { COMMAND_PATIENCE } from '../remote/hosts.js';
 import { RedirectError } from '../remote/http.js';
-import { type ByteRange, changedError } from '../remote/remote-file.js';
+import { type ByteRange, changedError, isWebPage } from '../remote/remote-file.js';
 import { findSidecars, type SidecarPaths } from '../sidecars/find-sidecars.js';
 import { withTemporaryFolder } from '../temporary-file.js';
 import { FetchedBytes, mergeRanges } from './fetched-bytes.js';
@@ -65,7 +65,7 @@ export async function fetchFirstBytes(path: string): Promise<FetchedBytes> {
   });
   const fetched = new FetchedBytes(address, identity, COMMAND_PATIENCE);
   fetched.add(0, bytes);
-  if (/^\s*<(!doctype|html)/i.test(bytes.toString('latin1', 0, 64)))
+  if (isWebPage(bytes))
     throw linkRefusal('it is a web page', 'Give the address of each TIFF, or a STAC Item or ItemCollection.');
   if (bytes.toString('latin1', 0, 2) === 'PK')
     throw linkRefusal('it is a zip archive', 'Download it, and import it without --link.');

@@ -11,6 +11,7 @@ import { getHttp } from './http.js';
 import {
   type FileIdentity,
   identityOf,
+  isWebPage,
   type RemoteAnswer,
   type RemoteRequest,
   UnreadableFileError,
@@ -94,7 +95,7 @@ async function downloadSidecar(address: string, path: string): Promise<void> {
   try {
     const head = await downloadFile(address, path);
     // Some servers answer every address with a page.
-    if (/^\s*<(!doctype|html)/i.test(head.toString())) await rm(path);
+    if (isWebPage(head)) await rm(path);
   } catch (error) {
     if (!(error as UnreadableFileError).isMissing)
       throw new Error(`its sidecar ${shownAddress(address)} cannot be read: ${(error as Error).message}`);

@@ -48,6 +48,10 @@ export function changedError(): UnreadableFileError {
   return new UnreadableFileError('it has changed since it was linked. Link it again.', { isBroken: true });
 }
 
+export function isWebPage(head: Buffer): boolean {
+  return /^\s*<(!doctype|html)/i.test(head.toString('utf8', 0, 64));
+}
+
 export function rangeHeader({ start, length }: ByteRange): string {
   return `bytes=${start}-${start + length - 1}`;
 }

@@ -5,7 +5,6 @@ import type { Pixel } from 'ol/pixel.js';
 import { byId, element, onClick } from '../dom.js';
 import { holds, type ListedArea } from '../ground/areas.js';
 import { formatLonLat, formatMetres, formatUtm } from '../ground/coordinates.js';
-import { timeFor } from '../time.js';
 import type { Viewer } from '../viewer.js';
 import { layerParameters, mapPath } from '../wms/get-map.js';
 import { messageOf, request } from '../wms/request.js';
@@ -49,14 +48,18 @@ async function queryPoint({ service, settings, view }: Viewer, lonLat: Coordinat
     height: 1,
   };
   const response = await request(
-    mapPath(frame, layers, '', {
-      REQUEST: 'GetFeatureInfo',
-      ...timeFor(layers, time),
-      QUERY_LAYERS: layerParameters(layers, '').LAYERS,
-      INFO_FORMAT: 'application/json',
-      X: 0,
-      Y: 0,
-    }),
+    mapPath(
+      frame,
+      layers,
+      { time },
+      {
+        REQUEST: 'GetFeatureInfo',
+        QUERY_LAYERS: layerParameters(layers, '').LAYERS,
+        INFO_FORMAT: 'application/json',
+        X: 0,
+        Y: 0,
+      },
+    ),
   );
   const { features }: { features: { properties: PixelInfo }[] } = await response.json();
   return features.map(({ properties }) => properties);

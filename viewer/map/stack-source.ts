@@ -4,7 +4,6 @@ import type { ImageObject } from 'ol/Image.js';
 import ImageSource from 'ol/source/Image.js';
 import { convertBox, type Plane } from '../ground/planes.js';
 import { runsOf, type Settings, type Side } from '../settings.js';
-import { timeFor } from '../time.js';
 import { JPEG_OR_PNG, mapPath } from '../wms/get-map.js';
 import { request } from '../wms/request.js';
 import type { ListedService } from '../wms/service.js';
@@ -84,9 +83,9 @@ export class StackSource extends ImageSource {
     const [width, height] = cssSize.map((side) => Math.max(1, Math.round(side * density)));
     const runs = runsOf(settings.stackIn(convertBox(extent, plane.toLonLat), side), service.maxLayers);
     // Every run has the grid, so that it is solid wherever any of them is.
+    const drawn = { grid: hasGrid ? settings.current.grid : '', time: settings.sceneOf(side).time };
     const paths = runs.map(({ layers }) =>
-      mapPath({ code: plane.code, extent, width, height }, layers, hasGrid ? settings.current.grid : '', {
-        ...timeFor(layers, settings.sceneOf(side).time),
+      mapPath({ code: plane.code, extent, width, height }, layers, drawn, {
         FORMAT: JPEG_OR_PNG,
         TRANSPARENT: 'TRUE',
         DPI: Math.ceil(SCREEN_DPI * density),

@@ -30,7 +30,7 @@ function thumbnailPath(layer: ListedLayer, service: ListedService): string {
     width: side,
     height: side,
   };
-  return mapPath(frame, [layer], '', { FORMAT: JPEG_OR_PNG, TRANSPARENT: 'TRUE' });
+  return mapPath(frame, [layer], {}, { FORMAT: JPEG_OR_PNG, TRANSPARENT: 'TRUE' });
 }
 
 function detailsOf({ name, title, members, areas }: ListedLayer): string {

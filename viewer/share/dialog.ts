@@ -1,7 +1,7 @@
 import { byId, choice, element, icon, onChoice, onClick, showChoice } from '../dom.js';
 import { copyOnClick } from '../panels/copy.js';
 import { runsOf } from '../settings.js';
-import { periodAt, periodsOf, timeFor } from '../time.js';
+import { periodAt, periodsOf } from '../time.js';
 import type { Viewer } from '../viewer.js';
 import { type Frame, mapPath } from '../wms/get-map.js';
 import { pageKey } from '../wms/key.js';
@@ -73,9 +73,7 @@ async function download(
   { frame, layers, grid, time }: SharedMap,
   format: (typeof DOWNLOADS)[number],
 ): Promise<void> {
-  const response = await request(
-    mapPath(frame, layers, grid, { ...timeFor(layers, time), ...format.parameters }),
-  );
+  const response = await request(mapPath(frame, layers, { grid, time }, format.parameters));
   const href = URL.createObjectURL(await response.blob());
   element('a', { href, download: `${layers[layers.length - 1].name}.${format.extension}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), BLOB_LIFETIME_MS);
@@ -115,7 +113,7 @@ export function addShareDialog(viewer: Viewer, currentHash: () => string): void 
   onClick('open-share', () => {
     map = sharedMapOf(viewer, currentHash());
     const { frame, layers, grid, time } = map;
-    const src = mapPath(frame, layers, grid, { ...timeFor(layers, time), FORMAT: 'image/jpeg' });
+    const src = mapPath(frame, layers, { grid, time }, { FORMAT: 'image/jpeg' });
     byId('preview').replaceChildren(
       element('img', {
         src,

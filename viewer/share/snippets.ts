@@ -46,7 +46,7 @@ function shellQuoted(url: string): string {
 }
 
 function jpegUrl({ publicUrl, frame, layers, grid, time }: SharedMap): string {
-  return publicUrl + mapPath(frame, layers, grid, { ...timeFor(layers, time), FORMAT: 'image/jpeg' });
+  return publicUrl + mapPath(frame, layers, { grid, time }, { FORMAT: 'image/jpeg' });
 }
 
 function titleOf({ layers }: SharedMap): string {
@@ -86,8 +86,7 @@ function svgImage(map: SharedMap): string {
   const size = `width="${frame.width}" height="${frame.height}"`;
   const images = map.runs.map(({ layers, opacity }) => {
     const url =
-      publicUrl +
-      mapPath(frame, layers, grid, { ...timeFor(layers, time), FORMAT: JPEG_OR_PNG, TRANSPARENT: 'TRUE' });
+      publicUrl + mapPath(frame, layers, { grid, time }, { FORMAT: JPEG_OR_PNG, TRANSPARENT: 'TRUE' });
     return `  <image ${size}${opacity < 1 ? ` opacity="${opacity}"` : ''}\n    href="${escapeHtml(url)}"/>`;
   });
   return `<svg xmlns="http://www.w3.org/2000/svg" ${size} viewBox="0 0 ${frame.width} ${frame.height}">

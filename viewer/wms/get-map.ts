@@ -1,4 +1,5 @@
 import { type Extent, getWidth } from 'ol/extent.js';
+import { timeFor } from '../time.js';
 import { withKey } from './key.js';
 import type { ListedLayer } from './service.js';
 
@@ -43,7 +44,7 @@ export function layerParameters(
 export function mapPath(
   frame: Frame,
   layers: readonly ListedLayer[],
-  grid: string,
+  { grid = '', time = '' }: { readonly grid?: string; readonly time?: string },
   more: QueryValues,
 ): string {
   return withKey(
@@ -56,6 +57,7 @@ export function mapPath(
       BBOX: roundedFor(frame, frame.extent).join(),
       WIDTH: frame.width,
       HEIGHT: frame.height,
+      ...timeFor(layers, time),
       ...more,
     })}`,
   );
