@@ -1,7 +1,7 @@
 import { BLOCKING_LIMIT_PIXELS, type Pause } from '../raster/bitmap.js';
 import type { Piece, Resampling } from '../raster/warp.js';
 import type { Canvas } from './canvas.js';
-import type { KeyedTile, TileCache } from './tile-cache.js';
+import type { KeyedTile, PiecesByKey, TileCache, TileLease } from './tile-cache.js';
 import type { WarpStep } from './warp-steps.js';
 
 /** Bounds both the memory that one map holds and the time for which it keeps the thread. */
@@ -32,8 +32,6 @@ function batchesOf(steps: readonly WarpStep[]): Batch[] {
   return batches;
 }
 
-type PiecesByKey = ReadonlyMap<string, readonly Piece[]>;
-
 function drawBatch(
   canvas: Pick<Canvas, 'draw'>,
   { steps }: Batch,
@@ -57,7 +55,7 @@ function drawBatch(
   }
 }
 
-/** Draws the steps over the canvas, in order. */
+/** Draws the steps over the canvas, in order. Only this loop draws, so nothing touches the canvas once it has ended. */
 export async function drawSteps(
   canvas: Pick<Canvas, 'draw'>,
   steps: readonly WarpStep[],
@@ -67,14 +65,19 @@ export async function drawSteps(
     pause,
   }: { readonly cache: TileCache; readonly resampling: Resampling; readonly pause: Pause },
 ): Promise<void> {
-  const ahead = steps.some(({ tiles }) => tiles[0]?.pyramid.link) ? LINKED_BATCHES_AT_ONCE : 1;
-  const drawn: Promise<void>[] = [];
-  for (const [index, batch] of batchesOf(steps).entries()) {
-    if (index >= ahead) await drawn[index - ahead].then(pause);
-    const draw = (piecesByKey: PiecesByKey): void => drawBatch(canvas, batch, piecesByKey, resampling);
-    drawn.push(cache.withTiles([...batch.tiles.values()], draw, drawn.at(-1)));
-    // A failure comes out of the last, which waits for all before it.
-    drawn[index].catch(() => undefined);
+  const batches = batchesOf(steps);
+  const batchesAtOnce = steps.some(({ tiles }) => tiles[0]?.pyramid.link) ? LINKED_BATCHES_AT_ONCE : 1;
+  // The first is the current batch's.
+  const leases: TileLease[] = [];
+  try {
+    for (const [index, batch] of batches.entries()) {
+      if (index > 0) await pause();
+      for (const { tiles } of batches.slice(index + leases.length, index + batchesAtOnce))
+        leases.push(cache.lease([...tiles.values()]));
+      drawBatch(canvas, batch, await leases[0].pieces(), resampling);
+      leases.shift()?.release();
+    }
+  } finally {
+    for (const lease of leases) lease.release();
   }
-  await drawn.at(-1);
 }

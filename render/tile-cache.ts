@@ -19,14 +19,36 @@ export function keyedTile(pyramid: Pyramid, address: TileAddress): KeyedTile {
   return { pyramid, address, key: `${pyramid.id}@${pyramid.revision}/${tileKey(address)}` };
 }
 
+export type PiecesByKey = ReadonlyMap<string, readonly Piece[]>;
+
+/** Tiles that stay in memory until `release`. They begin to load at once. */
+export interface TileLease {
+  /** Waits until all of them are there. */
+  pieces(): Promise<PiecesByKey>;
+  /** Call it once, whether or not they have come. */
+  release(): void;
+}
+
 interface Entry {
   readonly tile: KeyedTile;
-  /** None until loaded, and none where there is no imagery. */
-  pieces: readonly Piece[];
-  /** Set while it loads. Whoever else wants the tile meanwhile waits for the same load. */
-  loading: Promise<void> | undefined;
-  /** One for the cache while it lists the entry, and one for each user. At zero the pixels are reused. */
-  holders: number;
+  /** Undefined until loaded. Empty where there is no imagery. */
+  pieces: readonly Piece[] | undefined;
+  /** Set while it loads. It never rejects. */
+  loading: Promise<unknown> | undefined;
+  /** The leases that have it. Only at zero may its pixels be reused. */
+  users: number;
+}
+
+/** Stored tiles are one group. Each linked file is another, so that one which fails or stalls holds up no other. */
+function groupsOf(entries: readonly Entry[]): Iterable<Entry[]> {
+  const groups = new Map<string | undefined, Entry[]>();
+  for (const entry of entries) {
+    const linkText = entry.tile.pyramid.link?.text;
+    const group = groups.get(linkText) ?? [];
+    group.push(entry);
+    groups.set(linkText, group);
+  }
+  return groups.values();
 }
 
 /** Decoded tiles, within a number of bytes. */
@@ -41,37 +63,21 @@ export class TileCache {
     private readonly linked: LinkedTiles = new LinkedTiles(),
   ) {}
 
-  /** Lends each tile's pieces, by its key, for the length of the call. The call also waits for `turn`. */
-  async withTiles(
-    tiles: readonly KeyedTile[],
-    use: (piecesByKey: ReadonlyMap<string, readonly Piece[]>) => void,
-    turn?: Promise<void>,
-  ): Promise<void> {
-    const missing: Entry[] = [];
-    const held = tiles.map((tile) => this.hold(tile, missing));
-    this.counts.misses += missing.length;
-    this.counts.hits += held.length - missing.length;
-    // Each linked file loads by itself, so that one which fails or stalls holds up no other map.
-    const groups = new Map<string | undefined, Entry[]>();
-    for (const entry of missing) {
-      const linkText = entry.tile.pyramid.link?.text;
-      if (!groups.get(linkText)?.push(entry)) groups.set(linkText, [entry]);
-    }
-    for (const [linkText, entries] of groups) {
-      const loading = this.load(entries, linkText);
-      for (const entry of entries) entry.loading = loading;
-    }
-    // All must settle first, or a load that is still running would write into pixels that we let go of.
-    const outcomes = await Promise.allSettled(new Set(held.map((entry) => entry.loading)).add(turn));
-    try {
-      for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
-      const piecesByKey = new Map<string, readonly Piece[]>();
-      for (const { tile, pieces } of held) piecesByKey.set(tile.key, pieces);
-      use(piecesByKey);
-    } finally {
-      for (const entry of held) this.letGo(entry);
-      this.trimTo(this.capacityBytes);
-    }
+  lease(tiles: readonly KeyedTile[]): TileLease {
+    const entries = tiles.map((tile) => this.hold(tile));
+    const loading = this.loadAll(entries);
+    // A failure comes out of `pieces`, which a map that has stopped never calls.
+    loading.catch(() => undefined);
+    return {
+      pieces: async () => {
+        await loading;
+        return new Map(entries.map(({ tile, pieces = [] }) => [tile.key, pieces]));
+      },
+      release: () => {
+        for (const entry of entries) this.letGo(entry);
+        this.trimTo(this.capacityBytes);
+      },
+    };
   }
 
   /** Hands back the memory of every tile that is not in use. */
@@ -79,21 +85,52 @@ export class TileCache {
     this.trimTo(0);
   }
 
-  private hold(tile: KeyedTile, missing: Entry[]): Entry {
+  private hold(tile: KeyedTile): Entry {
     let entry = this.entries.get(tile.key);
     if (!entry) {
-      entry = { tile, pieces: [], loading: undefined, holders: 1 };
+      entry = { tile, pieces: undefined, loading: undefined, users: 0 };
       this.entries.set(tile.key, entry);
       this.bytes += ENTRY_BYTES;
-      missing.push(entry);
     }
-    entry.holders++;
+    entry.users++;
     return entry;
   }
 
-  private keep(entry: Entry, pieces: readonly Piece[]): void {
-    entry.pieces = pieces;
-    this.bytes += pieces.length * SLOT_BYTES;
+  private letGo(entry: Entry): void {
+    entry.users--;
+    if (entry.users > 0 || entry.pieces) return;
+    this.entries.delete(entry.tile.key);
+    this.bytes -= ENTRY_BYTES;
+  }
+
+  private async loadAll(entries: readonly Entry[]): Promise<void> {
+    const missing = entries.filter(({ pieces }) => !pieces);
+    const unclaimed = missing.filter(({ loading }) => !loading);
+    this.counts.misses += unclaimed.length;
+    this.counts.hits += entries.length - unclaimed.length;
+    if (missing.length === 0) return;
+    const othersLoads = new Set(missing.map(({ loading }) => loading));
+    await Promise.all([...this.startLoads(unclaimed), ...othersLoads]);
+    // Another map's load may have failed over a tile that this one does not need.
+    await Promise.all(this.startLoads(missing.filter(({ pieces }) => !pieces)));
+  }
+
+  private startLoads(entries: readonly Entry[]): Promise<void>[] {
+    const loads: Promise<void>[] = [];
+    for (const group of groupsOf(entries)) {
+      const load = this.load(group).finally(() => {
+        for (const entry of group) if (entry.loading === ended) entry.loading = undefined;
+      });
+      const ended: Promise<unknown> = load.catch(() => undefined);
+      for (const entry of group) entry.loading = ended;
+      loads.push(load);
+    }
+    return loads;
+  }
+
+  private load(group: readonly Entry[]): Promise<void> {
+    const { link } = group[0].tile.pyramid;
+    return link ? this.loadLinked(group, link.text) : this.loadStored(group);
   }
 
   private async loadStored(entries: readonly Entry[]): Promise<void> {
@@ -101,7 +138,7 @@ export class TileCache {
     for (const [index, entry] of entries.entries()) {
       const data = stored[index];
       try {
-        if (data) this.keep(entry, await decodePieces(entry.tile, data));
+        this.keep(entry, data ? await decodePieces(entry.tile, data) : []);
       } catch (error) {
         throw new CorruptTileError(entry.tile, (error as Error).message);
       }
@@ -109,38 +146,28 @@ export class TileCache {
   }
 
   private async loadLinked(entries: readonly Entry[], linkText: string): Promise<void> {
-    const lists = await this.linked.read(
-      entries[0].tile.pyramid,
-      linkText,
-      entries.map(({ tile }) => tile.address),
-    );
+    const addresses = entries.map(({ tile }) => tile.address);
+    const lists = await this.linked.read(entries[0].tile.pyramid, linkText, addresses);
     for (const [index, entry] of entries.entries()) this.keep(entry, lists[index]);
   }
 
-  private async load(entries: readonly Entry[], linkText: string | undefined): Promise<void> {
-    try {
-      await (linkText ? this.loadLinked(entries, linkText) : this.loadStored(entries));
-      for (const entry of entries) entry.loading = undefined;
-    } catch (error) {
-      for (const entry of entries) {
-        this.entries.delete(entry.tile.key);
-        this.letGo(entry);
-      }
-      throw error;
+  /** The pieces are not needed if every map has let go of the tile, or if another load was faster. */
+  private keep(entry: Entry, pieces: readonly Piece[]): void {
+    if (entry.users === 0 || entry.pieces) {
+      releasePieces(pieces);
+      return;
     }
+    entry.pieces = pieces;
+    this.bytes += pieces.length * SLOT_BYTES;
   }
 
   private trimTo(bytes: number): void {
     while (this.bytes > bytes) {
-      const entry = this.entries.evict(({ holders }) => holders === 1);
+      const entry = this.entries.evict(({ users }) => users === 0);
       if (!entry) return;
-      this.letGo(entry);
+      const { pieces = [] } = entry;
+      this.bytes -= ENTRY_BYTES + pieces.length * SLOT_BYTES;
+      releasePieces(pieces);
     }
-  }
-
-  private letGo(entry: Entry): void {
-    if (--entry.holders > 0) return;
-    this.bytes -= ENTRY_BYTES + entry.pieces.length * SLOT_BYTES;
-    releasePieces(entry.pieces);
   }
 }

@@ -28,12 +28,13 @@ function slowStore() {
 }
 
 async function redsOf(cache, addresses, of = mosaic) {
-  let reds;
-  await cache.withTiles(
-    addresses.map((address) => keyedTile(of, address)),
-    (pieces) => (reds = [...pieces.values()].flatMap(([first]) => first?.pixels.data[0] ?? [])),
-  );
-  return reds;
+  const lease = cache.lease(addresses.map((address) => keyedTile(of, address)));
+  try {
+    const pieces = await lease.pieces();
+    return [...pieces.values()].flatMap(([first]) => first?.pixels.data[0] ?? []);
+  } finally {
+    lease.release();
+  }
 }
 
 t.test('concurrent misses fetch a tile once, even with no room to keep it', async (t) => {
@@ -77,4 +78,16 @@ t.test('a failure reaches all who wait, and is not kept', async (t) => {
   t.equal(cache.bytes, 0);
   store.data = undefined;
   t.same(await redsOf(cache, tiles(1, 2)), [1, 2]);
+});
+
+t.test("a map does not fail over a damaged tile that only another map's read held", async (t) => {
+  const sound = slowStore();
+  const readTiles = async (wanted) => {
+    if (wanted.some(({ address }) => address.x === 9)) throw new Error('damaged');
+    return sound.readTiles(wanted);
+  };
+  const cache = new TileCache({ readTiles }, ROOM_FOR_TWO);
+  const [damaged, beside] = await Promise.allSettled([redsOf(cache, tiles(1, 9)), redsOf(cache, tiles(1))]);
+  t.match(damaged, { reason: /damaged/ });
+  t.same(beside.value, [1]);
 });

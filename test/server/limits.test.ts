@@ -1,9 +1,8 @@
 import { EventEmitter } from 'node:events';
-import { connect } from 'node:net';
 import t from 'tap';
 import { RenderQueue } from '../../server/http/render-queue.js';
 import { StoreUnavailableError } from '../../tilestore/errors.js';
-import { addLayer, mapUrl, newStore, serveStore } from '../support/map-server.js';
+import { addLayer, listening, mapUrl, newStore, serveStore, until } from '../support/map-server.js';
 import { coloursOf, waves } from '../support/pictures.js';
 
 const BBOX = [500_000, 5_000_000, 500_400, 5_000_400];
@@ -25,21 +24,6 @@ function gated() {
     },
   };
   return slow;
-}
-
-async function until(condition) {
-  while (!condition()) await new Promise((resolve) => setTimeout(resolve, 5));
-}
-
-async function listening(t, servedStore, config) {
-  const server = await serveStore(t, servedStore, config);
-  await server.app.listen({ host: '127.0.0.1', port: 0 });
-  const send = (text) => {
-    const socket = connect(server.app.server.address().port, '127.0.0.1').on('error', () => {});
-    socket.write(text);
-    return socket;
-  };
-  return { ...server, send };
 }
 
 t.test('each limit is named when it refuses', async (t) => {

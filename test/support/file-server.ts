@@ -19,6 +19,8 @@ export interface FileServer {
   readonly log: LoggedRequest[];
   delayMs: number;
   mostAtOnce: number;
+  /** A request waits for what this returns. */
+  hold?: (request: IncomingMessage) => unknown;
   /** Returns true if it has dealt with the request. */
   fault?: (request: IncomingMessage, response: ServerResponse) => unknown;
   clearLog(): void;
@@ -54,6 +56,7 @@ export async function startFileServer(folder: string): Promise<FileServer> {
     files.log.push(entry);
     files.mostAtOnce = Math.max(files.mostAtOnce, ++atOnce);
     if (files.delayMs > 0) await sleep(files.delayMs);
+    await files.hold?.(request);
     atOnce--;
     answeredTrip = Math.max(answeredTrip, entry.trip);
     if (files.fault?.(request, response)) return;

@@ -1,3 +1,4 @@
+import { connect } from 'node:net';
 import { findCrs } from '../../geo/crs-registry.js';
 import { importLayer } from '../../ingest/import-layer.js';
 import { removeSources } from '../../ingest/remove-sources.js';
@@ -93,4 +94,20 @@ export async function serveStore(t, store, config = {}) {
     picture,
     map: (parameters) => picture(mapUrl({ TRANSPARENT: 'TRUE', ...parameters })),
   };
+}
+
+/** Like `serveStore`, on a real port. `send` writes to a new connection, and returns its socket. */
+export async function listening(t, store, config) {
+  const server = await serveStore(t, store, config);
+  await server.app.listen({ host: '127.0.0.1', port: 0 });
+  const send = (text) => {
+    const socket = connect(server.app.server.address().port, '127.0.0.1').on('error', () => {});
+    socket.write(text);
+    return socket;
+  };
+  return { ...server, send };
+}
+
+export async function until(condition) {
+  while (!(await condition())) await new Promise((resolve) => setTimeout(resolve, 5));
 }
