@@ -1,5 +1,7 @@
 // Draws a query's imagery onto a canvas that holds its background.
 import type { Pause } from '../raster/bitmap.js';
+import { untilAborted } from '../sources/until-aborted.js';
+import type { Mosaic } from '../tilestore/catalog.js';
 import type { Canvas } from './canvas.js';
 import { drawSteps } from './draw-steps.js';
 import { type MapQuery, visibleLayers } from './map-query.js';
@@ -9,18 +11,20 @@ import { StackCanvas } from './stack-canvas.js';
 import type { TileCache } from './tile-cache.js';
 import { regionsOf } from './view-mesh.js';
 import { visibleStepsOf } from './visible-steps.js';
+import type { WarpStep } from './warp-steps.js';
 
 export interface DrawingTools {
   readonly cache: TileCache;
   readonly sourceCache: SourceCache;
   readonly pause: Pause;
+  readonly signal: AbortSignal | undefined;
 }
 
 export async function drawLayers(
   canvas: Canvas,
   query: Pick<MapQuery, 'view' | 'layers' | 'resampling' | 'symbolScale'>,
   backgroundPixel: number,
-  { cache, sourceCache, pause }: DrawingTools,
+  { cache, sourceCache, pause, signal }: DrawingTools,
 ): Promise<void> {
   const { view } = query;
   const ranks = visibleLayers(query)
@@ -28,19 +32,21 @@ export async function drawLayers(
       ranksOf(layer.mosaics).map((mosaics) => ({
         mosaics,
         regions: mosaics.flatMap((mosaic) => regionsOf(view, mosaic)),
-        tools: { cache, pause, resampling: query.resampling ?? layer.resampling },
+        tools: { cache, pause, signal, resampling: query.resampling ?? layer.resampling },
       })),
     )
     .filter(({ regions }) => regions.length > 0);
   if (ranks.length === 0) return;
-  if (ranks.length === 1)
-    return drawSteps(canvas, await planRank(view, ranks[0].mosaics, sourceCache, pause), ranks[0].tools);
+  // Planning touches no canvas, so a map need not wait for its reads in order to stop.
+  const plan = (mosaics: readonly Mosaic[]): Promise<WarpStep[]> =>
+    untilAborted(planRank(view, mosaics, sourceCache, pause), signal);
+  if (ranks.length === 1) return drawSteps(canvas, await plan(ranks[0].mosaics), ranks[0].tools);
 
   const stack = new StackCanvas(canvas, { left: 0, top: 0, width: view.width, height: view.height });
   for (const { mosaics, regions, tools } of ranks.reverse()) {
     if (!regions.some(({ rect }) => stack.gaps.touches(rect))) continue;
     if (stack.isBeneath) await pause();
-    const steps = await planRank(view, mosaics, sourceCache, pause);
+    const steps = await plan(mosaics);
     await drawSteps(
       stack,
       stack.isBeneath ? steps.flatMap((step) => visibleStepsOf(step, stack.gaps)).reverse() : steps,

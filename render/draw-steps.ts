@@ -55,15 +55,18 @@ function drawBatch(
   }
 }
 
+interface StepTools {
+  readonly cache: TileCache;
+  readonly resampling: Resampling;
+  readonly pause: Pause;
+  readonly signal?: AbortSignal;
+}
+
 /** Draws the steps over the canvas, in order. Only this loop draws, so nothing touches the canvas once it has ended. */
 export async function drawSteps(
   canvas: Pick<Canvas, 'draw'>,
   steps: readonly WarpStep[],
-  {
-    cache,
-    resampling,
-    pause,
-  }: { readonly cache: TileCache; readonly resampling: Resampling; readonly pause: Pause },
+  { cache, resampling, pause, signal }: StepTools,
 ): Promise<void> {
   const batches = batchesOf(steps);
   const batchesAtOnce = steps.some(({ tiles }) => tiles[0]?.pyramid.link) ? LINKED_BATCHES_AT_ONCE : 1;
@@ -74,7 +77,7 @@ export async function drawSteps(
       if (index > 0) await pause();
       for (const { tiles } of batches.slice(index + leases.length, index + batchesAtOnce))
         leases.push(cache.lease([...tiles.values()]));
-      drawBatch(canvas, batch, await leases[0].pieces(), resampling);
+      drawBatch(canvas, batch, await leases[0].pieces(signal), resampling);
       leases.shift()?.release();
     }
   } finally {

@@ -12,10 +12,11 @@ import { borrowBitmap, borrowBytes, fillBitmap, returnBytes } from '../raster/ke
 import { fillPlanes, planesIn } from '../raster/planes.js';
 import type { Resampling } from '../raster/warp.js';
 import type { Patience } from '../sources/remote/hosts.js';
+import { untilAborted } from '../sources/until-aborted.js';
 import type { Layer } from '../tilestore/catalog.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
 import { Canvas } from './canvas.js';
-import { drawLayers } from './draw-layers.js';
+import { type DrawingTools, drawLayers } from './draw-layers.js';
 import { drawSteps } from './draw-steps.js';
 import { drawGrids } from './grid/draw-grids.js';
 import { drawLegend } from './grid/legend.js';
@@ -44,23 +45,23 @@ export class Renderer {
     this.cache = new TileCache(store, cacheBytes, new LinkedTiles(patience));
   }
 
-  /** A large map lets other work run as it goes, and calls `checkpoint`, which may throw to stop it. */
-  render(query: MapQuery, checkpoint?: () => void): Promise<Picture> {
+  /** A large map lets other work run as it goes. The signal stops the map and its reads. */
+  render(query: MapQuery, signal?: AbortSignal): Promise<Picture> {
     const { encode, encodePlanes } = query.format;
     const finish = async (canvas: Canvas, pause: Pause): Promise<Picture> =>
       canvas.planes && encodePlanes ? encodePlanes(canvas.planes) : encode(canvas.toBitmap(), query, pause);
-    return this.draw(query, finish, checkpoint);
+    return this.draw(query, finish, signal);
   }
 
   /** For a caller that encodes the picture itself. The canvas lasts until `finish` has settled. */
   async draw<Result>(
     query: MapQuery,
     finish: (canvas: Canvas, pause: Pause) => Promise<Result>,
-    checkpoint: () => void = () => undefined,
+    signal?: AbortSignal,
   ): Promise<Result> {
     const { view, format, grids = [] } = query;
-    const { cache, sourceCache } = this;
-    const pause = (): Promise<void> => nextTurn().then(checkpoint);
+    const tools = this.toolsFor(signal);
+    const { pause } = tools;
     // The kernel's memory never shrinks, so a print-size canvas is left to the garbage collector.
     const isLarge = view.width * view.height > BLOCKING_LIMIT_PIXELS;
     const pooled = isLarge ? undefined : borrowBitmap(view.width, view.height, BLOCKING_LIMIT_PIXELS);
@@ -74,7 +75,7 @@ export class Renderer {
         fillBitmap(strip, backgroundPixelOf(query));
         if (isLarge) await pause();
       }
-      await drawLayers(canvas, query, backgroundPixelOf(query), { cache, sourceCache, pause });
+      await drawLayers(canvas, query, backgroundPixelOf(query), tools);
       if (grids.length > 0 && !format.isVector)
         drawGrids(canvas.toBitmap(), view, grids, gridOptionsOf(query));
       if (query.swatch) drawLegend(canvas.toBitmap(), query.swatch);
@@ -87,28 +88,42 @@ export class Renderer {
   }
 
   /** The straight RGBA that a layer gives a view of one pixel, or undefined where it has no imagery. */
-  async colourAt(pixel: View, layer: Layer, resampling?: Resampling): Promise<number[] | undefined> {
+  async colourAt(
+    pixel: View,
+    layer: Layer,
+    resampling?: Resampling,
+    signal?: AbortSignal,
+  ): Promise<number[] | undefined> {
     const canvas = createBitmap(1, 1);
-    const tools = { cache: this.cache, sourceCache: this.sourceCache, pause: nextTurn };
-    await drawLayers(new Canvas(canvas), { view: pixel, layers: [layer], resampling }, 0, tools);
+    await drawLayers(
+      new Canvas(canvas),
+      { view: pixel, layers: [layer], resampling },
+      0,
+      this.toolsFor(signal),
+    );
     return canvas.data[3] > 0 ? [...straightPixels(canvas)] : undefined;
   }
 
   /** The topmost of a layer's files that has imagery in a view of one pixel. */
-  async sourceAt(pixel: View, layer: Layer): Promise<Source | undefined> {
+  async sourceAt(pixel: View, layer: Layer, signal?: AbortSignal): Promise<Source | undefined> {
     const lonLat = pixel.crs.toLonLat(centreOf(pixel.box));
-    for (const source of isFinitePoint(lonLat)
-      ? await this.store.findSourcesIn(layer, boxAround([lonLat]))
-      : []) {
-      const steps = await planFile(pixel, source, this.sourceCache, nextTurn);
+    if (!isFinitePoint(lonLat)) return undefined;
+    const tools = this.toolsFor(signal);
+    const candidates = await untilAborted(this.store.findSourcesIn(layer, boxAround([lonLat])), signal);
+    for (const source of candidates) {
+      const steps = await untilAborted(planFile(pixel, source, this.sourceCache, tools.pause), signal);
       const canvas = createBitmap(1, 1);
-      await drawSteps(new Canvas(canvas), steps, {
-        cache: this.cache,
-        resampling: 'nearest',
-        pause: nextTurn,
-      });
+      await drawSteps(new Canvas(canvas), steps, { ...tools, resampling: 'nearest' });
       if (canvas.data[3] > 0) return source;
     }
     return undefined;
+  }
+
+  private toolsFor(signal: AbortSignal | undefined): DrawingTools {
+    const pause = async (): Promise<void> => {
+      await nextTurn();
+      signal?.throwIfAborted();
+    };
+    return { cache: this.cache, sourceCache: this.sourceCache, pause, signal };
   }
 }

@@ -1,14 +1,18 @@
+import { setMaxListeners } from 'node:events';
 import { type TileAddress, tileKey } from '../geo/tile-grid.js';
 import type { Piece } from '../raster/warp.js';
+import { untilAborted } from '../sources/until-aborted.js';
 import { CorruptTileError } from '../tilestore/errors.js';
 import type { Pyramid, PyramidTile } from '../tilestore/pyramid.js';
 import type { ImageryReader } from '../tilestore/tile-store.js';
 import { decodePieces, releasePieces, SLOT_BYTES } from './decoded-tile.js';
-import { LinkedTiles } from './linked-tiles.js';
+import { LinkedTiles, UnfinishedReadError } from './linked-tiles.js';
 import { SieveMap } from './sieve-map.js';
 
 /** A generous charge for an entry's objects, so that remembering absent tiles is bounded too. */
 const ENTRY_BYTES = 1024;
+/** Made once, since the stack of a new error would cost every map its time. */
+const RELEASED = new Error('The tiles are no longer wanted.');
 
 export interface KeyedTile extends PyramidTile {
   readonly key: string;
@@ -23,9 +27,9 @@ export type PiecesByKey = ReadonlyMap<string, readonly Piece[]>;
 
 /** Tiles that stay in memory until `release`. They begin to load at once. */
 export interface TileLease {
-  /** Waits until all of them are there. */
-  pieces(): Promise<PiecesByKey>;
-  /** Call it once, whether or not they have come. */
+  /** Waits until all of them are there, or until the signal aborts. */
+  pieces(signal?: AbortSignal): Promise<PiecesByKey>;
+  /** Call it once. It stops the reads of linked files that the lease has begun. */
   release(): void;
 }
 
@@ -51,6 +55,20 @@ function groupsOf(entries: readonly Entry[]): Iterable<Entry[]> {
   return groups.values();
 }
 
+/** If the signal aborts first, the error tells which linked file had not come. */
+async function waitFor(
+  loading: Promise<void>,
+  entries: readonly Entry[],
+  signal?: AbortSignal,
+): Promise<void> {
+  try {
+    await untilAborted(loading, signal);
+  } catch (error) {
+    const awaited = entries.find(({ tile, pieces }) => tile.pyramid.link && !pieces);
+    throw signal?.aborted && awaited ? new UnfinishedReadError(awaited.tile.pyramid) : error;
+  }
+}
+
 /** Decoded tiles, within a number of bytes. */
 export class TileCache {
   private readonly entries = new SieveMap<Entry>();
@@ -60,20 +78,26 @@ export class TileCache {
   constructor(
     private readonly store: Pick<ImageryReader, 'readTiles'>,
     private readonly capacityBytes: number,
-    private readonly linked: LinkedTiles = new LinkedTiles(),
+    readonly linked: LinkedTiles = new LinkedTiles(),
   ) {}
 
   lease(tiles: readonly KeyedTile[]): TileLease {
     const entries = tiles.map((tile) => this.hold(tile));
-    const loading = this.loadAll(entries);
+    const missing = entries.filter(({ pieces }) => !pieces);
+    const unclaimed = missing.filter(({ loading }) => !loading);
+    this.counts.misses += unclaimed.length;
+    this.counts.hits += entries.length - unclaimed.length;
+    const reads = missing.length > 0 ? new AbortController() : undefined;
+    const loading = reads && this.loadAll(missing, unclaimed, reads.signal);
     // A failure comes out of `pieces`, which a map that has stopped never calls.
-    loading.catch(() => undefined);
+    loading?.catch(() => undefined);
     return {
-      pieces: async () => {
-        await loading;
+      pieces: async (signal) => {
+        if (loading) await waitFor(loading, missing, signal);
         return new Map(entries.map(({ tile, pieces = [] }) => [tile.key, pieces]));
       },
       release: () => {
+        reads?.abort(RELEASED);
         for (const entry of entries) this.letGo(entry);
         this.trimTo(this.capacityBytes);
       },
@@ -103,22 +127,22 @@ export class TileCache {
     this.bytes -= ENTRY_BYTES;
   }
 
-  private async loadAll(entries: readonly Entry[]): Promise<void> {
-    const missing = entries.filter(({ pieces }) => !pieces);
-    const unclaimed = missing.filter(({ loading }) => !loading);
-    this.counts.misses += unclaimed.length;
-    this.counts.hits += entries.length - unclaimed.length;
-    if (missing.length === 0) return;
+  private async loadAll(
+    missing: readonly Entry[],
+    unclaimed: readonly Entry[],
+    signal: AbortSignal,
+  ): Promise<void> {
     const othersLoads = new Set(missing.map(({ loading }) => loading));
-    await Promise.all([...this.startLoads(unclaimed), ...othersLoads]);
-    // Another map's load may have failed over a tile that this one does not need.
-    await Promise.all(this.startLoads(missing.filter(({ pieces }) => !pieces)));
+    await Promise.all([...this.startLoads(unclaimed, signal), ...othersLoads]);
+    // Another map's load may have been stopped, or have failed over a tile that this one does not need.
+    const left = missing.filter(({ pieces }) => !pieces);
+    if (!signal.aborted) await Promise.all(this.startLoads(left, signal));
   }
 
-  private startLoads(entries: readonly Entry[]): Promise<void>[] {
+  private startLoads(entries: readonly Entry[], signal: AbortSignal): Promise<void>[] {
     const loads: Promise<void>[] = [];
     for (const group of groupsOf(entries)) {
-      const load = this.load(group).finally(() => {
+      const load = this.load(group, signal).finally(() => {
         for (const entry of group) if (entry.loading === ended) entry.loading = undefined;
       });
       const ended: Promise<unknown> = load.catch(() => undefined);
@@ -128,9 +152,9 @@ export class TileCache {
     return loads;
   }
 
-  private load(group: readonly Entry[]): Promise<void> {
+  private load(group: readonly Entry[], signal: AbortSignal): Promise<void> {
     const { link } = group[0].tile.pyramid;
-    return link ? this.loadLinked(group, link.text) : this.loadStored(group);
+    return link ? this.loadLinked(group, link.text, signal) : this.loadStored(group);
   }
 
   private async loadStored(entries: readonly Entry[]): Promise<void> {
@@ -145,9 +169,11 @@ export class TileCache {
     }
   }
 
-  private async loadLinked(entries: readonly Entry[], linkText: string): Promise<void> {
+  private async loadLinked(entries: readonly Entry[], linkText: string, signal: AbortSignal): Promise<void> {
+    // Each range that is being read listens.
+    setMaxListeners(Infinity, signal);
     const addresses = entries.map(({ tile }) => tile.address);
-    const lists = await this.linked.read(entries[0].tile.pyramid, linkText, addresses);
+    const lists = await this.linked.read(entries[0].tile.pyramid, linkText, addresses, signal);
     for (const [index, entry] of entries.entries()) this.keep(entry, lists[index]);
   }
 

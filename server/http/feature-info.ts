@@ -1,4 +1,6 @@
 // GetFeatureInfo, as WMS and WMTS both have it.
+
+import type { FastifyReply } from 'fastify';
 import type { ExceptionCode } from '../../capabilities/exceptions.js';
 import { INFO_FORMATS, type InfoFormat, type PixelInfo } from '../../capabilities/feature-info.js';
 import { isFinitePoint, type Point } from '../../geo/box.js';
@@ -6,10 +8,11 @@ import { longitudeNear } from '../../geo/crs.js';
 import { utmCrs, zoneName, zoneOf } from '../../geo/utm.js';
 import { pixelToCrs, type View, viewOfPixel } from '../../geo/view.js';
 import { type MapQuery, visibleLayers } from '../../render/map-query.js';
-import type { Renderer } from '../../render/renderer.js';
+import type { Service } from '../service.js';
 import { TextDocument } from './documents.js';
 import { ParameterError, quoted } from './failure.js';
 import { type Parameters, parseNumber } from './parameters.js';
+import { queued } from './queued.js';
 
 export function parseInfoFormat(parameters: Parameters, key: string): InfoFormat {
   const text = parameters.optional(key);
@@ -58,7 +61,8 @@ function positionOf(
 
 /** One answer for each queried layer that has imagery at the pixel, topmost first. */
 export async function describePixel(
-  renderer: Renderer,
+  service: Service,
+  reply: FastifyReply,
   map: Pick<MapQuery, 'view' | 'layers' | 'resampling' | 'symbolScale'>,
   [column, row]: Point,
   format: InfoFormat,
@@ -69,10 +73,12 @@ export async function describePixel(
   const pixel = viewOfPixel(view, [column, row]);
   const pixels: PixelInfo[] = [];
   for (const layer of new Set(queried.toReversed())) {
-    const rgba = await renderer.colourAt(pixel, layer, resampling);
+    const { rgba, source } = await queued(service, reply, { pixels: 1, layers: [layer] }, async (signal) => {
+      const rgba = await service.renderer.colourAt(pixel, layer, resampling, signal);
+      return { rgba, source: rgba && (await service.renderer.sourceAt(pixel, layer, signal)) };
+    });
     if (!rgba) continue;
     const [red, green, blue, alpha] = rgba;
-    const source = await renderer.sourceAt(pixel, layer);
     pixels.push({
       layer: layer.name,
       color: `#${Buffer.from([red, green, blue]).toString('hex')}`,

@@ -2,6 +2,7 @@ import type { FastifyReply } from 'fastify';
 import type { Picture } from '../../render/map-query.js';
 import { type MapQuery, visibleLayers } from '../../render/map-query.js';
 import type { Service } from '../service.js';
+import { queued } from './queued.js';
 import { answerIfUnchanged, etagOf } from './validators.js';
 
 /** Everything that the picture's bytes depend on. */
@@ -22,11 +23,9 @@ function identityOf(query: MapQuery, release: string): string {
 }
 
 /** Renders when the queue allows, and stops if the client goes. */
-function draw({ queue, renderer }: Service, reply: FastifyReply, query: MapQuery): Promise<Picture> {
-  // A map that waits for a linked file keeps its slot, so each layer with links has a queue of its own.
-  const linked = visibleLayers(query).findLast(({ mosaics }) => mosaics.some(({ hasLinks }) => hasLinks));
-  const render = (checkpoint: () => void): Promise<Picture> => renderer.render(query, checkpoint);
-  return queue.run(query.view.width * query.view.height, reply.raw, render, linked?.mosaics[0].layerName);
+function draw(service: Service, reply: FastifyReply, query: MapQuery): Promise<Picture> {
+  const map = { pixels: query.view.width * query.view.height, layers: visibleLayers(query) };
+  return queued(service, reply, map, (signal) => service.renderer.render(query, signal));
 }
 
 /** For a picture that is not worth keeping. */

@@ -14,6 +14,7 @@ import {
 } from '../../tilestore/catalog.js';
 import type { Source } from '../../tilestore/tile-store.js';
 import { HttpError } from '../http/failure.js';
+import { queued } from '../http/queued.js';
 import type { Call } from './call.js';
 
 /** TerraServer's word for a layer. */
@@ -118,9 +119,16 @@ export function mosaicsAt(layer: Layer, lonLat: Point): Mosaic[] {
 }
 
 /** The topmost imported file that has imagery at the point. */
-export async function sourceAt({ service }: Call, layer: Layer, lonLat: Point): Promise<Source | undefined> {
+export async function sourceAt(
+  { service, reply }: Call,
+  layer: Layer,
+  lonLat: Point,
+): Promise<Source | undefined> {
   for (const member of imageryLayersOf(layer).reverse()) {
-    const source = await service.renderer.sourceAt(viewOfPoint(lonLat), member);
+    if (mosaicsAt(member, lonLat).length === 0) continue;
+    const source = await queued(service, reply, { pixels: 1, layers: [member] }, (signal) =>
+      service.renderer.sourceAt(viewOfPoint(lonLat), member, signal),
+    );
     if (source) return source;
   }
   return undefined;
@@ -128,11 +136,10 @@ export async function sourceAt({ service }: Call, layer: Layer, lonLat: Point): 
 
 /** The themes that have imagery at the point, each with its file there. */
 export async function themesAt(call: Call, lonLat: Point): Promise<(Theme & { readonly source: Source })[]> {
-  const found = await Promise.all(
-    themesOf(call.catalog).map(async (theme) => {
-      const source = await sourceAt(call, theme.layer, lonLat);
-      return source ? [{ ...theme, source }] : [];
-    }),
-  );
-  return found.flat();
+  const found: (Theme & { readonly source: Source })[] = [];
+  for (const theme of themesOf(call.catalog)) {
+    const source = await sourceAt(call, theme.layer, lonLat);
+    if (source) found.push({ ...theme, source });
+  }
+  return found;
 }

@@ -64,7 +64,7 @@ async function answer(
     return sendMap(service, reply, parseTile(parameters, TILE_KEYS, catalog));
   const tile = parseTileGround(parameters, TILE_KEYS, catalog);
   const pixel = parsePixel(parameters, ['I', 'J'], tile.view, 'PointIJOutOfRange');
-  const info = await describePixel(service.renderer, tile, pixel, parseInfoFormat(parameters, 'INFOFORMAT'));
+  const info = await describePixel(service, reply, tile, pixel, parseInfoFormat(parameters, 'INFOFORMAT'));
   sendDocument(reply, info, service.config.cacheControl);
 }
 

@@ -70,11 +70,12 @@ export function getMap(
 }
 
 function getFeatureInfo(
-  { config, renderer }: Service,
+  service: Service,
   reply: FastifyReply,
   parameters: Parameters,
   catalog: Catalog,
 ): Promise<TextDocument> {
+  const { config } = service;
   const version = mapVersion(parameters);
   const layers = parseLayers(parameters, 'QUERY_LAYERS', catalog, config);
   const view = parseView(parameters, version, config);
@@ -87,7 +88,7 @@ function getFeatureInfo(
     symbolScale: parseSymbolScale(parameters),
   };
   warnOfTimeUsed(reply, parameters, layers);
-  return describePixel(renderer, map, pixel, format);
+  return describePixel(service, reply, map, pixel, format);
 }
 
 async function answer(

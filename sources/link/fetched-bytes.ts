@@ -43,11 +43,11 @@ export class FetchedBytes implements RangeSource {
   }
 
   /** Neighbouring ranges are one request, and all requests go at once. */
-  async fetch(ranges: readonly ByteRange[]): Promise<void> {
+  async fetch(ranges: readonly ByteRange[], signal?: AbortSignal): Promise<void> {
     const missing = ranges.filter((range) => range.length > 0 && !this.find(range));
     await Promise.all(
       mergeRanges(missing).map(async (range) => {
-        const { bytes, identity } = await readRange(this.address, range, this.patience);
+        const { bytes, identity } = await readRange(this.address, range, this.patience, signal);
         if (identity.size !== this.identity.size || identity.version !== this.identity.version)
           throw changedError();
         this.add(range.start, bytes);

@@ -23,31 +23,45 @@ export interface LinkedTile extends PixelRect {
 /** A linked file whose header has been read. */
 export class LinkedFile {
   private constructor(
-    private readonly link: Link,
+    readonly link: Link,
     private readonly images: readonly TiffImage[],
   ) {}
 
   /** One round trip. It throws if the file is not the one that was linked. */
-  static async open(link: Link, fetched: FetchedBytes): Promise<LinkedFile> {
+  static async open(link: Link, fetched: FetchedBytes, signal?: AbortSignal): Promise<LinkedFile> {
     const { ranges, checksum } = link.header;
-    await fetched.fetch(ranges);
+    await fetched.fetch(ranges, signal);
     if (headerChecksumOf(fetched, ranges) !== checksum) throw changedError();
     return new LinkedFile(link, readTiffImages(fetched));
   }
 
-  /** About what it holds in memory. */
+  /** About what it holds in memory: the header as it came, and its tables of blocks. */
   get bytes(): number {
-    return 4096 + 5 * this.link.header.ranges.reduce((sum, { length }) => sum + length, 0);
+    let bytes = 4096;
+    for (const { length } of this.link.header.ranges) bytes += length;
+    for (const { grid, mask } of this.images) {
+      bytes += grid.offsets.byteLength + grid.byteCounts.byteLength;
+      if (mask) bytes += mask.offsets.byteLength + mask.byteCounts.byteLength;
+    }
+    return bytes;
   }
 
   /** One round trip, for all of them. */
-  async readTiles(addresses: readonly TileAddress[], crs: Crs, fetched: FetchedBytes): Promise<LinkedTile[]> {
+  async readTiles(
+    addresses: readonly TileAddress[],
+    crs: Crs,
+    fetched: FetchedBytes,
+    signal?: AbortSignal,
+  ): Promise<LinkedTile[]> {
     const parts = addresses.map((address) => ({
       address,
       reader: this.readerOf(address, crs, fetched),
       window: this.windowOf(address),
     }));
-    await fetched.fetch(parts.flatMap(({ reader, window }) => reader.rangesUnder(window)));
+    await fetched.fetch(
+      parts.flatMap(({ reader, window }) => reader.rangesUnder(window)),
+      signal,
+    );
     return Promise.all(
       parts.map(async ({ address, reader, window }) => {
         const { halvings } = this.link.levels[address.scale];

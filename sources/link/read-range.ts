@@ -60,8 +60,13 @@ async function readRemote(address: string, range: ByteRange, { signal, heard }: 
   return { bytes, identity };
 }
 
-export function readRange(address: string, range: ByteRange, patience: Patience): Promise<RangeRead> {
-  return withRetries(address, patience, (attempt) =>
-    isRemote(address) ? readRemote(address, range, attempt) : readLocal(address, range),
-  );
+export function readRange(
+  address: string,
+  range: ByteRange,
+  patience: Patience,
+  signal?: AbortSignal,
+): Promise<RangeRead> {
+  const read = (attempt: Attempt): Promise<RangeRead> =>
+    isRemote(address) ? readRemote(address, range, attempt) : readLocal(address, range);
+  return withRetries(address, patience, read, signal);
 }

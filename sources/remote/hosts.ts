@@ -1,5 +1,6 @@
 // Keeps requests to each host within bounds: how many at once, how long, and how often.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { untilAborted } from '../until-aborted.js';
 import { UnreadableFileError } from './remote-file.js';
 
 const REQUESTS_PER_HOST = 32;
@@ -7,7 +8,7 @@ const ATTEMPTS = 3;
 const FIRST_PAUSE_MS = 100;
 
 export interface Attempt {
-  /** Aborted when the host has been silent for too long. */
+  /** Aborted when the host has been silent for too long, or when nobody wants the answer any more. */
   readonly signal: AbortSignal;
   /** Call it whenever data comes. */
   heard(): void;
@@ -27,21 +28,35 @@ class Host {
   /** From its last Retry-After. It holds for every request. */
   notBefore = 0;
   private freeSlots = REQUESTS_PER_HOST;
-  private readonly waiting: (() => void)[] = [];
+  /** Oldest first. */
+  private readonly waiting = new Set<() => void>();
 
   /** A request that waits longer than a silent one would is not worth making. */
-  async inTurn<Result>(work: () => Promise<Result>, { silenceMs }: Patience): Promise<Result> {
+  async inTurn<Result>(
+    work: () => Promise<Result>,
+    { silenceMs }: Patience,
+    signal: AbortSignal | undefined,
+  ): Promise<Result> {
     const arrivedAt = performance.now();
     if (this.freeSlots > 0) this.freeSlots--;
-    else await new Promise<void>((resolve) => this.waiting.push(resolve));
+    else await new Promise<void>((resolve) => this.waiting.add(resolve));
     try {
+      signal?.throwIfAborted();
       if (performance.now() - arrivedAt < silenceMs) return await work();
       throw new UnreadableFileError('too many requests are waiting for its server.', { retryAfterMs: 0 });
     } finally {
-      const next = this.waiting.shift();
-      if (next) next();
-      else this.freeSlots++;
+      this.passSlotOn();
     }
+  }
+
+  private passSlotOn(): void {
+    const [next] = this.waiting;
+    if (!next) {
+      this.freeSlots++;
+      return;
+    }
+    this.waiting.delete(next);
+    next();
   }
 }
 
@@ -70,6 +85,7 @@ function networkError(error: unknown): UnreadableFileError {
 async function attempt<Result>(
   work: (attempt: Attempt) => Promise<Result>,
   { silenceMs }: Patience,
+  signal: AbortSignal | undefined,
 ): Promise<Result> {
   const controller = new AbortController();
   let timer: NodeJS.Timeout | undefined;
@@ -79,20 +95,23 @@ async function attempt<Result>(
     timer = setTimeout(giveUp, silenceMs);
   });
   try {
-    return await Promise.race([work({ signal: controller.signal, heard: () => timer?.refresh() }), silence]);
+    const working = work({ signal: controller.signal, heard: () => timer?.refresh() });
+    return await untilAborted(Promise.race([working, silence]), signal);
   } catch (error) {
     controller.abort();
+    signal?.throwIfAborted();
     throw error instanceof UnreadableFileError ? error : networkError(error);
   } finally {
     clearTimeout(timer);
   }
 }
 
-/** Runs one request, and again if it fails in a way that may pass. It throws only UnreadableFileError. */
+/** Runs one request, and again if it fails in a way that may pass. It throws UnreadableFileError, unless it was aborted. */
 export async function withRetries<Result>(
   address: string,
   patience: Patience,
   work: (attempt: Attempt) => Promise<Result>,
+  signal?: AbortSignal,
 ): Promise<Result> {
   const host = hostOf(address);
   for (let number = 1; ; number++) {
@@ -101,15 +120,16 @@ export async function withRetries<Result>(
       throw new UnreadableFileError(`its server has asked for a pause of ${Math.ceil(waitMs / 1000)} s.`, {
         retryAfterMs: waitMs,
       });
-    if (waitMs > 0) await sleep(waitMs);
+    if (waitMs > 0) await sleep(waitMs, undefined, { signal });
     try {
-      return await host.inTurn(() => attempt(work, patience), patience);
+      return await host.inTurn(() => attempt(work, patience, signal), patience, signal);
     } catch (error) {
+      signal?.throwIfAborted();
       const { retryAfterMs } = error as UnreadableFileError;
       if (retryAfterMs) host.notBefore = Math.max(host.notBefore, performance.now() + retryAfterMs);
       if (retryAfterMs === undefined || number === ATTEMPTS) throw error;
       // At random, so that requests which failed together do not come back together.
-      await sleep(FIRST_PAUSE_MS * 3 ** (number - 1) * (1 + Math.random()));
+      await sleep(FIRST_PAUSE_MS * 3 ** (number - 1) * (1 + Math.random()), undefined, { signal });
     }
   }
 }

@@ -26,6 +26,10 @@ function gated() {
   return slow;
 }
 
+function drawingOf(pixels, linkedLayer) {
+  return { pixels, linkedLayer, response: new EventEmitter(), elapsedMs: 0 };
+}
+
 t.test('each limit is named when it refuses', async (t) => {
   const { app, get } = await serveStore(t, store, {
     maxSize: 600,
@@ -106,7 +110,7 @@ t.test('work for a client that has gone is dropped', async (t) => {
   t.equal(service.queue.waiting, 0, 'those waiting leave the queue');
   slow.open();
   // This has its turn only when the first has ended.
-  await service.queue.run(Infinity, new EventEmitter(), async () => {});
+  await service.queue.run(drawingOf(Infinity), async () => {});
   t.equal(slow.reads, 1, 'the one being drawn reads no more');
   t.match((await get('/metrics')).body, /requests_total\{route="\/wms",status="499"\} 4\n/);
 });
@@ -177,12 +181,8 @@ t.test('a layer that is replaced under a request is drawn from its new tiles', a
 t.test('a full-screen map does not wait behind a print', async (t) => {
   const queue = new RenderQueue({ maxQueue: 16, renderTimeout: 5 });
   let finish;
-  const print = queue.run(
-    6000 * 6000,
-    new EventEmitter(),
-    () => new Promise((resolve) => (finish = resolve)),
-  );
-  t.equal(await queue.run(3840 * 2160, new EventEmitter(), async () => 'drawn'), 'drawn');
+  const print = queue.run(drawingOf(6000 * 6000), () => new Promise((resolve) => (finish = resolve)));
+  t.equal(await queue.run(drawingOf(3840 * 2160), async () => 'drawn'), 'drawn');
   finish();
   await print;
 });
@@ -203,4 +203,23 @@ t.test('identical requests share one drawing, even if the client that it was for
     [200, 200, 200],
   );
   t.equal(renders.calls.length, 2);
+});
+
+t.test('layers with links share a bound on canvases, and leave stored imagery its own', async (t) => {
+  const queue = new RenderQueue({ maxQueue: 16, renderTimeout: 60 });
+  const [begun, finishers] = [[], []];
+  const print = (linkedLayer) =>
+    queue.run(drawingOf(6000 * 6000, linkedLayer), () => {
+      begun.push(linkedLayer ?? 'stored');
+      return new Promise((resolve) => finishers.push(resolve));
+    });
+  const prints = ['a', 'a', 'b', 'c', 'd', undefined].map(print);
+  await until(() => begun.includes('stored'));
+  t.same(begun, ['a', 'b', 'stored']);
+  for (let finished = 0; finished < prints.length; finished++) {
+    await until(() => finishers.length > finished);
+    finishers[finished]();
+  }
+  await Promise.all(prints);
+  t.same(begun, ['a', 'b', 'stored', 'a', 'c', 'd']);
 });
