@@ -77,6 +77,7 @@ export const kernel = new WebAssembly.Instance(wasm, { env: { memory } }).export
 /** The first page is the kernel's own. */
 let usedBytes = PAGE_BYTES;
 const freeByLength = new Map<number, Buffer[]>();
+let borrowedCount = 0;
 const residentBuffers = new WeakSet<ArrayBufferLike>();
 
 /** Bytes in the kernel's memory, for the life of the thread. */
@@ -97,14 +98,21 @@ export function isResident(bitmap: Bitmap): boolean {
 
 /** Bytes in the kernel's memory, as the last borrower left them. Each length has a pool that never shrinks. */
 export function borrowBytes(length: number): Buffer {
+  borrowedCount++;
   return freeByLength.get(length)?.pop() ?? reserveBytes(length);
 }
 
 /** Call it once, when nothing reads the bytes any more. */
 export function returnBytes(bytes: Buffer): void {
+  borrowedCount--;
   const free = freeByLength.get(bytes.length);
   if (free) free.push(bytes);
   else freeByLength.set(bytes.length, [bytes]);
+}
+
+/** Borrowed and not yet returned. Too many means a leak, and too few that two borrowers may share bytes. */
+export function countBorrowed(): number {
+  return borrowedCount;
 }
 
 /** A bitmap in the kernel's memory, where it is drawn from and to with no copying. */
