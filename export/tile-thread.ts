@@ -7,7 +7,8 @@ import { isEmpty } from '../raster/bitmap.js';
 import { PNG } from '../render/formats.js';
 import { findGridStyle } from '../render/grid/styles.js';
 import { Renderer } from '../render/renderer.js';
-import { COMMAND_PATIENCE } from '../sources/remote/hosts.js';
+import { onLongWait } from '../sources/remote/hosts.js';
+import { COMMAND_PATIENCE } from '../sources/remote/patience.js';
 import { findLayer } from '../tilestore/catalog.js';
 import { openStore } from '../tilestore/open-store.js';
 import { filterByTime, parseTimeFilter } from '../tilestore/time/time-filter.js';
@@ -31,6 +32,13 @@ export type TileFrame = Omit<View, 'crs'>;
 
 /** A tile with nothing in it has no parts. */
 export type TileReply = { readonly tiles: readonly TileParts[] } | { readonly error: string };
+
+/** For the user, between replies. */
+export interface TileNotice {
+  readonly notice: string;
+}
+
+onLongWait((notice) => parentPort?.postMessage({ notice } satisfies TileNotice));
 
 const recipe = workerData as TileRecipe;
 const store = await openStore(recipe.storeLocation, 'read');

@@ -5,7 +5,7 @@ import type { Piece } from '../raster/warp.js';
 import { FetchedBytes } from '../sources/link/fetched-bytes.js';
 import { type Link, readLink } from '../sources/link/link.js';
 import type { LinkedFile } from '../sources/link/linked-file.js';
-import { type Patience, SERVER_PATIENCE } from '../sources/remote/hosts.js';
+import { type Patience, SERVER_PATIENCE } from '../sources/remote/patience.js';
 import { UnreadableFileError } from '../sources/remote/remote-file.js';
 import type { Pyramid } from '../tilestore/pyramid.js';
 import { planePiecesOfJpeg, releasePieces, rgbaPiecesOf } from './decoded-tile.js';

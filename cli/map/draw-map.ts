@@ -7,7 +7,7 @@ import { formatOfExtension, MAP_FORMATS, PDF } from '../../render/formats.js';
 import { type MapFormat, visibleLayers } from '../../render/map-query.js';
 import { Renderer } from '../../render/renderer.js';
 import { regionsOf } from '../../render/view-mesh.js';
-import { COMMAND_PATIENCE } from '../../sources/remote/hosts.js';
+import { COMMAND_PATIENCE } from '../../sources/remote/patience.js';
 import { type Layer, type Mosaic, mosaicsOf } from '../../tilestore/catalog.js';
 import type { TileStore } from '../../tilestore/tile-store.js';
 import { crsOf, describeHiddenMembers, describeView, gridsOf, layersToDraw } from '../drawing-options.js';

@@ -1,7 +1,7 @@
 import { LinkedTiles } from '../../render/linked-tiles.js';
 import type { FetchedBytes } from '../../sources/link/fetched-bytes.js';
 import type { Link } from '../../sources/link/link.js';
-import { COMMAND_PATIENCE } from '../../sources/remote/hosts.js';
+import { COMMAND_PATIENCE } from '../../sources/remote/patience.js';
 
 /** The coarse levels of about a hundred files. */
 const KEPT_BYTES = 64 * 2 ** 20;

@@ -1,5 +1,5 @@
 import type { RangeSource } from '../file-bytes.js';
-import type { Patience } from '../remote/hosts.js';
+import type { Patience } from '../remote/patience.js';
 import { type ByteRange, changedError, type FileIdentity } from '../remote/remote-file.js';
 import { readRange } from './read-range.js';
 

@@ -5,7 +5,7 @@ import { type Bitmap, createBitmap, type PixelRect } from '../../raster/bitmap.j
 import { halveInto } from '../../raster/halve.js';
 import { readTiffImages, type TiffImage } from '../formats/tiff/open-tiff.js';
 import { PixelReader } from '../pixel-reader.js';
-import { COMMAND_PATIENCE } from '../remote/hosts.js';
+import { COMMAND_PATIENCE } from '../remote/patience.js';
 import { changedError } from '../remote/remote-file.js';
 import { decompressBlock } from '../samples/decompress.js';
 import { standaloneJpeg } from '../samples/image-blocks.js';

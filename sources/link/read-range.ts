@@ -1,9 +1,10 @@
 // Reads one range of a linked file, on a disk or at an address.
 import { constants, open } from 'node:fs/promises';
 import { isRemote, isS3 } from '../remote/address.js';
-import { type Attempt, type Patience, withRetries } from '../remote/hosts.js';
 import { getHttp } from '../remote/http.js';
+import type { Patience } from '../remote/patience.js';
 import { type ByteRange, type FileIdentity, identityOf, UnreadableFileError } from '../remote/remote-file.js';
+import { type Attempt, withRetries } from '../remote/retries.js';
 
 export interface RangeRead {
   /** Shorter than the range only at the end of the file. */
@@ -45,11 +46,11 @@ async function readRemote(address: string, range: ByteRange, { signal, heard }: 
     answer.status !== 206 ||
     !answer.header('content-range')?.startsWith(`bytes ${range.start}-${range.start + length - 1}/`)
   )
-    throw new UnreadableFileError('its server does not support Range requests.');
+    throw new UnreadableFileError('its server does not support Range requests.', { mayBeStray: true });
   const bytes = Buffer.allocUnsafeSlow(length);
   let received = 0;
   for await (const chunk of answer.body) {
-    heard();
+    heard(chunk.length);
     if (received + chunk.length > length)
       throw new UnreadableFileError('its server sent more than was asked for.');
     bytes.set(chunk, received);

@@ -1,32 +1,19 @@
 // Fetches whole files: rasters with their sidecars, and catalogues.
-import { open, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { isTiff } from '../formats/tiff/directory.js';
 import { isPicture } from '../formats/unpack-picture.js';
 import { partsOf } from '../inputs/band-scenes.js';
 import { decodeText, MAX_TEXT_FILE_BYTES } from '../text-file.js';
 import { isS3, plainPathOf, shownAddress } from './address.js';
-import { COMMAND_PATIENCE, withRetries } from './hosts.js';
-import { getHttp } from './http.js';
-import {
-  type FileIdentity,
-  identityOf,
-  isWebPage,
-  type RemoteAnswer,
-  type RemoteRequest,
-  UnreadableFileError,
-} from './remote-file.js';
+import { downloadFile } from './download-file.js';
+import { get } from './get.js';
+import { COMMAND_PATIENCE } from './patience.js';
+import { type FileIdentity, identityOf, isWebPage, UnreadableFileError } from './remote-file.js';
+import { withRetries } from './retries.js';
 
 /** JPEG 2000, bare and boxed; MrSID; ERDAS IMAGINE. */
 const GDAL_SIGNATURES = /^(\xffO\xffQ|.{4}jP {2}|msid|EHFA_)/s;
-
-async function get(
-  address: string,
-  request: RemoteRequest,
-): Promise<RemoteAnswer & { readonly address: string }> {
-  if (!isS3(address)) return getHttp(address, request, true);
-  return { ...(await (await import('./s3.js')).getS3(address, request)), address };
-}
 
 /** The first bytes, or all of them from a server that ignores ranges, are enough to tell a file by. */
 export function peekAt(address: string): Promise<{ head: Buffer; identity: FileIdentity }> {
@@ -44,37 +31,13 @@ export function downloadText(address: string): Promise<{ text: string; address: 
     const chunks: Uint8Array[] = [];
     let bytes = 0;
     for await (const chunk of answer.body) {
-      heard();
+      heard(chunk.length);
       chunks.push(chunk);
       bytes += chunk.length;
       if (bytes > MAX_TEXT_FILE_BYTES)
         throw new UnreadableFileError(`it is larger than ${MAX_TEXT_FILE_BYTES / 2 ** 20} MB.`);
     }
     return { text: decodeText(Buffer.concat(chunks)), address: answer.address };
-  });
-}
-
-function unwritable({ code }: NodeJS.ErrnoException): never {
-  throw new UnreadableFileError(
-    `it could not be saved in the temporary folder (${code}). Set TMPDIR to a folder with more room.`,
-  );
-}
-
-/** Returns its first bytes. */
-function downloadFile(address: string, path: string): Promise<Buffer> {
-  return withRetries(address, COMMAND_PATIENCE, async ({ signal, heard }) => {
-    const { body } = await get(address, { signal });
-    const file = await open(path, 'w+').catch(unwritable);
-    try {
-      for await (const chunk of body) {
-        await file.appendFile(chunk).catch(unwritable);
-        heard();
-      }
-      const { buffer, bytesRead } = await file.read(Buffer.alloc(16), 0, 16, 0);
-      return buffer.subarray(0, bytesRead);
-    } finally {
-      await file.close();
-    }
   });
 }
 

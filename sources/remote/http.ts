@@ -27,7 +27,7 @@ function authorizationOf({ username, password }: URL): Record<string, string> {
 /** A password in the address goes to that address's host alone. Also gives the address that answered. */
 export async function getHttp(
   address: string,
-  { range, signal }: RemoteRequest,
+  { range, ifRange, signal }: RemoteRequest,
   followsRedirects: boolean,
 ): Promise<RemoteAnswer & { readonly address: string }> {
   if (!URL.canParse(address)) throw new UnreadableFileError('it is not a valid address.');
@@ -40,6 +40,7 @@ export async function getHttp(
         'accept-encoding': 'identity',
         ...authorizationOf(url),
         ...(range && { range: rangeHeader(range) }),
+        ...(ifRange && { 'if-range': ifRange }),
       },
       redirect: 'manual',
       signal,

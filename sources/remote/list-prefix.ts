@@ -1,5 +1,6 @@
 import { splitS3Address } from './address.js';
-import { COMMAND_PATIENCE, withRetries } from './hosts.js';
+import { COMMAND_PATIENCE } from './patience.js';
+import { withRetries } from './retries.js';
 
 /** The address of every object under an S3 address, which is taken for a folder. */
 export async function listPrefix(address: string): Promise<string[]> {

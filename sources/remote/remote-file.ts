@@ -20,7 +20,10 @@ export interface RemoteAnswer {
 }
 
 export interface RemoteRequest {
+  /** A length of Infinity is the rest of the file. */
   readonly range?: ByteRange;
+  /** The version that the range is wanted of. An HTTP server that has another sends all of that. */
+  readonly ifRange?: string;
   readonly signal: AbortSignal;
 }
 
@@ -28,17 +31,26 @@ export interface RemoteRequest {
 export class UnreadableFileError extends Error {
   /** Set if trying again may help. */
   readonly retryAfterMs: number | undefined;
-  /** True also if access is refused, which may hide that the file is missing. */
+  /** True for a fault that is most likely lasting, but that a cache or a proxy may also show once. */
+  readonly mayBeStray: boolean;
+  /** True also for the refusals that servers give in place of saying that a file is missing. */
   readonly isMissing: boolean;
   /** True if the file has certainly changed or gone. */
   readonly isBroken: boolean;
 
   constructor(
     message: string,
-    details: { retryAfterMs?: number; isMissing?: boolean; isBroken?: boolean; cause?: unknown } = {},
+    details: {
+      retryAfterMs?: number;
+      mayBeStray?: boolean;
+      isMissing?: boolean;
+      isBroken?: boolean;
+      cause?: unknown;
+    } = {},
   ) {
     super(message, { cause: details.cause });
     this.retryAfterMs = details.retryAfterMs;
+    this.mayBeStray = details.mayBeStray ?? false;
     this.isMissing = details.isMissing ?? false;
     this.isBroken = details.isBroken ?? false;
   }
@@ -53,7 +65,7 @@ export function isWebPage(head: Buffer): boolean {
 }
 
 export function rangeHeader({ start, length }: ByteRange): string {
-  return `bytes=${start}-${start + length - 1}`;
+  return `bytes=${start}-${Number.isFinite(length) ? start + length - 1 : ''}`;
 }
 
 /** Retry-After is seconds or a date (RFC 9110, 10.2.3). */
@@ -61,24 +73,22 @@ function retryAfterMsOf(header: string = ''): number {
   return Math.max(/^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now(), 0) || 0;
 }
 
+/** `code` is S3's name for the error. */
 export function errorOfStatus(
   { status, header }: Omit<RemoteAnswer, 'body'>,
   accessAdvice: string,
+  code?: string,
 ): UnreadableFileError {
+  const shown = code ? `status ${status}, ${code}` : `status ${status}`;
   if (status === 416) return changedError();
   if (status === 404 || status === 410)
-    return new UnreadableFileError(`there is no such file (status ${status}).`, {
-      isMissing: true,
-      isBroken: true,
-    });
+    return new UnreadableFileError(`there is no such file (${shown}).`, { isMissing: true, isBroken: true });
   // A bucket that may not be listed also says this of a file that is not there.
   if (status === 401 || status === 403)
-    return new UnreadableFileError(`access was refused (status ${status}). ${accessAdvice}`, {
-      isMissing: true,
-    });
-  if (status < 500 && status !== 408 && status !== 429)
-    return new UnreadableFileError(`its server answered with status ${status}.`);
-  return new UnreadableFileError(`its server is busy or failing (status ${status}). Try again later.`, {
+    return new UnreadableFileError(`access was refused (${shown}). ${accessAdvice}`, { isMissing: true });
+  if (status < 500 && status !== 408 && status !== 429 && code !== 'RequestTimeout')
+    return new UnreadableFileError(`its server answered with ${shown}.`, { isMissing: status >= 400 });
+  return new UnreadableFileError(`its server is busy or failing (${shown}).`, {
     retryAfterMs: retryAfterMsOf(header('retry-after')),
   });
 }

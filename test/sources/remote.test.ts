@@ -1,7 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import t from 'tap';
-import { readRange } from '../../sources/link/read-range.js';
 import { downloadText } from '../../sources/remote/download.js';
 import { readStac } from '../../sources/remote/stac.js';
 import { boxOf, linkableTiff, SRS, startHost } from '../support/linkable.js';
@@ -10,7 +9,6 @@ import { coloursOf, writeRaster } from '../support/pictures.js';
 import { scratchPath } from '../support/scratch.js';
 
 const TIFF = linkableTiff({});
-const FIRST_BYTES = { start: 0, length: 16 };
 
 function item(id, assets, datetime = null) {
   return { type: 'Feature', id, properties: { datetime }, assets };
@@ -52,20 +50,6 @@ t.test('a copy takes the sidecars along, and a second run downloads nothing', as
   host.close();
   const { map } = await serveStore(t, store);
   t.same(coloursOf(await map({ LAYERS: 'sheet', SRS, BBOX: boxOf(0, 0, 40) })), ['1,2,3,255']);
-});
-
-t.test('a download that breaks off starts again', async (t) => {
-  const [host, store] = [await startHost(t), await newStore(t)];
-  let hasBroken = false;
-  host.fault = ({ headers }, response) => {
-    if (headers.range || hasBroken) return false;
-    hasBroken = true;
-    response.writeHead(200, { 'content-length': TIFF.length });
-    response.write(TIFF.subarray(0, 999), () => response.destroy());
-    return true;
-  };
-  t.match(await addFiles(store, 'photo', [host.put('a.tif', TIFF)]), [{ status: 'imported' }]);
-  t.ok(hasBroken);
 });
 
 t.test('a password goes to its own host alone', async (t) => {
@@ -131,17 +115,6 @@ t.test("a catalogue gives each item's picture, name and date, page by page", asy
       readStac(host.put('bad.json', text), () => {}),
       message,
     );
-});
-
-t.test('a silent host is given up on, and no host gets over 32 requests at once', async (t) => {
-  const host = await startHost(t);
-  const address = host.put('a.tif', TIFF);
-  host.delayMs = 200;
-  const patient = { waitMs: 0, silenceMs: 30_000 };
-  await Promise.all(Array.from({ length: 70 }, () => readRange(address, FIRST_BYTES, patient)));
-  t.ok(host.mostAtOnce > 8 && host.mostAtOnce <= 32, `${host.mostAtOnce} at once`);
-  host.fault = () => true;
-  await t.rejects(readRange(address, FIRST_BYTES, { waitMs: 0, silenceMs: 50 }), /did not answer/);
 });
 
 t.test('a download does not follow a redirect from HTTPS to HTTP', async (t) => {

@@ -33,14 +33,16 @@ function sendFile(path: string, request: IncomingMessage, response: ServerRespon
     response.writeHead(404).end();
     return 0;
   }
-  const range = /^bytes=(\d+)-(\d+)$/.exec(request.headers.range ?? '');
+  const etag = `"${stats.size}-${stats.mtimeMs}"`;
+  const isOutdated = (request.headers['if-range'] ?? etag) !== etag;
+  const range = isOutdated ? null : /^bytes=(\d+)-(\d+)?$/.exec(request.headers.range ?? '');
   const [start, end] = [Number(range?.[1] ?? 0), Math.min(Number(range?.[2] ?? Infinity), stats.size - 1)];
   if (start > end) {
     response.writeHead(416).end();
     return 0;
   }
   response.writeHead(range ? 206 : 200, {
-    etag: `"${stats.size}-${stats.mtimeMs}"`,
+    etag,
     'content-length': end - start + 1,
     ...(range && { 'content-range': `bytes ${start}-${end}/${stats.size}` }),
   });

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { getDefaultAutoSelectFamilyAttemptTimeout, setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { userInfo } from 'node:os';
 import pg from 'pg';
 import pgpass from 'pgpass';
@@ -10,6 +11,12 @@ const CONNECTIONS = 4;
 const CONNECT_TIMEOUT_SECONDS = 5;
 /** Where the builds of libpq look when no host is given. */
 const SOCKET_FOLDERS = ['/var/run/postgresql', '/tmp'];
+
+/** Node gives each of a host's addresses 250 ms to connect, which is too little for a far database. */
+const ADDRESS_CONNECT_MS = 1500;
+setDefaultAutoSelectFamilyAttemptTimeout(
+  Math.max(getDefaultAutoSelectFamilyAttemptTimeout(), ADDRESS_CONNECT_MS),
+);
 
 const types = new pg.TypeOverrides();
 // Revisions, counts and sizes all stay below 2^53.

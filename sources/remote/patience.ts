@@ -1,0 +1,13 @@
+// How long to bear with a host.
+
+export interface Patience {
+  /** The longest Retry-After to wait for. */
+  readonly waitMs: number;
+  readonly silenceMs: number;
+  /** How long to go on trying a host that fails, after the first few attempts. */
+  readonly outageMs: number;
+}
+
+/** All attempts together end well within the time for one map. */
+export const SERVER_PATIENCE: Patience = { waitMs: 5000, silenceMs: 3000, outageMs: 0 };
+export const COMMAND_PATIENCE: Patience = { waitMs: 120_000, silenceMs: 15_000, outageMs: 60_000 };
