@@ -1,10 +1,9 @@
-// Reads S3 through AWS's own library, which finds credentials, regions and endpoints in the standard places.
+// Reads S3 through AWS's own library.
 import type { Readable } from 'node:stream';
 import {
   GetObjectCommand,
   ListObjectsV2Command,
-  S3Client,
-  type S3ClientConfig,
+  type S3Client,
   S3ServiceException,
 } from '@aws-sdk/client-s3';
 import { splitS3Address } from './address.js';
@@ -15,70 +14,57 @@ import {
   rangeHeader,
   UnreadableFileError,
 } from './remote-file.js';
+import { s3Client, s3ClientAfterRefusal } from './s3-client.js';
 
 const ACCESS_ADVICE =
   'Check the AWS credentials. For a bucket that charges its readers, set AWS_REQUEST_PAYER=requester. For a public one, set AWS_NO_SIGN_REQUEST=YES.';
-const UNSIGNED: S3ClientConfig = {
-  credentials: { accessKeyId: '', secretAccessKey: '' },
-  signer: { sign: async (request) => request },
-};
+/** These refusals say nothing of whether the file is there. */
+const BAD_CREDENTIALS = [
+  'ExpiredToken',
+  'InvalidAccessKeyId',
+  'InvalidToken',
+  'RequestTimeTooSkewed',
+  'SignatureDoesNotMatch',
+  'TokenRefreshRequired',
+];
 
-let client: Promise<S3Client> | undefined;
+function isRefusal(error: unknown): boolean {
+  const { name, $response } = error as S3ServiceException;
+  return BAD_CREDENTIALS.includes(name) || $response?.statusCode === 401 || $response?.statusCode === 403;
+}
 
-async function newClient(): Promise<S3Client> {
-  const { env } = process;
-  // Left to itself, the library asks an EC2 instance's metadata address for credentials and a region.
-  env.AWS_EC2_METADATA_DISABLED ||= 'true';
-  env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ||= 'true';
-  const { config: found } = new S3Client();
-  const config: S3ClientConfig = {
-    region: await found.region().catch(() => env.AWS_DEFAULT_REGION || 'us-east-1'),
-    followRegionRedirects: true,
-    // Other makers' servers seldom have a host name for each bucket.
-    forcePathStyle: Boolean(env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL),
-    // Retries are the same for HTTP and S3, and a range has no checksum.
-    maxAttempts: 1,
-    responseChecksumValidation: 'WHEN_REQUIRED',
-  };
-  if (/^(yes|true|on|1)$/i.test(env.AWS_NO_SIGN_REQUEST ?? ''))
-    return new S3Client({ ...config, ...UNSIGNED });
-  const signing = new S3Client(config);
-  try {
-    await signing.config.credentials();
-    return signing;
-  } catch (cause) {
-    if (/from any providers/.test((cause as Error).message) && !env.AWS_PROFILE)
-      return new S3Client({ ...config, ...UNSIGNED });
-    throw new UnreadableFileError(
-      'the AWS credentials could not be loaded. Check AWS_PROFILE and the other AWS variables.',
-      { cause },
+function explained(error: unknown): unknown {
+  const { name, $response: response } = error as S3ServiceException;
+  if (!response || !(error instanceof S3ServiceException || response.statusCode >= 400)) return error;
+  if (name === 'NoSuchBucket')
+    return new UnreadableFileError('there is no such bucket. Check its name, and AWS_ENDPOINT_URL.', {
+      isMissing: true,
+    });
+  if (BAD_CREDENTIALS.includes(name))
+    return new UnreadableFileError(
+      `access was refused (status ${response.statusCode}, ${name}). Renew or correct the AWS credentials, and check the clock.`,
     );
-  }
+  // The library makes up a name where the answer has no code.
+  const code = /^(?!Unknown|Error$)[A-Za-z]{1,60}$/.test(name) ? name : undefined;
+  const answer = { status: response.statusCode, header: (header: string) => response.headers[header] };
+  return errorOfStatus(answer, ACCESS_ADVICE, code);
 }
 
 async function send<Result>(
   call: (s3: S3Client, payer: { RequestPayer?: 'requester' }) => Promise<Result>,
 ): Promise<Result> {
-  client ??= newClient().catch((error: unknown) => {
-    client = undefined;
-    throw error;
-  });
+  const isPaying = /^requester$/i.test(process.env.AWS_REQUEST_PAYER ?? '');
+  const callWith = (client: S3Client): Promise<Result> =>
+    call(client, isPaying ? { RequestPayer: 'requester' } : {});
+  const client = await s3Client();
   try {
-    return await call(
-      await client,
-      /^requester$/i.test(process.env.AWS_REQUEST_PAYER ?? '') ? { RequestPayer: 'requester' } : {},
-    );
+    return await callWith(client);
   } catch (error) {
-    const response = (error as S3ServiceException).$response;
-    if (!response || !(error instanceof S3ServiceException || response.statusCode >= 400)) throw error;
-    if ((error as Error).name === 'NoSuchBucket')
-      throw new UnreadableFileError('there is no such bucket. Check its name, and AWS_ENDPOINT_URL.', {
-        isMissing: true,
-      });
-    throw errorOfStatus(
-      { status: response.statusCode, header: (name) => response.headers[name] },
-      ACCESS_ADVICE,
-    );
+    const renewed = isRefusal(error) ? await s3ClientAfterRefusal() : client;
+    if (renewed === client) throw explained(error);
+    return callWith(renewed).catch((again: unknown) => {
+      throw explained(again);
+    });
   }
 }
 

@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
 import { runCli, startServer } from '../support/cli.js';
 import { boxOf, linkableTiff, SRS, startHost } from '../support/linkable.js';
@@ -78,4 +79,43 @@ t.test('a catalogue in a bucket names files beside it', async (t) => {
   await s3.put('open/stac/item.json', JSON.stringify(item));
   t.match(await importWith(ANONYMOUS, 's3://open/stac/item.json', '--link'), { code: 0, stdout: /d\.tif/ });
   t.match(await importWith(ANONYMOUS, 's3://open/nothing/'), { code: 1, stderr: /holds no raster files/ });
+});
+
+t.test('credentials that expire are named as the cause, and new ones need no restart', async (t) => {
+  const [store, file] = [scratchPath('store.db'), scratchPath('credentials')];
+  const writeToken = (token) =>
+    writeFileSync(
+      file,
+      `[default]\naws_access_key_id=${ACCESS_KEY}\naws_secret_access_key=${SECRET_KEY}\naws_session_token=${token}\n`,
+    );
+  const acceptOnly = (token) => {
+    s3.fault = ({ headers }, response) =>
+      headers['x-amz-security-token'] !== token &&
+      response.writeHead(400).end('<Error><Code>ExpiredToken</Code></Error>');
+  };
+  const env = { ...ANONYMOUS, AWS_SHARED_CREDENTIALS_FILE: file };
+  writeToken('first');
+  acceptOnly('first');
+  t.match(await importWith(env, 's3://closed/2021/more/', '--link', '--layer', 'DOQ', '--store', store), {
+    code: 0,
+  });
+  const server = await startServer(t, ['serve', '--store', store], { env });
+  const mapOf = (index) =>
+    fetch(server.url + mapUrl({ LAYERS: 'DOQ', SRS, BBOX: boxOf(64 * index + 8, 8, 48) }));
+  t.equal((await mapOf(2)).status, 200);
+
+  acceptOnly('second');
+  t.match(await (await mapOf(3)).text(), /status 400, ExpiredToken.*Renew/);
+  writeToken('second');
+  // The credentials are read again at most once a second.
+  await sleep(1100);
+  t.equal((await mapOf(3)).status, 200);
+
+  s3.fault = ({ url }, response) =>
+    url.includes('.tfw') && response.writeHead(400).end('<Error><Code>ExpiredToken</Code></Error>');
+  t.match(await importWith(env, 's3://closed/2021/a.tif'), {
+    code: 1,
+    stderr: /sidecar .*a\.tfw.*ExpiredToken/,
+  });
+  s3.fault = undefined;
 });

@@ -1,0 +1,75 @@
+// Makes the S3 client, from the credentials, regions and endpoints that AWS's library finds in the standard places.
+import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
+import { UnreadableFileError } from './remote-file.js';
+
+const UNSIGNED: S3ClientConfig = {
+  credentials: { accessKeyId: '', secretAccessKey: '' },
+  signer: { sign: async (request) => request },
+};
+/** The library reads the files in ~/.aws only once, unless its credential providers get this. */
+const UNCACHED = { ignoreCache: true };
+/** Refusals may come by the thousand, and loading credentials can mean running a program. */
+const RELOAD_INTERVAL_MS = 1000;
+
+interface Loaded {
+  readonly client: S3Client;
+  /** Equal for equal credentials. */
+  readonly credentialsText: string;
+}
+
+let loaded: Promise<Loaded> | undefined;
+let loadedAt = 0;
+
+async function load(): Promise<Loaded> {
+  const { env } = process;
+  // Left to itself, the library asks an EC2 instance's metadata address for credentials and a region.
+  env.AWS_EC2_METADATA_DISABLED ||= 'true';
+  env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ||= 'true';
+  const { config: found } = new S3Client();
+  const config: S3ClientConfig = {
+    region: await found.region().catch(() => env.AWS_DEFAULT_REGION || 'us-east-1'),
+    followRegionRedirects: true,
+    // Other makers' servers seldom have a host name for each bucket.
+    forcePathStyle: Boolean(env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL),
+    // Retries are the same for HTTP and S3, and a range has no checksum.
+    maxAttempts: 1,
+    responseChecksumValidation: 'WHEN_REQUIRED',
+  };
+  const unsigned = (): Loaded => ({ client: new S3Client({ ...config, ...UNSIGNED }), credentialsText: '' });
+  if (/^(yes|true|on|1)$/i.test(env.AWS_NO_SIGN_REQUEST ?? '')) return unsigned();
+  const signing = new S3Client({ ...config, ...UNCACHED });
+  try {
+    const { accessKeyId, secretAccessKey, sessionToken } = await signing.config.credentials();
+    return { client: signing, credentialsText: [accessKeyId, secretAccessKey, sessionToken].join() };
+  } catch (cause) {
+    if (/from any providers/.test((cause as Error).message) && !env.AWS_PROFILE) return unsigned();
+    throw new UnreadableFileError(
+      'the AWS credentials could not be loaded. Check AWS_PROFILE and the other AWS variables.',
+      { cause },
+    );
+  }
+}
+
+/** It keeps the earlier client, with its connections, unless the credentials have changed. */
+async function reload(earlier: Loaded): Promise<Loaded> {
+  // A file that is being rewritten may hold no credentials for a moment.
+  const fresh = await load().catch(() => earlier);
+  return fresh.credentialsText === earlier.credentialsText ? earlier : fresh;
+}
+
+export async function s3Client(): Promise<S3Client> {
+  loaded ??= load().catch((error: unknown) => {
+    loaded = undefined;
+    throw error;
+  });
+  return (await loaded).client;
+}
+
+/** After a refusal. It is the same client as before, unless the credentials have been rotated. */
+export function s3ClientAfterRefusal(): Promise<S3Client> {
+  if (loaded && performance.now() - loadedAt > RELOAD_INTERVAL_MS) {
+    loadedAt = performance.now();
+    loaded = loaded.then(reload);
+  }
+  return s3Client();
+}
