@@ -3,10 +3,12 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { type Level, type TileIndex, tileView } from './level.js';
 import type { TileParts } from './tile-encodings.js';
-import type { TileRecipe, TileReply } from './tile-thread.js';
+import type { TileNotice, TileRecipe, TileReply } from './tile-thread.js';
 
 /** 64 web tiles, which share most of their stored tiles. */
 const BATCH_PIXELS = 2 ** 22;
+/** Each has its own cache and its own connection to the store, which a database counts against its limit. */
+const MOST_THREADS = 8;
 /** One to draw, and the next ready for when it is done. */
 const BATCHES_PER_THREAD = 2;
 
@@ -25,9 +27,12 @@ class TileThread {
   private readonly exited: Promise<unknown>;
   private failure: TileReply | undefined;
 
-  constructor(recipe: TileRecipe) {
+  constructor(recipe: TileRecipe, onNotice: (line: string) => void) {
     this.worker = new Worker(new URL('tile-thread.js', import.meta.url), { workerData: recipe });
-    this.worker.on('message', (reply: TileReply) => this.waiting.shift()?.(reply));
+    this.worker.on('message', (message: TileReply | TileNotice) => {
+      if ('notice' in message) onNotice(message.notice);
+      else this.waiting.shift()?.(message);
+    });
     this.worker.on('error', ({ message }) => {
       this.failure = { error: message };
       for (const settle of this.waiting.splice(0)) settle(this.failure);
@@ -60,8 +65,13 @@ function* batchesOf(tiles: Iterable<PlannedTile>, size: number): Generator<Plann
 
 export class TileThreads {
   private readonly threads: TileThread[] = [];
+  private readonly mostThreads = Math.min(availableParallelism(), MOST_THREADS);
+  private readonly notices = new Set<string>();
 
-  constructor(private readonly recipe: TileRecipe) {}
+  constructor(
+    private readonly recipe: TileRecipe,
+    private readonly onNotice: (line: string) => void,
+  ) {}
 
   /** It draws only a few batches ahead of its reader. */
   async *draw(tiles: Iterable<PlannedTile>): AsyncGenerator<DrawnTile[]> {
@@ -70,7 +80,7 @@ export class TileThreads {
       const drawing = this.leastBusy().draw(batch);
       // A failure is thrown when its turn comes.
       drawing.catch(() => undefined);
-      if (pending.push(drawing) >= BATCHES_PER_THREAD * availableParallelism()) yield* pending.splice(0, 1);
+      if (pending.push(drawing) >= BATCHES_PER_THREAD * this.mostThreads) yield* pending.splice(0, 1);
     }
     yield* pending;
   }
@@ -79,12 +89,15 @@ export class TileThreads {
     await Promise.all(this.threads.map((thread) => thread.close()));
   }
 
+  /** Every thread meets the same outage. */
+  private notice(line: string): void {
+    if (!this.notices.has(line)) this.onNotice(line);
+    this.notices.add(line);
+  }
+
   private leastBusy(): TileThread {
-    if (
-      this.threads.length < availableParallelism() &&
-      this.threads.every(({ waiting }) => waiting.length > 0)
-    )
-      this.threads.push(new TileThread(this.recipe));
+    if (this.threads.length < this.mostThreads && this.threads.every(({ waiting }) => waiting.length > 0))
+      this.threads.push(new TileThread(this.recipe, (line) => this.notice(line)));
     return this.threads.reduce((best, each) => (each.waiting.length < best.waiting.length ? each : best));
   }
 }

@@ -6,7 +6,7 @@ import { TileThreads } from '../../export/tile-threads.js';
 import { estimateBytes, tileCountOf, writeTiles } from '../../export/write-archive.js';
 import { attributionOf, imageryLayersOf, type Layer, mosaicsOf, titleOf } from '../../tilestore/catalog.js';
 import { describeHiddenMembers, describeView, gridsOf, layersToDraw } from '../drawing-options.js';
-import { counted, formatBytes, print } from '../output.js';
+import { counted, formatBytes, print, printNote } from '../output.js';
 import { withOutputFile } from '../output-file.js';
 import { Progress } from '../progress.js';
 import { withStore } from '../store-option.js';
@@ -89,7 +89,7 @@ export async function runExport(storeLocation: string, options: ExportOptions): 
     const { view, tilePixels, ranges } = plan.levels[plan.levels.length - 1];
     if (ranges.length === 0) throw new Error([NOTHING, ...describeHiddenMembers({ layers, view })].join(' '));
     const { encoding } = contents;
-    const threads = new TileThreads({
+    const recipe = {
       storeLocation,
       layerNames,
       time,
@@ -97,7 +97,8 @@ export async function runExport(storeLocation: string, options: ExportOptions): 
       crsCode: view.crs.code,
       tilePixels,
       encoding,
-    });
+    };
+    const threads = new TileThreads(recipe, printNote);
     const [tiles, layersAfterwards] = await withOutputFile(
       output,
       async (path) =>

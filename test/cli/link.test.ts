@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { runCli } from '../support/cli.js';
+import { runCli, startCli } from '../support/cli.js';
 import { boxOf, linkableTiff, SRS, startHost } from '../support/linkable.js';
 import { mapUrl, newStore, serveStore } from '../support/map-server.js';
 import { coloursOf } from '../support/pictures.js';
@@ -121,3 +121,22 @@ t.test(
     t.same(coloursOf(await map({ LAYERS: 'L', SRS, BBOX: boxOf(0, 0, 64) })), ['20,0,0,255']);
   },
 );
+
+t.test('an export waits out an outage of the host, and says why it waits', async (t) => {
+  const [host, store] = [await startHost(t), scratchPath('store.db')];
+  await runCli(['import', host.put('a.tif', linkableTiff({})), '--link', '--store', store]);
+  const { output, finished } = startCli([
+    'export',
+    '--layer',
+    'a',
+    '-o',
+    scratchPath('a.mbtiles'),
+    '--store',
+    store,
+  ]);
+  host.fault = (_request, response) => !output.stderr && response.writeHead(503).end();
+  t.match(await finished, {
+    code: 0,
+    stderr: /^Waiting for a file at http:\S+: .*status 503.*up to 60 s\.\n$/,
+  });
+});
