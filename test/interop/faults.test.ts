@@ -220,7 +220,7 @@ t.test('a store that fills up mid-transaction keeps what it had', async (t) => {
   await terrawms(['import', files[0], ...OPTIONS, '--store', location]);
   const database = await openDatabase(location, 'write');
   const [{ page_count: pages }] = await database.query('PRAGMA page_count');
-  await database.query(`PRAGMA max_page_count = ${pages + 100}`);
+  await database.transaction('the limit', (sql) => sql.query(`PRAGMA max_page_count = ${pages + 100}`));
   const importing = importLayer(sqlStore(database), {
     layerName: 'DOQ',
     paths: [files[1]],

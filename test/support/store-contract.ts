@@ -378,6 +378,27 @@ export function testStoreContract(t, newLocation) {
     await t.rejects(reading, /tile 10\/3\/4 .* layer DOQ, file a/);
   });
 
+  t.test("a read never sees another task's writes before they are committed", async (t) => {
+    const store = await open(t);
+    const { pyramid, mosaic } = await addSource(store, 'DOQ', sourceOf('a'));
+    const look = async () => ({
+      revision: await store.readRevision(),
+      title: (await store.readLayer({ name: 'DOQ' })).title,
+      names: namesOf(await store.findSourcesBy({ name: 'DOQ' }, 'name', 'b')),
+      tiles: [await read(store, pyramid, address(0, -1, 0)), await read(store, mosaic, address(1, 1, 11))],
+    });
+    const before = await look();
+    const staged = await stage(store);
+    const writing = store.writeLayer('DOQ', async (writer) => {
+      await writer.update({ title: 'Changed' });
+      await writer.addSource(sourceOf('b'), staged);
+      await writer.writeTile(mosaic, address(1, 1, 11), Buffer.from('new'));
+      t.same(await look(), before);
+      throw new Error('rolled back');
+    });
+    await t.rejects(writing, /rolled back/);
+  });
+
   t.test('a store from a newer release is refused, to readers and writers', async (t) => {
     const location = newLocation();
     await runSql(location, 'UPDATE store SET schema_version = 99');
