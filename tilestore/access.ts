@@ -29,5 +29,10 @@ export function catalogFor(catalog: Catalog, key: AccessKey | undefined): Catalo
     if (members.length === layer.members.length) return [[name, layer]];
     return members.length > 0 ? [[name, { ...layer, members }]] : [];
   });
-  return { revision: catalog.revision, layers: new Map(layers), keys: [] };
+  // It must rise with every change that the client can see, and tell nothing of the others.
+  const { publicRevision } = catalog;
+  const removalRevision = key ? catalog.removalRevision : 0;
+  let revision = Math.max(publicRevision, removalRevision);
+  for (const [, layer] of layers) revision = Math.max(revision, layer.revision);
+  return { revision, publicRevision, removalRevision, layers: new Map(layers), keys: [] };
 }

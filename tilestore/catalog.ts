@@ -87,6 +87,10 @@ export interface AccessKey {
 /** Everything in a store but its tiles, sources and places, as of one revision. */
 export interface Catalog {
   readonly revision: number;
+  /** Of the last change to a layer that was public before it or after it. */
+  readonly publicRevision: number;
+  /** Of the last removal of a layer. */
+  readonly removalRevision: number;
   /** By `layerKey`, in order of name. */
   readonly layers: ReadonlyMap<string, Layer>;
   readonly keys: readonly AccessKey[];

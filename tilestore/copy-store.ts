@@ -147,6 +147,7 @@ async function copyAll(from: Sql, target: Database, options: CopyOptions): Promi
     if (resumeIds) for (const table of TABLES_WITH_GENERATED_IDS) await to.query(resumeIds(table));
     const revision = await raiseRevision(to);
     await to.query('UPDATE layer SET revision = $1', [revision]);
+    await to.query('UPDATE store SET public_revision = revision');
     for (const id of newIds.values()) await publishPyramid(to, id, revision);
     return { layer: rows.layer, source: rows.source, tile: tileCount, place: rows.place };
   });

@@ -2,6 +2,7 @@ import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { boxAround, outlineOf } from '../../geo/box.js';
 import { describeCode } from '../../geo/systems/describe-crs.js';
+import { catalogFor } from '../../tilestore/access.js';
 import { findLayer } from '../../tilestore/catalog.js';
 import { CorruptTileError, StaleCatalogError } from '../../tilestore/errors.js';
 import { openStore } from '../../tilestore/open-store.js';
@@ -74,7 +75,13 @@ export function testStoreContract(t, newLocation) {
   t.test('a store reads as empty until its first write, which a reader then sees', async (t) => {
     const location = newLocation();
     const reader = await open(t, location, 'read');
-    t.same(await reader.readCatalog(), { revision: 0, layers: new Map(), keys: [] });
+    t.same(await reader.readCatalog(), {
+      revision: 0,
+      publicRevision: 0,
+      removalRevision: 0,
+      layers: new Map(),
+      keys: [],
+    });
     t.same(await reader.findSourcesBy({ name: 'DOQ' }, 'name', 'a'), []);
     await addSource(await open(t, location), 'DOQ', sourceOf('a'));
     t.same([...(await reader.readCatalog()).layers.keys()], ['doq']);
@@ -397,6 +404,49 @@ export function testStoreContract(t, newLocation) {
       throw new Error('rolled back');
     });
     await t.rejects(writing, /rolled back/);
+  });
+
+  t.test('the revision that a client is shown rises only with the layers that it can see', async (t) => {
+    const store = await open(t);
+    const edit = (target, work) => () => store.writeLayer(target, work);
+    const set = (name, changes) => edit(name, (writer) => writer.update(changes));
+    const remove = (name) => edit(name, (writer) => writer.remove());
+    const fill = (name) => () => addSource(store, { name, isReplacement: true }, sourceOf('a'));
+    const swap = (name, changes) =>
+      edit({ name, isReplacement: true }, async (writer) => {
+        await writer.publishReplacement();
+        await writer.update(changes);
+      });
+    await set('Mine', { isPrivate: true })();
+    const key = { layerIds: [(await layerOf(store, 'Mine')).id] };
+    const shown = async () => {
+      const catalog = await store.readCatalog();
+      return { anyone: catalogFor(catalog).revision, owner: catalogFor(catalog, key).revision };
+    };
+    for (const [name, change, noticedBy] of [
+      ['a public layer is made', set('Open', {}), ['anyone', 'owner']],
+      ["another's layer is made", set('Other', { isPrivate: true }), []],
+      ["another's layer gets a file", () => addSource(store, 'Other', sourceOf('a')), []],
+      ['a replacement is filled', fill('Other'), []],
+      ["another's layer is replaced", swap('Other', {}), []],
+      ['a key is made', () => store.addKey({ name: 'k', hash: 'h', layerIds: null, createdAt: '' }), []],
+      ["the owner's layer changes", set('Mine', { title: 'New' }), ['owner']],
+      ["the owner's layer is removed", remove('Mine'), ['owner']],
+      ['a private layer is opened', set('Other', { isPrivate: false }), ['anyone', 'owner']],
+      ["a public layer's replacement is filled", fill('Other'), []],
+      ['it is swapped in as private', swap('Other', { isPrivate: true }), ['anyone', 'owner']],
+      ['the last public layer is removed', remove('Open'), ['anyone', 'owner']],
+    ]) {
+      const before = await shown();
+      await change();
+      const after = await shown();
+      for (const client of ['anyone', 'owner'])
+        t.equal(
+          Math.sign(after[client] - before[client]),
+          noticedBy.includes(client) ? 1 : 0,
+          `${name}: ${client}`,
+        );
+    }
   });
 
   t.test('a store from a newer release is refused, to readers and writers', async (t) => {

@@ -2,6 +2,7 @@ import type { Box } from '../../geo/box.js';
 import { sceneCrs, topScaleFor, unitsPerPixel } from '../../geo/scene.js';
 import {
   byRank,
+  type Catalog,
   type GroupMember,
   type Layer,
   type LayerSettings,
@@ -162,4 +163,13 @@ export async function readLayers(sql: Sql, isReplacement: boolean = false): Prom
 
 export async function readLayer(sql: Sql, target: LayerTarget): Promise<Layer | undefined> {
   return (await readLayers(sql, target.isReplacement)).get(keyOfTarget(target));
+}
+
+export async function readPartialRevisions(
+  sql: Sql,
+): Promise<Pick<Catalog, 'publicRevision' | 'removalRevision'>> {
+  const [row] = await sql.query<{ public_revision: number; removal_revision: number }>(
+    'SELECT public_revision, removal_revision FROM store',
+  );
+  return { publicRevision: row?.public_revision ?? 0, removalRevision: row?.removal_revision ?? 0 };
 }

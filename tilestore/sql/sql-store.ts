@@ -3,7 +3,7 @@ import { StoreUnavailableError } from '../errors.js';
 import type { LayerSize, TileStore } from '../tile-store.js';
 import type { Database, Sql } from './database.js';
 import { deleteKey, insertKey, readKeys } from './keys.js';
-import { readLayer, readLayers } from './read-catalog.js';
+import { readLayer, readLayers, readPartialRevisions } from './read-catalog.js';
 import { type ReadHost, ReadHosts } from './read-hosts.js';
 import { findSourcesBy, findSourcesIn, listSources, readSourcesIn } from './read-sources.js';
 import { SqlStagedPyramid } from './staging.js';
@@ -66,6 +66,7 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
         // One snapshot, or a restore could put a private layer's imagery under a public layer's name.
         return host.snapshot(async (sql) => ({
           revision,
+          ...(await readPartialRevisions(sql)),
           layers: await readLayers(sql),
           keys: await readKeys(sql),
         }));

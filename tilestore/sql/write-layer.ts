@@ -44,6 +44,7 @@ export async function raiseRevision(sql: Sql): Promise<number> {
 class SqlLayerWriter implements LayerWriter {
   private readonly changedPyramidIds = new Set<number>();
   private timeUnit: Layer['timeUnit'];
+  private wasPublic: boolean;
 
   constructor(
     private readonly sql: Sql,
@@ -53,6 +54,7 @@ class SqlLayerWriter implements LayerWriter {
     readonly before: Layer | undefined,
   ) {
     this.timeUnit = before?.timeUnit ?? null;
+    this.wasPublic = !target.isReplacement && before?.isPrivate === false;
   }
 
   readTiles(tiles: readonly PyramidTile[]): Promise<(Buffer | undefined)[]> {
@@ -171,6 +173,7 @@ class SqlLayerWriter implements LayerWriter {
     this.target = { name: this.target.name };
     const layer = await readLayer(sql, this.target);
     if (layer?.members.length) throw new Error(`${layer.name} has become a group, and was left as it is.`);
+    this.wasPublic = layer?.isPrivate === false;
     this.layerId = layer?.id ?? (await insertLayer(sql, this.target));
     await dropMosaicsOf(sql, this.layerId);
     await sql.query('UPDATE mosaic SET layer_id = $1 WHERE layer_id = $2', [this.layerId, replacementId]);
@@ -188,7 +191,15 @@ class SqlLayerWriter implements LayerWriter {
 
   async stampChanges(): Promise<void> {
     const revision = await raiseRevision(this.sql);
-    await updateRow(this.sql, 'layer', this.layerId, { revision });
+    const [layer] = await this.sql.query<{ is_private: number }>(
+      'UPDATE layer SET revision = $1 WHERE id = $2 RETURNING is_private',
+      [revision, this.layerId],
+    );
+    if (!this.target.isReplacement) {
+      if (this.wasPublic || layer?.is_private === 0)
+        await this.sql.query('UPDATE store SET public_revision = revision');
+      if (!layer) await this.sql.query('UPDATE store SET removal_revision = revision');
+    }
     for (const id of this.changedPyramidIds)
       await this.sql.query('UPDATE pyramid SET revision = $1 WHERE id = $2 AND revision IS NOT NULL', [
         revision,

@@ -1,0 +1,8 @@
+-- Format 4. No tile is read or written here.
+
+-- The store's revision tells when anything changed, which a client may not know of layers that it cannot see.
+-- The revision of the last change to a layer that was public before the change or after it.
+ALTER TABLE store ADD public_revision bigint NOT NULL DEFAULT 0;
+-- The revision at which a layer was last removed. Its row is gone, and cannot tell.
+ALTER TABLE store ADD removal_revision bigint NOT NULL DEFAULT 0;
+UPDATE store SET public_revision = revision;

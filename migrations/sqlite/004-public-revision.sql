@@ -1,0 +1,5 @@
+-- The same columns as in postgis/004-public-revision.sql, where they are explained.
+
+ALTER TABLE store ADD public_revision INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE store ADD removal_revision INTEGER NOT NULL DEFAULT 0;
+UPDATE store SET public_revision = revision;
