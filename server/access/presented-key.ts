@@ -9,7 +9,21 @@ export interface PresentedKey {
   readonly isParameter: boolean;
 }
 
-const KEY_IN_TEXT = new RegExp(`(?<=[?&;]key=)[^&"\\\\]+|${KEY_PREFIX}\\w+`, 'gi');
+/** A pattern for the text, with each character as it is or percent-encoded any number of times. */
+function escapedOrNot(text: string): string {
+  let pattern = '';
+  for (const character of text) {
+    const codes = [character.toLowerCase(), character.toUpperCase()].map((each) =>
+      each.charCodeAt(0).toString(16),
+    );
+    pattern += `(?:[${character}]|%(?:25)*(?:${codes.join('|')}))`;
+  }
+  return pattern;
+}
+
+const SEPARATOR = ['?', '&', ';'].map(escapedOrNot).join('|');
+const KEY_PARAMETER = new RegExp(`((?:${SEPARATOR})${escapedOrNot('key=')})[^&"\\\\]+`, 'gi');
+const KEY_ITSELF = new RegExp(`${escapedOrNot(KEY_PREFIX)}[\\w%]+`, 'gi');
 
 function keyInHeader(header: string = ''): string | undefined {
   const [, scheme, credentials] = /^(bearer|basic) +(\S+) *$/i.exec(header) ?? [];
@@ -28,7 +42,7 @@ export function presentedKeyOf(request: FastifyRequest): PresentedKey | undefine
   return text ? { text, isParameter: false } : undefined;
 }
 
-/** Also hides a key that was pasted into the wrong parameter. */
+/** Also hides a key that was pasted into the wrong parameter, or escaped once too often. */
 export function withoutKeys(logLine: string): string {
-  return logLine.replace(KEY_IN_TEXT, '***');
+  return logLine.replace(KEY_PARAMETER, '$1***').replace(KEY_ITSELF, '***');
 }

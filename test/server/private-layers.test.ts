@@ -253,3 +253,20 @@ t.test('a server follows new private layers and revoked keys within a second', a
   await sleep(600);
   t.equal(await statusOf(OTHER_KEY), 401);
 });
+
+t.test('a key stays out of the log, however it is escaped', async (t) => {
+  const escapeAll = (text) => text.replace(/./g, (character) => `%${character.charCodeAt(0).toString(16)}`);
+  const secret = KEY.slice('twk_'.length);
+  for (const url of [
+    `/wms?${encodeURIComponent(`a=1&key=${KEY}`)}`,
+    `/wms?a=1%2526KEY%253D${KEY.replace('_', '%255F')}`,
+    `/wms?apikey=${KEY.replace('_', '%5f')}`,
+    `/wms?apikey=${escapeAll(KEY)}`,
+    `/wms?apikey=${encodeURIComponent(escapeAll(KEY))}`,
+    `/wms?a=1%26key%3D${secret}`,
+  ]) {
+    const logged = JSON.parse(withoutKeys(JSON.stringify({ url, status: 200 })));
+    t.notMatch(decodeURIComponent(decodeURIComponent(logged.url)), secret.slice(-8), url);
+    t.equal(logged.status, 200);
+  }
+});
