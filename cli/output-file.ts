@@ -1,4 +1,4 @@
-// Writes a file so that a failure leaves the earlier one as it was.
+// Writes a file so that a failure leaves the earlier one as it was, and so that it never replaces imagery.
 import {
   access,
   chmod,
@@ -14,6 +14,8 @@ import {
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { hasEnded, removingAfterwards } from '../sources/temporary-file.js';
+import type { TileStore } from '../tilestore/tile-store.js';
+import { refuseProtectedFile } from './protected-files.js';
 
 const FULL = 'Free some space, or write to another disk.';
 const NOT_ALLOWED =
@@ -41,6 +43,7 @@ async function sweepPartialFiles(folder: string, prefix: string): Promise<void> 
 /** `write` gets an empty file beside the target, which takes the target's place when it is whole. */
 async function replaceFile<Result>(
   path: string,
+  store: TileStore,
   write: (partial: string) => Promise<Result>,
 ): Promise<Result> {
   const target = await realpath(path).catch(() => path);
@@ -56,6 +59,8 @@ async function replaceFile<Result>(
     const file = await open(partial, 'r+');
     await file.sync().finally(() => file.close());
     if (earlier) await chmod(partial, earlier.mode);
+    // It may have been linked while the work went on.
+    await refuseProtectedFile(path, store);
     await rename(partial, target);
     return result;
   });
@@ -66,14 +71,17 @@ function explain(path: string, error: NodeJS.ErrnoException): never {
   throw syscall ? new Error(`Cannot write ${path} (${code}). ${ADVICE[code] ?? NOT_ALLOWED}`) : error;
 }
 
-export function withOutputFile<Result>(
+export async function withOutputFile<Result>(
   path: string,
+  store: TileStore,
   write: (partial: string) => Promise<Result>,
 ): Promise<Result> {
-  return replaceFile(path, write).catch((error) => explain(path, error));
+  await refuseProtectedFile(path, store);
+  return replaceFile(path, store, write).catch((error) => explain(path, error));
 }
 
-export async function writeOutputFile(path: string, data: Buffer): Promise<void> {
+export async function writeOutputFile(path: string, store: TileStore, data: Buffer): Promise<void> {
+  await refuseProtectedFile(path, store);
   const earlier = await stat(path).catch(() => undefined);
   const mayRename = await realpath(path)
     .then((target) => access(dirname(target), constants.W_OK))
@@ -85,6 +93,6 @@ export async function writeOutputFile(path: string, data: Buffer): Promise<void>
   const isInPlace = earlier && !(earlier.isFile() && mayRename);
   const writing = isInPlace
     ? writeFile(path, data)
-    : replaceFile(path, (partial) => writeFile(partial, data));
+    : replaceFile(path, store, (partial) => writeFile(partial, data));
   await writing.catch((error) => explain(path, error));
 }

@@ -66,6 +66,11 @@ export interface LayerTarget {
   readonly isReplacement?: boolean;
 }
 
+export interface LinkedAddress {
+  readonly layerName: string;
+  readonly address: string;
+}
+
 export interface LayerSize {
   readonly sources: number;
   readonly tiles: number;
@@ -140,6 +145,8 @@ export interface TileStore extends ImageryReader {
   findSourcesBy(target: LayerTarget, field: SourceField, value: string | number): Promise<Source[]>;
   /** The layer's sources that may show in the box, topmost first. One of format 2 must hold the box's centre. */
   findSourcesIn(layer: Layer, lonLatBox: Box): Promise<Source[]>;
+  /** Of every layer, and of every unfinished replacement. */
+  listLinks(): AsyncIterable<LinkedAddress>;
   measureLayer(layer: Layer): Promise<LayerSize>;
   stagePyramid(): StagedPyramid;
   /** Commits all of the work or none of it. Writers of one layer take turns, on any machine. */

@@ -1,5 +1,4 @@
 // From the options of `export` to the kind of file and its tiles.
-import { realpath } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { ArchiveKind } from '../../export/archives/archive.js';
 import { COG } from '../../export/archives/cog.js';
@@ -36,13 +35,6 @@ export function kindOf({ output, srs, resolution }: ExportOptions): ArchiveKind 
   return kind;
 }
 
-async function refuseToReplace(output: string, pathsInUse: readonly string[]): Promise<void> {
-  const real = (path: string): Promise<string | undefined> => realpath(path).catch(() => undefined);
-  const target = await real(output);
-  if (target && (await Promise.all(pathsInUse.map(real))).includes(target))
-    throw new Error(`The export reads ${output}, so it cannot replace that file. Give another name.`);
-}
-
 export async function choosePlan(
   store: TileStore,
   layers: readonly Layer[],
@@ -53,10 +45,6 @@ export async function choosePlan(
   const given = srs === undefined ? undefined : crsOf(srs);
   if (bbox) checkDegrees(bbox, given ?? LON_LAT);
   const files = await findExportedFiles(store, layers, bbox && lonLatBoxOf(bbox, given ?? LON_LAT, WORLD));
-  await refuseToReplace(output, [
-    store.name,
-    ...files.flatMap(({ source }) => source.pyramid?.link?.address ?? []),
-  ]);
   const isCog = kind === COG;
   const crs = given ?? (isCog && !zooms ? commonCrsOf(files) : WEB_MERCATOR);
   const box = bbox && !given ? projectLonLatBox(bbox, crs)?.box : bbox;

@@ -101,6 +101,7 @@ export async function runExport(storeLocation: string, options: ExportOptions): 
     const threads = new TileThreads(recipe, printNote);
     const [tiles, layersAfterwards] = await withOutputFile(
       output,
+      store,
       async (path) =>
         [await writeFile(path, { output, plan, kind, contents, threads }), await readLayers()] as const,
     ).finally(() => threads.close());

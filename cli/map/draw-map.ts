@@ -83,7 +83,7 @@ export async function drawMap(location: string, options: MapOptions): Promise<vo
       place?.lonLat ?? options.center,
       options,
     );
-    await writeOutputFile(output, data);
+    await writeOutputFile(output, store, data);
     print(`${output}: ${place ? `${fullNameOf(place)}, ` : ''}${description}.`);
     for (const note of notes) print(`${output}: ${note}`);
     const showsAny = (some: readonly Mosaic[]): boolean =>

@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { linkSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { runCli, startCli } from '../support/cli.js';
@@ -6,6 +6,7 @@ import { boxOf, linkableTiff, SRS, startHost } from '../support/linkable.js';
 import { mapUrl, newStore, serveStore } from '../support/map-server.js';
 import { coloursOf } from '../support/pictures.js';
 import { scratchPath } from '../support/scratch.js';
+import { writeFiles } from '../support/sources.js';
 
 t.test('a catalogue is linked by year, listed, copied and checked', async (t) => {
   const host = await startHost(t);
@@ -139,4 +140,31 @@ t.test('an export waits out an outage of the host, and says why it waits', async
     code: 0,
     stderr: /^Waiting for a file at http:\S+: .*status 503.*up to 60 s\.\n$/,
   });
+});
+
+t.test('no output takes the place of a linked file or of a store', async (t) => {
+  const [linked, unlinked] = writeFiles({ 'a.tif': linkableTiff({}), 'b.tif': linkableTiff({}) });
+  const [store, backup] = [scratchPath('maps.gpkg'), scratchPath('backup.mbtiles')];
+  const cli = (...args) => runCli([...args, '--store', store]);
+  await cli('import', linked, '--link', '--layer', 'DOQ');
+  await cli('copy', '--to', backup);
+  const [hardLink, storeAlias] = [scratchPath('hard.tif'), scratchPath('alias.png')];
+  linkSync(linked, hardLink);
+  linkSync(store, storeAlias);
+  for (const [command, output, reason] of [
+    ['map', linked, 'linked into layer DOQ'],
+    ['export', linked, 'linked into layer DOQ'],
+    ['map', hardLink, 'linked into layer DOQ'],
+    ['export', store, 'the store itself'],
+    ['map', storeAlias, 'the store itself'],
+    ['export', backup, 'a terrawms store'],
+  ]) {
+    const before = readFileSync(output);
+    const { code, stderr } = await cli(command, '--layer', 'DOQ', '-o', output);
+    t.match([code, stderr], [1, `${output} is ${reason}`]);
+    t.ok(readFileSync(output).equals(before));
+  }
+  t.match(await cli('copy', '--to', linked, '--replace'), { code: 1, stderr: 'is not a terrawms store' });
+  t.match(await cli('export', '--layer', 'DOQ', '-o', unlinked), { code: 0 }, 'any other file is replaced');
+  t.match(await cli('check'), { code: 0 });
 });

@@ -138,7 +138,7 @@ t.test('a COG of far-apart imagery is sparse, and can be linked', async (t) => {
   await assertShowsNaip(t, picture, mercator);
   t.match(await runCli(['export', '--layer', 'Again', '-o', path, ...store]), {
     code: 1,
-    stderr: /reads .* cannot replace/,
+    stderr: /is linked into layer .* so it was left as it is/,
   });
 });
 

@@ -18,7 +18,7 @@ import { topScaleOfImage } from '../../geo/tile-grid.js';
 import { byRank, type Mosaic } from '../catalog.js';
 import { StaleCatalogError } from '../errors.js';
 import type { SourcePyramid, StoredLink } from '../pyramid.js';
-import type { LayerTarget, Source, SourceField } from '../tile-store.js';
+import type { LayerTarget, LinkedAddress, Source, SourceField } from '../tile-store.js';
 import type { Dialect, Sql, SqlValue } from './database.js';
 import { EXTENT_COLUMNS, type ExtentRow, extentsOfRow, keyOfTarget, readMosaics } from './read-catalog.js';
 
@@ -147,6 +147,20 @@ export async function listSources(sql: Sql, mosaics: readonly Mosaic[]): Promise
     }
   }
   return sourcesFromRows(pages.flat(), mosaics);
+}
+
+export async function* listLinks(sql: Sql): AsyncGenerator<LinkedAddress> {
+  for (let lastId = 0; ; ) {
+    const rows = await sql.query<{ id: number; layer_name: string; link: string }>(
+      `SELECT source.id, layer.name AS layer_name, link
+       FROM source JOIN mosaic ON mosaic.id = mosaic_id JOIN layer ON layer.id = layer_id
+       WHERE source.id > $1 AND link IS NOT NULL ORDER BY source.id LIMIT ${SOURCES_PER_PAGE}`,
+      [lastId],
+    );
+    for (const row of rows) yield { layerName: row.layer_name, address: linkOf(row.link).address };
+    if (rows.length < SOURCES_PER_PAGE) return;
+    lastId = rows[rows.length - 1].id;
+  }
 }
 
 export async function findSourcesBy(

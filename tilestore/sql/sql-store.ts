@@ -5,7 +5,7 @@ import type { Database, Sql } from './database.js';
 import { deleteKey, insertKey, readKeys } from './keys.js';
 import { readLayer, readLayers, readPartialRevisions } from './read-catalog.js';
 import { type ReadHost, ReadHosts } from './read-hosts.js';
-import { findSourcesBy, findSourcesIn, listSources, readSourcesIn } from './read-sources.js';
+import { findSourcesBy, findSourcesIn, listLinks, listSources, readSourcesIn } from './read-sources.js';
 import { SqlStagedPyramid } from './staging.js';
 import { sweep } from './sweep.js';
 import { pagesOfTiles, selectTiles } from './tiles.js';
@@ -78,6 +78,7 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
     findSourcesBy: (target, field, value) => findSourcesBy(hosts.primary, target, field, value),
     findSourcesIn: ({ mosaics }, box) =>
       hosts.preferPrimary((host) => findSourcesIn(host, dialect, mosaics, box)),
+    listLinks: () => listLinks(hosts.primary),
     measureLayer: (layer) => measureLayer(hosts.primary, layer),
     stagePyramid: () => new SqlStagedPyramid(database),
     writeLayer: (target, work) =>

@@ -5,9 +5,8 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import type { Access, Database, Dialect, Sql, SqlValue, Transaction } from '../sql/database.js';
 import { cannotOpen, notAStore, SqliteConnection } from './sqlite-connection.js';
+import { APPLICATION_ID } from './store-file.js';
 
-/** "TWMS", in the file's header. */
-const APPLICATION_ID = 0x54574d53;
 const WRITER_RETRY_MS = 20;
 
 const SQLITE: Dialect = {
