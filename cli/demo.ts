@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import { print } from './output.js';
 import { addServeOptions, serverConfigOf } from './serve/options.js';
+import { tidyUpOnSignals } from './signals.js';
 import { storeLocation, withStore } from './store-option.js';
 
 const TUTORIAL_MAP =
@@ -42,6 +43,7 @@ export function addDemoCommand(program: Command): void {
     .command('demo')
     .description('generate a sample, import it into a temporary store and serve it');
   addServeOptions(command).action(async () => {
+    tidyUpOnSignals();
     const folder = await mkdtemp(join(tmpdir(), 'terrawms-demo-'));
     try {
       // Only the flag counts: the variable and the default name the user's own store.

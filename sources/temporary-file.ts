@@ -1,5 +1,5 @@
 // Temporary folders and files, which outlive neither Ctrl-C nor, for long, a kill.
-import { chmodSync, mkdtempSync, openSync, renameSync, rmSync, unlinkSync } from 'node:fs';
+import { chmodSync, existsSync, mkdtempSync, openSync, renameSync, rmSync, unlinkSync } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -26,24 +26,24 @@ async function sweepStaleFolders(): Promise<void> {
 
 let swept: Promise<void> | undefined;
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const REMOVAL_ATTEMPTS = 4;
 const livePaths = new Set<string>();
 
-function removeLivePaths(signal: NodeJS.Signals): void {
+/** For a process that is about to end, in the middle of its work. */
+export function removeTemporaryPaths(): void {
   for (const path of livePaths) forget(path);
-  // With no listener left, the signal has its usual effect.
-  if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
 }
 
 function forget(path: string): void {
-  try {
-    // A writer may still be adding to it.
-    rmSync(path, { recursive: true, force: true, maxRetries: 3 });
-  } catch {
-    // Windows keeps a folder while any program has a file in it open. A later import sweeps it.
+  // A write that is under way can add a file after the folder was listed. Node's own retries do not list it again.
+  for (let attempt = 0; attempt < REMOVAL_ATTEMPTS && existsSync(path); attempt++) {
+    try {
+      rmSync(path, { recursive: true, force: true });
+    } catch {
+      // Windows keeps a folder while any program has a file in it open. A later import sweeps it.
+    }
   }
   livePaths.delete(path);
-  if (livePaths.size === 0) for (const signal of SIGNALS) process.off(signal, removeLivePaths);
 }
 
 function newFolder(): string {
@@ -56,9 +56,8 @@ function newFolder(): string {
   }
 }
 
-/** Removes the file or folder when the work has ended, or when a signal ends the process. */
+/** Removes the file or folder when the work has ended, or at `removeTemporaryPaths`. */
 export async function removingAfterwards<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
-  if (livePaths.size === 0) for (const signal of SIGNALS) process.on(signal, removeLivePaths);
   livePaths.add(path);
   try {
     return await work();

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_ZOOM } from '../../geo/web-tiles.js';
 import { addNames, decimalNumber, parseBox } from '../option-values.js';
+import { tidyUpOnSignals } from '../signals.js';
 import { storeLocation } from '../store-option.js';
 import type { ExportOptions } from './options.js';
 
@@ -44,6 +45,7 @@ export function addExportCommand(program: Command): void {
       decimalNumber(0.001, 1e6),
     )
     .action(async (options: ExportOptions, command: Command) => {
+      tidyUpOnSignals();
       const { runExport } = await import('./run-export.js');
       await runExport(storeLocation(command), options);
     });

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { tidyUpOnSignals } from '../signals.js';
 import { storeLocation } from '../store-option.js';
 import { addImportOptions, type ImportOptions } from './options.js';
 
@@ -11,6 +12,7 @@ export function addImportCommand(program: Command): void {
       'files, folders, zip archives, http(s):// or s3:// addresses, or STAC items; at one resolution, later files lie on top',
     );
   addImportOptions(command).action(async (paths: string[], options: ImportOptions) => {
+    tidyUpOnSignals();
     const { runImport } = await import('./run-import.js');
     if ((await runImport(storeLocation(command), paths, options)).failed > 0) process.exitCode = 1;
   });

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { PAPERS, type Paper } from '../../export/sheet/paper.js';
 import type { Point } from '../../geo/box.js';
 import { addNames, decimalNumber, parseBox, toNumber, wholeNumber } from '../option-values.js';
+import { tidyUpOnSignals } from '../signals.js';
 import { storeLocation } from '../store-option.js';
 import { MAX_SIDE_PIXELS, type MapOptions } from './options.js';
 
@@ -70,6 +71,7 @@ export function addMapCommand(program: Command): void {
     .option('--paper <size>', `the paper of a .pdf: ${PAPER_NAMES} (default: A4)`, parsePaper)
     .option('--landscape', 'turn the paper of a .pdf on its side')
     .action(async (options: MapOptions, command: Command) => {
+      tidyUpOnSignals();
       const { drawMap } = await import('./draw-map.js');
       await drawMap(storeLocation(command), options);
     });

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { childrenOf, parentOf, TILE_PIXELS, type TileAddress, tileKey } from '../../geo/tile-grid.js';
 import { type Bitmap, createBitmap, hasAtMost } from '../../raster/bitmap.js';
 import { decodeTileInto, encodeTile } from '../../raster/tile-codec.js';
@@ -73,6 +74,8 @@ async function redrawMosaic(
           ? await drawBesideBrokenLinks(inputs, address, sources, readStored)
           : parentTileOf(await readBitmaps(writer, mosaic, childrenOf(address)), WHOLE_TILE);
       if (await storeTile(writer, mosaic, address, tile)) changed.push(address);
+      // On SQLite nothing else here would let the process hear Ctrl+C.
+      await nextTurn();
     }
     addresses = distinct(changed.map(parentOf));
   }

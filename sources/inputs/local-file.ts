@@ -30,8 +30,10 @@ async function placeOverlay(archive: string, name: string, localPath: string): P
 
 /** A Sentinel-2 product's name says how to read its bands, so it is kept. */
 async function folderFor(path: string, root: string): Promise<string> {
-  const folder = join(root, SENTINEL_PRODUCT.exec(path)?.[0] ?? '');
-  await mkdir(folder, { recursive: true });
+  const product = SENTINEL_PRODUCT.exec(path)?.[0];
+  if (!product) return root;
+  const folder = join(root, product);
+  await mkdir(folder);
   return folder;
 }
 

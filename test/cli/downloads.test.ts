@@ -82,6 +82,34 @@ t.test('Ctrl-C leaves nothing in the temporary folder', { skip: process.platform
   t.same([(await finished).signal, readdirSync(env.TMPDIR)], ['SIGINT', []]);
 });
 
+t.test(
+  'Ctrl-C stops an import from a zip, wherever it lands',
+  { skip: process.platform === 'win32' },
+  async (t) => {
+    const files = Array.from({ length: 150 }, (_, index) => [
+      `${index}.tif`,
+      tiff({ pixel: () => index + 1 }),
+    ]);
+    const [old, zip] = writeFiles({ 'old.tif': tiff(), 'a.zip': encodeZip(Object.fromEntries(files)) });
+    const store = ['--store', scratchPath('store.db')];
+    await terrawms(['import', old, '--layer', 'DOQ', ...store]);
+    for (let attempt = 0; attempt < 10; attempt++) {
+      const env = { TMPDIR: scratchFolder() };
+      const { child, output, finished } = startCli(['import', zip, '--layer', 'DOQ', '--replace', ...store], {
+        env,
+      });
+      while (!output.stdout.includes('stored in') && child.exitCode === null) await sleep(2);
+      await sleep(attempt * 3);
+      child.kill('SIGINT');
+      t.same([(await finished).signal, readdirSync(env.TMPDIR)], ['SIGINT', []]);
+    }
+    t.match(JSON.parse(await terrawms(['sources', 'DOQ', '--json', ...store])), {
+      length: 1,
+      0: { name: 'old.tif' },
+    });
+  },
+);
+
 t.test("a scene's bands become one true-colour source", async (t) => {
   const band = (value) => tiff({ bits: 16, pixel: (x) => (x === 0 ? 0 : value) });
   const scene = (pattern, bands) =>

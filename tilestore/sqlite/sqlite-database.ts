@@ -1,6 +1,6 @@
 import { type Stats, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import type { Access, Database, Dialect, Sql, SqlValue, Transaction } from '../sql/database.js';
@@ -28,6 +28,15 @@ export async function releaseClosedFiles(): Promise<void> {
   runInNewContext('gc')();
   // Native objects are freed on a later turn.
   await sleep(1);
+}
+
+/**
+ * The driver never waits for the event loop, so a Ctrl+C could go unheard until after the commit. Signals are read
+ * once in each turn, and the first of these waits may end within the current one.
+ */
+async function hearSignals(): Promise<void> {
+  await nextTurn();
+  await nextTurn();
 }
 
 export class SqliteDatabase implements Database {
@@ -82,7 +91,11 @@ export class SqliteDatabase implements Database {
   ): Promise<Result> {
     return this.inTurn(async () => {
       while (!this.forTransactions.tryToBegin()) await sleep(WRITER_RETRY_MS);
-      return this.finish(work);
+      return this.finish(async (transaction) => {
+        const result = await work(transaction);
+        await hearSignals();
+        return result;
+      });
     });
   }
 
