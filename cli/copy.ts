@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type Catalog, findLayer } from '../tilestore/catalog.js';
 import { readCatalog } from './existing-layer.js';
-import { counted, print } from './output.js';
+import { counted, print, printNote } from './output.js';
 import { Progress } from './progress.js';
 import { storeLocation } from './store-option.js';
 
@@ -31,6 +31,10 @@ export function addCopyCommand(program: Command): void {
       const copied = await copyStore(storeLocation(command), to, {
         replace,
         onProgress: (fraction) => progress.update(fraction),
+        onNote: (note) => {
+          progress.clear();
+          printNote(note);
+        },
       }).finally(() => progress.clear());
       const counts = Object.entries(copied).map(([noun, count]) => counted(count, noun));
       print(`Copied ${counts.join(', ')}.`);

@@ -2,6 +2,7 @@
 import { type Catalog, describeLayerNames, findLayer, type Layer } from '../tilestore/catalog.js';
 import type { LayerWriter } from '../tilestore/tile-store.js';
 import { withYearLayers } from '../tilestore/time/year-layers.js';
+import { printNote } from './output.js';
 import { withStore } from './store-option.js';
 
 /** Read-only, so that a mistyped --store does not leave a new store behind. */
@@ -38,7 +39,8 @@ export function editLayer<Result>(
       if (!writer.before) throw new Error(`Layer ${name} has just been removed.`);
       return work(writer);
     });
-    await store.sweep();
+    const note = await store.sweepAfterChange();
+    if (note) printNote(note);
     return result;
   });
 }

@@ -30,6 +30,8 @@ export type FileOutcome = { readonly path: string } & (
 export interface ImportObserver {
   onProgress?(path: string, fraction: number): void;
   onFile?(outcome: FileOutcome): void;
+  /** About the layer or the store. */
+  onNote?(note: string): void;
   /** After the last file: one that was imported lies mostly under finer imagery. */
   onHidden?(path: string, share: number): void;
   /** After the last file, once at most: a layer with no time now has two years on the same ground. */

@@ -59,7 +59,8 @@ class Importer {
     await this.store.sweep();
     await this.importFiles().finally(() => this.pool.close());
     await this.destination.end(this.outcomes.some(({ status }) => status === 'failed'));
-    await this.store.sweep();
+    const note = await this.store.sweepAfterChange();
+    if (note) this.observer.onNote?.(note);
     const layer = await this.store.readLayer({ name: this.job.layerName });
     if (layer) await this.reportOverlaps(layer);
     return this.outcomes;

@@ -5,7 +5,7 @@ import { type Database, placeholderRows, type Sql, type SqlValue, WHOLE_STORE } 
 import { insertKey, readKeys } from './sql/keys.js';
 import { BYTES_PER_TRANSACTION, publishPyramid, stageTiles, WRITER } from './sql/staging.js';
 import { checkedPages, refuseUnwritten, roughTileCount, storedPyramids } from './sql/stored-pyramids.js';
-import { sweep } from './sql/sweep.js';
+import { sweep, sweepAfterChange } from './sql/sweep.js';
 import { raiseRevision } from './sql/write-layer.js';
 import type { StoredTile } from './tile-store.js';
 
@@ -13,6 +13,7 @@ export interface CopyOptions {
   /** Without it, the target must be empty. */
   readonly replace?: boolean;
   onProgress?(fraction: number): void;
+  onNote?(note: string): void;
 }
 
 export type CopyCounts = Record<'layer' | 'source' | 'tile' | 'place', number>;
@@ -175,7 +176,8 @@ export function copyStore(from: string, to: string, options: CopyOptions = {}): 
       await checkTarget(source, target, options);
       await sweep(target);
       const counts = await source.snapshot((sql) => copyAll(sql, target, options));
-      await sweep(target);
+      const note = await sweepAfterChange(target);
+      if (note) options.onNote?.(note);
       return counts;
     } finally {
       await target.close();

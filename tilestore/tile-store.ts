@@ -160,5 +160,7 @@ export interface TileStore extends ImageryReader {
   removeKey(name: string): Promise<boolean>;
   /** Deletes, in small transactions, the tiles of what was removed and of imports that were killed. */
   sweep(): Promise<void>;
+  /** The same, but a failure only gives a note for the user, since the change itself stands. */
+  sweepAfterChange(): Promise<string | undefined>;
   close(): Promise<void>;
 }

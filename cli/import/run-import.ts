@@ -77,6 +77,7 @@ export async function runJobs(store: TileStore, jobs: readonly LayerImport[]): P
         const begunBytes = [...fractions].reduce((sum, [begun, share]) => sum + share * bytesOf(begun), 0);
         progress.update(Math.min((doneBytes + begunBytes) / totalBytes, 1));
       },
+      onNote: print,
       onHidden: reportHidden,
       onOtherYear: reportOtherYear,
       onFile: (outcome) => {

@@ -187,7 +187,7 @@ for (const [name, newLocation] of Object.entries(STORES)) {
 }
 
 /** A limit on the size of files makes writes fail as they do on a full disk, with no need to mount one. */
-function importWithFilesUpTo(kilobytes, location, path) {
+function runWithFilesUpTo(kilobytes, args) {
   const command = [
     'bash',
     '-c',
@@ -196,7 +196,7 @@ function importWithFilesUpTo(kilobytes, location, path) {
     process.execPath,
     CLI,
   ];
-  return runCli(['import', path, ...OPTIONS, '--store', location], { command });
+  return runCli(args, { command });
 }
 
 t.test('a full disk loses nothing', async (t) => {
@@ -206,13 +206,46 @@ t.test('a full disk loses nothing', async (t) => {
   for (const kilobytes of [100, 1000, 2000, 2500, 3000, 3600, 4000, 5000]) {
     const location = STORES.SQLite();
     copyFileSync(seed, location);
-    const { code, stderr } = await importWithFilesUpTo(kilobytes, location, files[1]);
+    const { code, stderr } = await runWithFilesUpTo(kilobytes, [
+      'import',
+      files[1],
+      ...OPTIONS,
+      '--store',
+      location,
+    ]);
     t.same(await stateOf(location), expected[code === 0 ? 2 : 1], `${kilobytes} kB: ${stderr}`);
     messages.push(stderr);
     await terrawms(['import', files[1], ...OPTIONS, '--store', location]);
     t.same(await stateOf(location), expected[2]);
   }
   t.match(messages.join(''), /file1\.png: .*TMPDIR/);
+});
+
+t.test('on a nearly full disk, a change that was made is not reported as a failure', async (t) => {
+  const small = STORES.SQLite();
+  const tiny = await writeRaster({ box: [500_000, 5_000_000, 500_020, 5_000_020], width: 20, paint: waves });
+  await terrawms(['import', tiny, ...OPTIONS, '--store', small]);
+  const before = await stateOf(seedOfThree);
+  for (const commandFor of [
+    (location) => ['layers', 'remove', 'DOQ', '--store', location],
+    (location) => ['sources', 'remove', 'DOQ', 'file0.png', 'file1.png', 'file2.png', '--store', location],
+    (location) => ['copy', '--store', small, '--to', location, '--replace'],
+    (location) => ['import', tiny, ...OPTIONS, '--replace', '--store', location],
+  ]) {
+    let notes = 0;
+    for (const kilobytes of [40, 100, 130, 160]) {
+      const location = STORES.SQLite();
+      copyFileSync(seedOfThree, location);
+      const { code, stdout, stderr } = await runWithFilesUpTo(kilobytes, commandFor(location));
+      const hasChanged = !isDeepStrictEqual(await stateOf(location), before);
+      t.equal(code, hasChanged ? 0 : 1, `${commandFor('')[0]}, ${kilobytes} kB: ${stderr}`);
+      if (!/The change is made, but .* still holds tiles/.test(stdout + stderr)) continue;
+      notes++;
+      await terrawms(['import', tiny, ...OPTIONS, '--store', location]);
+      t.equal(await strayTilesOf(location), 0, 'the next command finishes the sweep');
+    }
+    t.ok(notes > 0);
+  }
 });
 
 t.test('a store that fills up mid-transaction keeps what it had', async (t) => {

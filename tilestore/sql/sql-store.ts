@@ -7,7 +7,7 @@ import { readLayer, readLayers, readPartialRevisions } from './read-catalog.js';
 import { type ReadHost, ReadHosts } from './read-hosts.js';
 import { findSourcesBy, findSourcesIn, listLinks, listSources, readSourcesIn } from './read-sources.js';
 import { SqlStagedPyramid } from './staging.js';
-import { sweep } from './sweep.js';
+import { sweep, sweepAfterChange } from './sweep.js';
 import { pagesOfTiles, selectTiles } from './tiles.js';
 import { raiseRevision, writeLayer } from './write-layer.js';
 
@@ -86,6 +86,7 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
     addKey: (key) => changeKeys(database, (sql) => insertKey(sql, key)),
     removeKey: (name) => changeKeys(database, (sql) => deleteKey(sql, name)),
     sweep: () => sweep(database),
+    sweepAfterChange: () => sweepAfterChange(database),
     close: async () => void (await Promise.all([database, ...replicas].map((host) => host.close()))),
   };
 }

@@ -62,3 +62,18 @@ export async function sweep(database: Database): Promise<void> {
   const anyDropped = 'SELECT 1 FROM pyramid WHERE revision IS NULL AND writer IS NULL LIMIT 1';
   while ((await database.query(anyDropped)).length > 0) await database.transaction(LOCK, deleteSome);
 }
+
+/** The change stands even if this fails, as it may on a full disk. So it does not throw: it returns a note for the user. */
+export async function sweepAfterChange(database: Database): Promise<string | undefined> {
+  try {
+    await sweep(database);
+    return undefined;
+  } catch (error) {
+    // The driver's own words. Ours would advise running the command again.
+    const { message } = ((error as Error).cause ?? error) as Error;
+    return (
+      `The change is made, but ${database.name} still holds tiles that it no longer needs (${message}). ` +
+      'If its disk is full, free some space. The next command that changes a layer deletes them.'
+    );
+  }
+}

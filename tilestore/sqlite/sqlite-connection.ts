@@ -155,6 +155,9 @@ export class SqliteConnection implements Transaction {
     if (/image is malformed|malformed database schema|undersize RTree/.test(message))
       return new DamagedFileError(this.name, message);
     const advice = ADVICE.find(([text]) => message.includes(text))?.[1];
-    return advice ? new StoreUnavailableError(`The store ${this.name} failed: ${message}. ${advice}`) : error;
+    if (!advice) return error;
+    return new StoreUnavailableError(`The store ${this.name} failed: ${message}. ${advice}`, {
+      cause: error,
+    });
   }
 }
