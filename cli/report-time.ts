@@ -19,16 +19,11 @@ export async function reportTime(store: TileStore, name: string, before?: Layer)
   const periods = periodsOf(layer).map((period) => nameOfPeriod(period, unit));
   if (periods.length > 0)
     print(`Layer ${layer.name} has ${counted(periods.length, unit)}: ${listOf(periods)}.`);
-  const lost =
-    before?.timeUnit === unit
-      ? periodsOf(before)
-          .map((period) => nameOfPeriod(period, unit))
-          .filter((period) => !periods.includes(period))
-      : [];
+  const remaining = new Set(periods);
+  const earlier = before?.timeUnit === unit ? periodsOf(before) : [];
+  const lost = earlier.map((period) => nameOfPeriod(period, unit)).filter((period) => !remaining.has(period));
   if (lost.length > 0) print(`It no longer has ${listOf(lost)}.`);
-  // Files by the year are each in a period or in none, so a large layer need not be listed.
-  const mosaics = layer.mosaics.filter(({ period }) => unit !== 'year' || period === '');
-  const sources = await store.listSources({ ...layer, mosaics });
+  const sources = await store.listSourcesOfDoubtfulPeriod(layer);
   const report = (test: (source: Source) => unknown, finding: string): void => {
     const names = sources.filter(test).map((source) => `${source.name} (id ${source.id})`);
     if (names.length > 0) print(`${listOf(names)}: ${finding}`);

@@ -6,11 +6,12 @@ import type {
   LayerWriter,
   NewSource,
   Source,
+  SourceFinder,
   StagedTiles,
   TileStore,
 } from '../tilestore/tile-store.js';
 import { periodOf } from '../tilestore/time/periods.js';
-import type { AddedSource, Destination, IncomingFile, SourceFinder } from './destination.js';
+import type { AddedSource, Destination, IncomingFile } from './destination.js';
 import { type LayerImport, timeUnitAfter } from './import-job.js';
 import { redrawOverviews } from './overviews/redraw.js';
 import { setTimeUnit } from './regroup.js';
@@ -36,18 +37,7 @@ async function findEarlierLink(
   { name, link, lonLatBox }: NewSource,
 ): Promise<Source | undefined> {
   if (!link) return undefined;
-  const namesake = (await writer.findSourcesBy('name', name)).findLast(
-    ({ pyramid }) => pyramid?.link?.address === link.address,
-  );
-  if (namesake) return namesake;
-  // A catalogue may have given it another name.
-  for (const mosaic of (await writer.readMosaics()).filter(({ hasLinks }) => hasLinks)) {
-    const earlier = (await writer.readSourcesIn(mosaic, lonLatBox)).find(
-      (near) => near.link?.address === link.address,
-    );
-    if (earlier) return (await writer.findSourcesBy('pyramidId', earlier.id)).at(0);
-  }
-  return undefined;
+  return (await writer.findLinksTo(link.address, name, lonLatBox)).at(-1);
 }
 
 function noteOnRelink(earlier: Source, file: NewSource): string {
@@ -72,7 +62,7 @@ export class AddToLayer implements Destination {
   }
 
   async begin(): Promise<Stretch | undefined> {
-    const layer = await this.store.readLayer(this.target);
+    const layer = await this.store.readLayerFacts(this.target);
     const timeUnit = timeUnitAfter(this.job, layer);
     this.timeUnit = timeUnit;
     if (layer && timeUnit !== layer.timeUnit)
@@ -132,7 +122,7 @@ export class AddToLayer implements Destination {
   /** With every file skipped, no transaction has applied the settings. */
   async end(hasFailures: boolean): Promise<void> {
     const { settings = {} } = this.job;
-    const layer = await this.store.readLayer(this.target);
+    const layer = await this.store.readLayerFacts(this.target);
     const given = Object.entries(settings) as [keyof LayerSettings, unknown][];
     if (hasFailures || !layer || given.every(([key, value]) => value === undefined || value === layer[key]))
       return;

@@ -1,12 +1,12 @@
 import type { Stretch } from '../sources/source-options.js';
-import type { Layer } from '../tilestore/catalog.js';
+import type { LayerFacts } from '../tilestore/catalog.js';
 import type {
   LayerTarget,
   LayerWriter,
   NewSource,
   Source,
+  SourceFinder,
   StagedTiles,
-  TileStore,
 } from '../tilestore/tile-store.js';
 
 /** A file of the command, and the sources already in the destination that are the same import of it. */
@@ -18,8 +18,6 @@ export interface IncomingFile {
   readonly captureDate?: string | null;
   readonly twins: readonly Source[];
 }
-
-export type SourceFinder = Pick<LayerWriter, 'findSourcesBy'>;
 
 /** Where an import's files go: on top of a layer, or into its replacement. */
 export interface Destination {
@@ -44,13 +42,9 @@ export interface AddedSource {
   readonly notes: readonly string[];
 }
 
-export function refuseGroup(layer: Layer | undefined): void {
-  if (!layer?.members.length) return;
+export function refuseGroup(layer: LayerFacts | undefined): void {
+  if (!layer?.isGroup) return;
   throw new Error(
     `${layer.name} is a group, which holds no imagery of its own. Name another layer with --layer.`,
   );
-}
-
-export function finderOf(store: TileStore, target: LayerTarget): SourceFinder {
-  return { findSourcesBy: (field, value) => store.findSourcesBy(target, field, value) };
 }

@@ -1,5 +1,5 @@
 import type { CatalogueEntry } from '../sources/remote/stac.js';
-import type { Layer, LayerSettings, TimeUnit } from '../tilestore/catalog.js';
+import type { LayerFacts, LayerSettings, TimeUnit } from '../tilestore/catalog.js';
 import type { Source } from '../tilestore/tile-store.js';
 import type { FileOptions } from './fingerprint.js';
 
@@ -38,6 +38,9 @@ export interface ImportObserver {
   onOtherYear?(added: Source, other: Source): void;
 }
 
-export function timeUnitAfter({ timeUnit }: LayerImport, layer: Layer | undefined): TimeUnit | null {
+export function timeUnitAfter(
+  { timeUnit }: LayerImport,
+  layer: Pick<LayerFacts, 'timeUnit'> | undefined,
+): TimeUnit | null {
   return timeUnit === undefined ? (layer?.timeUnit ?? null) : timeUnit;
 }

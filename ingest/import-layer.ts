@@ -3,15 +3,9 @@ import { shownAddress } from '../sources/remote/address.js';
 import type { Stretch } from '../sources/source-options.js';
 import { checkLayerName, type Layer } from '../tilestore/catalog.js';
 import { StoreUnavailableError } from '../tilestore/errors.js';
-import type { LayerWriter, Source, StagedTiles, TileStore } from '../tilestore/tile-store.js';
+import type { LayerWriter, Source, SourceFinder, StagedTiles, TileStore } from '../tilestore/tile-store.js';
 import { AddToLayer } from './add-to-layer.js';
-import {
-  type Destination,
-  finderOf,
-  type IncomingFile,
-  refuseGroup,
-  type SourceFinder,
-} from './destination.js';
+import { type Destination, type IncomingFile, refuseGroup } from './destination.js';
 import { hiddenShareOf } from './hidden-share.js';
 import type { FileOutcome, ImportObserver, LayerImport } from './import-job.js';
 import { type Input, withInput } from './input.js';
@@ -54,7 +48,7 @@ class Importer {
 
   async run(): Promise<FileOutcome[]> {
     checkLayerName(this.job.layerName);
-    refuseGroup(await this.store.readLayer({ name: this.job.layerName }));
+    refuseGroup(await this.store.readLayerFacts({ name: this.job.layerName }));
     this.stretch = await this.destination.begin();
     await this.store.sweep();
     await this.importFiles().finally(() => this.pool.close());
@@ -102,7 +96,7 @@ class Importer {
   }
 
   private async importFile(task: Task): Promise<FileOutcome> {
-    const finder = finderOf(this.store, this.destination.target);
+    const finder = this.store.finderOf(this.destination.target);
     for (;;) {
       // The file's bytes are compared first, since opening it can mean unpacking it.
       const identical = await this.findKept(finder, task);

@@ -5,10 +5,11 @@ import type {
   LayerWriter,
   NewSource,
   Source,
+  SourceFinder,
   StagedTiles,
   TileStore,
 } from '../tilestore/tile-store.js';
-import type { AddedSource, Destination, IncomingFile, SourceFinder } from './destination.js';
+import type { AddedSource, Destination, IncomingFile } from './destination.js';
 import { type LayerImport, timeUnitAfter } from './import-job.js';
 import { withInput } from './input.js';
 import { redrawOverviews } from './overviews/redraw.js';
@@ -101,6 +102,6 @@ export class ReplaceLayer implements Destination {
   }
 
   private async wantedTimeUnit(): Promise<TimeUnit | null> {
-    return timeUnitAfter(this.job, await this.store.readLayer({ name: this.job.layerName }));
+    return timeUnitAfter(this.job, await this.store.readLayerFacts({ name: this.job.layerName }));
   }
 }

@@ -59,7 +59,8 @@ export interface GroupMember extends ResolutionRange {
 
 export type TimeUnit = 'year' | 'month' | 'day';
 
-export interface Layer extends LayerSettings {
+/** What is known of a layer without reading its mosaics, of which it may have thousands. */
+export interface LayerFacts extends LayerSettings {
   readonly id: number;
   readonly name: string;
   /** The store's revision when anything about the layer last changed. */
@@ -67,6 +68,10 @@ export interface Layer extends LayerSettings {
   readonly stretch: { readonly low: number; readonly high: number } | undefined;
   /** What its files are grouped by. Null if it has no time. */
   readonly timeUnit: TimeUnit | null;
+  readonly isGroup: boolean;
+}
+
+export interface Layer extends Omit<LayerFacts, 'isGroup'> {
   /** The systems that its files came in. */
   readonly srsCodes: readonly string[];
   /** Bottom first. A group has none, and nor has a layer whose files were all removed. */

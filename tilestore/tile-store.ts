@@ -3,7 +3,15 @@ import type { Box, Point } from '../geo/box.js';
 import type { Scale, Scene } from '../geo/scene.js';
 import type { CrsDescription } from '../geo/systems/description.js';
 import type { ImageSize, TileAddress } from '../geo/tile-grid.js';
-import type { AccessKey, Catalog, Layer, LayerSettings, Mosaic, ResolutionRange } from './catalog.js';
+import type {
+  AccessKey,
+  Catalog,
+  Layer,
+  LayerFacts,
+  LayerSettings,
+  Mosaic,
+  ResolutionRange,
+} from './catalog.js';
 import type { Pyramid, PyramidTile, SourcePyramid, StoredLink } from './pyramid.js';
 import type { Database, Sql } from './sql/database.js';
 
@@ -58,7 +66,7 @@ export interface NewSource extends SourceFacts, ImageSize {
   readonly lonLatBox: Box;
 }
 
-export type SourceField = 'id' | 'pyramidId' | 'name' | 'contentHash' | 'imageHash';
+export type SourceField = 'id' | 'name' | 'contentHash' | 'imageHash';
 
 /** A layer or, unseen until it takes that layer's place, its replacement. */
 export interface LayerTarget {
@@ -101,13 +109,21 @@ export interface StagedTiles {
   readonly bytes: number;
 }
 
+/** Looks up the sources of one layer, bottom first. The cost does not grow with the layer. */
+export interface SourceFinder {
+  /** Given a period, it leaves out the sources of other periods, but not the undated ones. */
+  findSourcesBy(field: SourceField, value: string | number, period?: string): Promise<Source[]>;
+  /** The links to the address, among the sources that have the name or touch the box. */
+  findLinksTo(address: string, name: string, lonLatBox: Box): Promise<Source[]>;
+}
+
 /** One transaction on one layer. It reads what it has written. It leaves drawing overviews to its caller. */
-export interface LayerWriter extends ImageryReader {
+export interface LayerWriter extends ImageryReader, SourceFinder {
   /** The layer as the transaction found it. Undefined if the transaction is creating it. */
-  readonly before: Layer | undefined;
-  readMosaics(): Promise<Mosaic[]>;
+  readonly before: LayerFacts | undefined;
+  /** Of all periods, unless some are given. */
+  readMosaics(periods?: Iterable<string>): Promise<Mosaic[]>;
   listSources(): Promise<Source[]>;
-  findSourcesBy(field: SourceField, value: string | number): Promise<Source[]>;
   /** Puts it in its mosaic, which is created or grown. With no position it goes on top. A link has no tiles. */
   addSource(source: NewSource, staged: StagedTiles | undefined, position?: number): Promise<Source>;
   updateSource(
@@ -140,9 +156,12 @@ export interface TileStore extends ImageryReader {
   readRevision(): Promise<number>;
   readCatalog(): Promise<Catalog>;
   readLayer(target: LayerTarget): Promise<Layer | undefined>;
+  readLayerFacts(target: LayerTarget): Promise<LayerFacts | undefined>;
   /** Bottom first. */
   listSources(layer: Layer): Promise<Source[]>;
-  findSourcesBy(target: LayerTarget, field: SourceField, value: string | number): Promise<Source[]>;
+  /** Those of a layer with time whose date does not tell their period. Bottom first. */
+  listSourcesOfDoubtfulPeriod(layer: Layer): Promise<Source[]>;
+  finderOf(target: LayerTarget): SourceFinder;
   /** The layer's sources that may show in the box, topmost first. One of format 2 must hold the box's centre. */
   findSourcesIn(layer: Layer, lonLatBox: Box): Promise<Source[]>;
   /** Of every layer, and of every unfinished replacement. */

@@ -80,7 +80,7 @@ export async function groupLayers(
   });
   await withStore(location, 'write', (store) =>
     store.writeLayer(name, async (writer) => {
-      if (writer.before?.members.length === 0)
+      if (writer.before && !writer.before.isGroup)
         throw new Error(`${name} is a layer of imagery. Give the group another name.`);
       await writer.update(settings);
       await writer.setMembers(members);

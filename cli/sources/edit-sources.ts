@@ -1,10 +1,9 @@
 import { basename, dirname } from 'node:path';
-import { finderOf, type SourceFinder } from '../../ingest/destination.js';
 import { setCaptureDates } from '../../ingest/regroup.js';
 import { checkRemovable, removeSources } from '../../ingest/remove-sources.js';
 import { findDate } from '../../sources/dates/find-date.js';
 import type { Layer } from '../../tilestore/catalog.js';
-import type { Source } from '../../tilestore/tile-store.js';
+import type { Source, SourceFinder } from '../../tilestore/tile-store.js';
 import { confirmRemoval } from '../confirm.js';
 import { editLayer, existingImageryLayer, readCatalog } from '../existing-layer.js';
 import { counted, formatBytes, formatTable, print } from '../output.js';
@@ -59,7 +58,7 @@ export async function removeNamedSources(
 ): Promise<void> {
   const layer = existingImageryLayer(await readCatalog(location), layerName);
   const named = await withStore(location, 'read', (store) =>
-    findSources(finderOf(store, layer), layer, names),
+    findSources(store.finderOf(layer), layer, names),
   );
   for (const source of named)
     checkRemovable(source, `Nothing was removed. ${source.name} cannot be taken out`);

@@ -86,7 +86,7 @@ async function redrawMosaic(
  * proportion to their ground, not to the layer.
  */
 export async function redrawOverviews(writer: LayerWriter, changed: readonly Source[]): Promise<void> {
-  const mosaics = await writer.readMosaics();
+  const mosaics = await writer.readMosaics(changed.map(({ mosaic }) => mosaic.period));
   const cache = new TileCache(writer, CACHE_BYTES, linkedTiles);
   try {
     for (const mosaic of mosaics) {

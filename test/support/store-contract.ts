@@ -82,7 +82,7 @@ export function testStoreContract(t, newLocation) {
       layers: new Map(),
       keys: [],
     });
-    t.same(await reader.findSourcesBy({ name: 'DOQ' }, 'name', 'a'), []);
+    t.same(await reader.finderOf({ name: 'DOQ' }).findSourcesBy('name', 'a'), []);
     await addSource(await open(t, location), 'DOQ', sourceOf('a'));
     t.same([...(await reader.readCatalog()).layers.keys()], ['doq']);
     await t.rejects(addSource(reader, 'DOQ', sourceOf('b')), /read-?only/);
@@ -158,7 +158,7 @@ export function testStoreContract(t, newLocation) {
     await addSource(store, 'DRG', sourceOf('b'));
     for (const [field, value] of Object.entries({ name: 'a', contentHash: 'a', imageHash: 'image a', id })) {
       const found = await Promise.all(
-        ['doq', 'DRG'].map((name) => store.findSourcesBy({ name }, field, value)),
+        ['doq', 'DRG'].map((name) => store.finderOf({ name }).findSourcesBy(field, value)),
       );
       t.same(found.map(namesOf), [['a'], []], field);
     }
@@ -391,7 +391,7 @@ export function testStoreContract(t, newLocation) {
     const look = async () => ({
       revision: await store.readRevision(),
       title: (await store.readLayer({ name: 'DOQ' })).title,
-      names: namesOf(await store.findSourcesBy({ name: 'DOQ' }, 'name', 'b')),
+      names: namesOf(await store.finderOf({ name: 'DOQ' }).findSourcesBy('name', 'b')),
       tiles: [await read(store, pyramid, address(0, -1, 0)), await read(store, mosaic, address(1, 1, 11))],
     });
     const before = await look();

@@ -5,12 +5,13 @@ import {
   type Catalog,
   type GroupMember,
   type Layer,
+  type LayerFacts,
   type LayerSettings,
   layerKey,
   type Mosaic,
 } from '../catalog.js';
 import type { LayerTarget } from '../tile-store.js';
-import type { Sql } from './database.js';
+import type { Sql, SqlValue } from './database.js';
 
 interface LayerRow extends Omit<LayerSettings, 'isPrivate'> {
   is_private: number;
@@ -97,54 +98,72 @@ function drawingOrder(a: Mosaic, b: Mosaic): number {
   );
 }
 
-export async function readMosaics(sql: Sql, target: LayerTarget): Promise<Mosaic[]> {
-  const rows = await sql.query<MosaicRow>(
-    `${SELECT_MOSAICS} WHERE layer_id = (SELECT id FROM layer WHERE name_key = $1)`,
-    [keyOfTarget(target)],
-  );
+/** Of all periods, unless some are given. */
+export async function readMosaics(
+  sql: Sql,
+  target: LayerTarget,
+  periods?: Iterable<string>,
+): Promise<Mosaic[]> {
+  const ofLayer = `${SELECT_MOSAICS} WHERE layer_id = (SELECT id FROM layer WHERE name_key = $1)`;
+  const key = keyOfTarget(target);
+  const rows = periods ? [] : await sql.query<MosaicRow>(ofLayer, [key]);
+  for (const period of new Set(periods))
+    rows.push(...(await sql.query<MosaicRow>(`${ofLayer} AND period = $2`, [key, period])));
   return rows.map((row) => mosaicFromRow(row, target.name)).sort(drawingOrder);
 }
 
-/** Every layer, or every replacement, by its key. */
-export async function readLayers(sql: Sql, isReplacement: boolean = false): Promise<Map<string, Layer>> {
+function factsFromRow(row: LayerRow): Omit<LayerFacts, 'isGroup'> {
+  const { id, name, revision, title, abstract, attribution, resampling, theme } = row;
+  const { stretch_low: low, stretch_high: high } = row;
+  return {
+    id,
+    name,
+    revision,
+    title,
+    abstract,
+    attribution,
+    resampling,
+    theme,
+    isPrivate: row.is_private === 1,
+    timeUnit: row.time_unit,
+    stretch: low === null || high === null ? undefined : { low, high },
+  };
+}
+
+export async function readLayerFacts(sql: Sql, target: LayerTarget): Promise<LayerFacts | undefined> {
+  const [row] = await sql.query<LayerRow & { is_group: 1 | null }>(
+    `SELECT ${LAYER_COLUMNS}, (SELECT 1 FROM group_member WHERE group_id = layer.id LIMIT 1) AS is_group
+     FROM layer WHERE name_key = $1`,
+    [keyOfTarget(target)],
+  );
+  return row && { ...factsFromRow(row), isGroup: row.is_group === 1 };
+}
+
+/** By their keys, in order. `selectIds` is SQL for the ids of the layers, and must include the members of any group. */
+async function readLayersWithIds(
+  sql: Sql,
+  selectIds: string,
+  values: readonly SqlValue[],
+): Promise<Map<string, Layer>> {
+  const select = <Row>(text: string): Promise<Row[]> => sql.query<Row>(text, values);
   const layers = new Map<number, Layer & { srsCodes: string[]; mosaics: Mosaic[]; members: GroupMember[] }>();
   const byKey: [string, Layer][] = [];
-  for (const row of await sql.query<LayerRow>(
-    `SELECT ${LAYER_COLUMNS} FROM layer WHERE is_replacement = $1`,
-    [Number(isReplacement)],
-  )) {
-    const {
-      name_key: key,
-      stretch_low: low,
-      stretch_high: high,
-      is_private: isPrivate,
-      time_unit: timeUnit,
-      ...fields
-    } = row;
-    const stretch = low === null || high === null ? undefined : { low, high };
-    const layer = {
-      ...fields,
-      isPrivate: isPrivate === 1,
-      timeUnit,
-      stretch,
-      srsCodes: [],
-      mosaics: [],
-      members: [],
-    };
+  for (const row of await select<LayerRow>(`SELECT ${LAYER_COLUMNS} FROM layer WHERE id IN (${selectIds})`)) {
+    const layer = { ...factsFromRow(row), srsCodes: [], mosaics: [], members: [] };
     layers.set(row.id, layer);
-    byKey.push([key, layer]);
+    byKey.push([row.name_key, layer]);
   }
-  for (const row of await sql.query<MosaicRow>(SELECT_MOSAICS)) {
+  for (const row of await select<MosaicRow>(`${SELECT_MOSAICS} WHERE layer_id IN (${selectIds})`)) {
     const layer = layers.get(row.layer_id);
     layer?.mosaics.push(mosaicFromRow(row, layer.name));
   }
-  for (const row of await sql.query<{ layer_id: number; code: string }>(
-    'SELECT DISTINCT layer_id, code FROM mosaic_srs JOIN mosaic ON mosaic.id = mosaic_id',
-  )) {
-    layers.get(row.layer_id)?.srsCodes.push(row.code);
-  }
-  const members = await sql.query<MemberRow>(
-    'SELECT group_id, layer_id, min_metres_per_pixel, max_metres_per_pixel FROM group_member ORDER BY position',
+  const codes = await select<{ layer_id: number; code: string }>(
+    `SELECT DISTINCT layer_id, code FROM mosaic_srs JOIN mosaic ON mosaic.id = mosaic_id WHERE layer_id IN (${selectIds})`,
+  );
+  for (const row of codes) layers.get(row.layer_id)?.srsCodes.push(row.code);
+  const members = await select<MemberRow>(
+    `SELECT group_id, layer_id, min_metres_per_pixel, max_metres_per_pixel FROM group_member
+     WHERE group_id IN (${selectIds}) ORDER BY position`,
   );
   for (const row of members) {
     const layer = layers.get(row.layer_id);
@@ -161,8 +180,15 @@ export async function readLayers(sql: Sql, isReplacement: boolean = false): Prom
   return new Map(byKey.sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
+export function readLayers(sql: Sql): Promise<Map<string, Layer>> {
+  return readLayersWithIds(sql, 'SELECT id FROM layer WHERE is_replacement = 0', []);
+}
+
 export async function readLayer(sql: Sql, target: LayerTarget): Promise<Layer | undefined> {
-  return (await readLayers(sql, target.isReplacement)).get(keyOfTarget(target));
+  const key = keyOfTarget(target);
+  const withMembers = `SELECT id FROM layer WHERE name_key = $1
+    UNION SELECT layer_id FROM group_member JOIN layer ON layer.id = group_id WHERE name_key = $1`;
+  return (await readLayersWithIds(sql, withMembers, [key])).get(key);
 }
 
 export async function readPartialRevisions(

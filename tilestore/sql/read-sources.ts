@@ -15,12 +15,13 @@ import { type Crs, longitudeNear } from '../../geo/crs.js';
 import { findCrs } from '../../geo/crs-registry.js';
 import { buildCrs } from '../../geo/systems/build-crs.js';
 import { topScaleOfImage } from '../../geo/tile-grid.js';
-import { byRank, type Mosaic } from '../catalog.js';
+import { byRank, type Layer, type Mosaic } from '../catalog.js';
 import { StaleCatalogError } from '../errors.js';
 import type { SourcePyramid, StoredLink } from '../pyramid.js';
-import type { LayerTarget, LinkedAddress, Source, SourceField } from '../tile-store.js';
-import type { Dialect, Sql, SqlValue } from './database.js';
-import { EXTENT_COLUMNS, type ExtentRow, extentsOfRow, keyOfTarget, readMosaics } from './read-catalog.js';
+import type { LinkedAddress, Source } from '../tile-store.js';
+import { LENGTH_BY_UNIT } from '../time/periods.js';
+import type { Dialect, Sql } from './database.js';
+import { EXTENT_COLUMNS, type ExtentRow, extentsOfRow } from './read-catalog.js';
 
 /** For a file of format 2, all but the name and the position are null. */
 interface PyramidRow extends ExtentRow {
@@ -36,9 +37,10 @@ interface PyramidRow extends ExtentRow {
   link: string | null;
 }
 
-interface SourceRow extends PyramidRow {
+export interface SourceRow extends PyramidRow {
   id: number;
   mosaic_id: number;
+  period: string;
   content_hash: string;
   image_hash: string | null;
   options_hash: string;
@@ -50,18 +52,12 @@ interface SourceRow extends PyramidRow {
 }
 
 const PYRAMID_COLUMNS = `pyramid_id, pyramid.revision, source.name, position, width, height, srs_code, description,
-  pixel_to_crs, link, ${EXTENT_COLUMNS}`;
+  pixel_to_crs, link, ${EXTENT_COLUMNS.map((column) => `source.${column}`)}`;
 const JOINED_SOURCES = 'source LEFT JOIN pyramid ON pyramid.id = pyramid_id LEFT JOIN crs ON crs.id = crs_id';
-const SELECT_SOURCES = `SELECT source.id, mosaic_id, content_hash, image_hash, options_hash, capture_date,
-  metres_per_pixel, outline, tile_count, byte_count, ${PYRAMID_COLUMNS} FROM ${JOINED_SOURCES}`;
+export const SELECT_SOURCES: string = `SELECT source.id, mosaic_id, home.period, content_hash, image_hash, options_hash,
+  capture_date, metres_per_pixel, outline, source.tile_count, byte_count, ${PYRAMID_COLUMNS}
+  FROM ${JOINED_SOURCES} LEFT JOIN mosaic AS home ON home.id = mosaic_id`;
 
-const COLUMN_BY_FIELD = {
-  id: 'source.id',
-  pyramidId: 'source.pyramid_id',
-  name: 'source.name',
-  contentHash: 'content_hash',
-  imageHash: 'image_hash',
-};
 const SOURCES_PER_PAGE = 2000;
 /** A footprint is within this of its file's true outline. */
 const FOOTPRINT_ERROR_DEGREES = 1e-5;
@@ -108,7 +104,7 @@ function pyramidFromRow(row: PyramidRow, { layerName }: Mosaic): SourcePyramid |
 }
 
 /** Those of the rows that belong to one of the mosaics, bottom first. */
-function sourcesFromRows(rows: readonly SourceRow[], mosaics: readonly Mosaic[]): Source[] {
+export function sourcesFromRows(rows: readonly SourceRow[], mosaics: readonly Mosaic[]): Source[] {
   const mosaicById = new Map(mosaics.map((mosaic) => [mosaic.id, mosaic]));
   const sources = rows.flatMap((row): Source[] => {
     const mosaic = mosaicById.get(row.mosaic_id);
@@ -163,19 +159,18 @@ export async function* listLinks(sql: Sql): AsyncGenerator<LinkedAddress> {
   }
 }
 
-export async function findSourcesBy(
+export async function listSourcesOfDoubtfulPeriod(
   sql: Sql,
-  target: LayerTarget,
-  field: SourceField,
-  value: SqlValue,
+  { id, mosaics, timeUnit }: Layer,
 ): Promise<Source[]> {
-  // The "+ 0" keeps the planner to the field's index, so that it does not walk all of the layer's sources.
+  if (!timeUnit) return [];
+  // Any date tells its year, so the sources of such periods need no look.
+  const mosaicCondition = timeUnit === 'year' ? "period = ''" : 'true';
   const rows = await sql.query<SourceRow>(
-    `${SELECT_SOURCES} WHERE ${COLUMN_BY_FIELD[field]} = $1
-     AND mosaic_id + 0 IN (SELECT mosaic.id FROM mosaic JOIN layer ON layer.id = layer_id WHERE name_key = $2)`,
-    [value, keyOfTarget(target)],
+    `${SELECT_SOURCES} WHERE layer_id = $1 AND ${mosaicCondition} AND (period = '' OR length(capture_date) < $2)`,
+    [id, LENGTH_BY_UNIT[timeUnit]],
   );
-  return rows.length > 0 ? sourcesFromRows(rows, await readMosaics(sql, target)) : [];
+  return sourcesFromRows(rows, mosaics);
 }
 
 /** A footprint that crosses 180 degrees runs on past it, so a box is looked for in each turn of the globe. */

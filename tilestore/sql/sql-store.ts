@@ -3,9 +3,16 @@ import { StoreUnavailableError } from '../errors.js';
 import type { LayerSize, TileStore } from '../tile-store.js';
 import type { Database, Sql } from './database.js';
 import { deleteKey, insertKey, readKeys } from './keys.js';
-import { readLayer, readLayers, readPartialRevisions } from './read-catalog.js';
+import { readLayer, readLayerFacts, readLayers, readPartialRevisions } from './read-catalog.js';
 import { type ReadHost, ReadHosts } from './read-hosts.js';
-import { findSourcesBy, findSourcesIn, listLinks, listSources, readSourcesIn } from './read-sources.js';
+import {
+  findSourcesIn,
+  listLinks,
+  listSources,
+  listSourcesOfDoubtfulPeriod,
+  readSourcesIn,
+} from './read-sources.js';
+import { SqlSourceFinder } from './source-finder.js';
 import { SqlStagedPyramid } from './staging.js';
 import { sweep, sweepAfterChange } from './sweep.js';
 import { pagesOfTiles, selectTiles } from './tiles.js';
@@ -72,10 +79,12 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
         }));
       }),
     readLayer: (target) => readLayer(hosts.primary, target),
+    readLayerFacts: (target) => readLayerFacts(hosts.primary, target),
     readTiles: (tiles) => hosts.spread((host) => selectTiles(host, dialect, tiles)),
     readSourcesIn: (mosaic, box) => hosts.spread((host) => readSourcesIn(host, dialect, mosaic, box)),
     listSources: ({ mosaics }) => listSources(hosts.primary, mosaics),
-    findSourcesBy: (target, field, value) => findSourcesBy(hosts.primary, target, field, value),
+    listSourcesOfDoubtfulPeriod: (layer) => listSourcesOfDoubtfulPeriod(hosts.primary, layer),
+    finderOf: (target) => new SqlSourceFinder(hosts.primary, dialect, target),
     findSourcesIn: ({ mosaics }, box) =>
       hosts.preferPrimary((host) => findSourcesIn(host, dialect, mosaics, box)),
     listLinks: () => listLinks(hosts.primary),

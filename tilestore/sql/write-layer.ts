@@ -1,13 +1,14 @@
 import type { Box } from '../../geo/box.js';
 import type { Scale } from '../../geo/scene.js';
 import type { TileAddress } from '../../geo/tile-grid.js';
-import { checkLayerName, type Layer, layerKey, type Mosaic } from '../catalog.js';
+import { checkLayerName, type Layer, type LayerFacts, layerKey, type Mosaic } from '../catalog.js';
 import type { Pyramid, PyramidTile, SourcePyramid } from '../pyramid.js';
-import type { LayerTarget, LayerWriter, NewSource, Source, SourceField, StagedTiles } from '../tile-store.js';
+import type { LayerTarget, LayerWriter, NewSource, Source, StagedTiles } from '../tile-store.js';
 import { periodOf } from '../time/periods.js';
 import { type Database, type Dialect, insertRow, type Sql, updateRow } from './database.js';
-import { keyOfTarget, readLayer, readMosaics } from './read-catalog.js';
-import { findSourcesBy, listSources, readSourcesIn } from './read-sources.js';
+import { keyOfTarget, readLayerFacts, readMosaics } from './read-catalog.js';
+import { listSources, readSourcesIn } from './read-sources.js';
+import { SqlSourceFinder } from './source-finder.js';
 import { publishPyramid, stageTiles } from './staging.js';
 import { deleteTiles, insertTiles, pagesOfTiles, selectTiles } from './tiles.js';
 import {
@@ -41,18 +42,19 @@ export async function raiseRevision(sql: Sql): Promise<number> {
   return revision;
 }
 
-class SqlLayerWriter implements LayerWriter {
+class SqlLayerWriter extends SqlSourceFinder implements LayerWriter {
   private readonly changedPyramidIds = new Set<number>();
   private timeUnit: Layer['timeUnit'];
   private wasPublic: boolean;
 
   constructor(
-    private readonly sql: Sql,
-    private readonly dialect: Dialect,
-    private target: LayerTarget,
+    sql: Sql,
+    dialect: Dialect,
+    target: LayerTarget,
     private layerId: number,
-    readonly before: Layer | undefined,
+    readonly before: LayerFacts | undefined,
   ) {
+    super(sql, dialect, target);
     this.timeUnit = before?.timeUnit ?? null;
     this.wasPublic = !target.isReplacement && before?.isPrivate === false;
   }
@@ -65,16 +67,12 @@ class SqlLayerWriter implements LayerWriter {
     return readSourcesIn(this.sql, this.dialect, mosaic, lonLatBox);
   }
 
-  readMosaics(): Promise<Mosaic[]> {
-    return readMosaics(this.sql, this.target);
+  readMosaics(periods?: Iterable<string>): Promise<Mosaic[]> {
+    return readMosaics(this.sql, this.target, periods);
   }
 
   async listSources(): Promise<Source[]> {
     return listSources(this.sql, await this.readMosaics());
-  }
-
-  findSourcesBy(field: SourceField, value: string | number): Promise<Source[]> {
-    return findSourcesBy(this.sql, this.target, field, value);
   }
 
   async addSource(source: NewSource, tiles: StagedTiles | undefined, position?: number): Promise<Source> {
@@ -124,7 +122,8 @@ class SqlLayerWriter implements LayerWriter {
 
   async removeSources(sources: readonly Source[]): Promise<void> {
     await deleteSources(this.sql, sources);
-    await shrinkMosaics(this.sql, await this.readMosaics(), sources);
+    const periods = sources.map(({ mosaic }) => mosaic.period);
+    await shrinkMosaics(this.sql, await this.readMosaics(periods), sources);
     for (const { mosaic } of sources) this.changedPyramidIds.add(mosaic.id);
   }
 
@@ -169,10 +168,10 @@ class SqlLayerWriter implements LayerWriter {
 
   async publishReplacement(): Promise<void> {
     const { sql, layerId: replacementId } = this;
-    const { stretch } = (await readLayer(sql, this.target)) ?? {};
+    const { stretch } = (await readLayerFacts(sql, this.target)) ?? {};
     this.target = { name: this.target.name };
-    const layer = await readLayer(sql, this.target);
-    if (layer?.members.length) throw new Error(`${layer.name} has become a group, and was left as it is.`);
+    const layer = await readLayerFacts(sql, this.target);
+    if (layer?.isGroup) throw new Error(`${layer.name} has become a group, and was left as it is.`);
     this.wasPublic = layer?.isPrivate === false;
     this.layerId = layer?.id ?? (await insertLayer(sql, this.target));
     await dropMosaicsOf(sql, this.layerId);
@@ -182,7 +181,7 @@ class SqlLayerWriter implements LayerWriter {
   }
 
   async remove(): Promise<void> {
-    const replacement = await readLayer(this.sql, { name: this.target.name, isReplacement: true });
+    const replacement = await readLayerFacts(this.sql, { name: this.target.name, isReplacement: true });
     for (const id of new Set([this.layerId, replacement?.id ?? this.layerId])) {
       await dropMosaicsOf(this.sql, id);
       await this.sql.query('DELETE FROM layer WHERE id = $1', [id]);
@@ -216,7 +215,7 @@ export async function writeLayer<Result>(
   checkLayerName(target.name);
   // A layer and its replacement share a lock.
   return database.transaction(`layer ${layerKey(target.name)}`, async (sql) => {
-    const before = await readLayer(sql, target);
+    const before = await readLayerFacts(sql, target);
     const layerId = before?.id ?? (await insertLayer(sql, target));
     const writer = new SqlLayerWriter(sql, database.dialect, target, layerId, before);
     const result = await work(writer);

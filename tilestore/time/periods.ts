@@ -1,7 +1,7 @@
 // Dates, and the periods that a layer groups them into. A date is YYYY-MM-DD or, where no more is known, YYYY-MM or YYYY.
 import { imageryLayersOf, type Layer, type TimeUnit } from '../catalog.js';
 
-const LENGTH_BY_UNIT: Readonly<Record<TimeUnit, number>> = { year: 4, month: 7, day: 10 };
+export const LENGTH_BY_UNIT: Readonly<Record<TimeUnit, number>> = { year: 4, month: 7, day: 10 };
 
 export function firstDayOf(date: string): string {
   return `${date}-01-01`.slice(0, 10);
