@@ -1,8 +1,8 @@
 // Fills a store with a great many small files, through the importer's parts but without a transaction for each.
 import { applyAffine } from '../geo/affine.js';
 import { topScaleOfImage } from '../geo/tile-grid.js';
+import { ImageryEditor } from '../ingest/imagery-editor.js';
 import { withInput } from '../ingest/input.js';
-import { redrawOverviews } from '../ingest/overviews/redraw.js';
 import { cutBlock } from '../ingest/pyramid/cut-block.js';
 import { type StoredImage, storedImageOf } from '../ingest/pyramid/stored-image.js';
 import { findScenePosition } from '../ingest/scene-position.js';
@@ -58,10 +58,10 @@ export async function writeChipStore(
         ]);
       }
     });
-    await store.writeLayer('photo', async (writer) => {
+    await new ImageryEditor(store).edit({ name: 'photo' }, async ({ writer, redraw }) => {
       const added: Source[] = [];
       for (const [source, staged] of chips) added.push(await writer.addSource(source, staged));
-      await redrawOverviews(writer, added);
+      await redraw(added);
     });
   }
   opened.close();

@@ -1,6 +1,6 @@
 // Finds and edits a layer that a command names.
+import type { ImageryEdit } from '../ingest/imagery-editor.js';
 import { type Catalog, describeLayerNames, findLayer, type Layer } from '../tilestore/catalog.js';
-import type { LayerWriter } from '../tilestore/tile-store.js';
 import { withYearLayers } from '../tilestore/time/year-layers.js';
 import { printNote } from './output.js';
 import { withStore } from './store-option.js';
@@ -32,12 +32,13 @@ export function existingImageryLayer(catalog: Catalog, name: string): Layer {
 export function editLayer<Result>(
   location: string,
   { name }: Layer,
-  work: (writer: LayerWriter) => Promise<Result>,
+  work: (edit: ImageryEdit) => Promise<Result>,
 ): Promise<Result> {
   return withStore(location, 'write', async (store) => {
-    const result = await store.writeLayer(name, (writer) => {
-      if (!writer.before) throw new Error(`Layer ${name} has just been removed.`);
-      return work(writer);
+    const { ImageryEditor } = await import('../ingest/imagery-editor.js');
+    const result = await new ImageryEditor(store).edit({ name }, (edit) => {
+      if (!edit.writer.before) throw new Error(`Layer ${name} has just been removed.`);
+      return work(edit);
     });
     const note = await store.sweepAfterChange();
     if (note) printNote(note);

@@ -12,8 +12,8 @@ import type {
 } from '../tilestore/tile-store.js';
 import { periodOf } from '../tilestore/time/periods.js';
 import type { AddedSource, Destination, IncomingFile } from './destination.js';
+import type { ImageryEdit, ImageryEditor } from './imagery-editor.js';
 import { type LayerImport, timeUnitAfter } from './import-job.js';
-import { redrawOverviews } from './overviews/redraw.js';
 import { setTimeUnit } from './regroup.js';
 import { checkRemovable } from './remove-sources.js';
 
@@ -56,6 +56,7 @@ export class AddToLayer implements Destination {
 
   constructor(
     private readonly store: TileStore,
+    private readonly editor: ImageryEditor,
     private readonly job: LayerImport,
   ) {
     this.target = { name: job.layerName };
@@ -66,7 +67,7 @@ export class AddToLayer implements Destination {
     const timeUnit = timeUnitAfter(this.job, layer);
     this.timeUnit = timeUnit;
     if (layer && timeUnit !== layer.timeUnit)
-      await this.store.writeLayer(this.target, (writer) => setTimeUnit(writer, timeUnit));
+      await this.editor.edit(this.target, (edit) => setTimeUnit(edit, timeUnit));
     return layer?.stretch;
   }
 
@@ -88,9 +89,10 @@ export class AddToLayer implements Destination {
     return false;
   }
 
-  async add(writer: LayerWriter, file: NewSource, staged: StagedTiles | undefined): Promise<AddedSource> {
+  async add(edit: ImageryEdit, file: NewSource, staged: StagedTiles | undefined): Promise<AddedSource> {
+    const { writer } = edit;
     await writer.update(this.job.settings ?? {});
-    if (!writer.before) await setTimeUnit(writer, this.timeUnit);
+    if (!writer.before) await setTimeUnit(edit, this.timeUnit);
     else this.timeUnit = writer.before.timeUnit;
     const relinked = await findEarlierLink(writer, file);
     const outdated = relinked ?? (this.job.update ? await this.findOutdated(writer, file) : undefined);
@@ -113,10 +115,13 @@ export class AddToLayer implements Destination {
       staged,
       outdated?.position,
     );
-    this.addedIds.add(source.id);
     if (outdated) await writer.removeSources([outdated]);
-    await redrawOverviews(writer, outdated ? [source, outdated] : [source]);
+    await edit.redraw(outdated ? [source, outdated] : [source]);
     return { source, notes };
+  }
+
+  onAdded(source: Source): void {
+    this.addedIds.add(source.id);
   }
 
   /** With every file skipped, no transaction has applied the settings. */

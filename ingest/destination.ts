@@ -1,13 +1,7 @@
 import type { Stretch } from '../sources/source-options.js';
 import type { LayerFacts } from '../tilestore/catalog.js';
-import type {
-  LayerTarget,
-  LayerWriter,
-  NewSource,
-  Source,
-  SourceFinder,
-  StagedTiles,
-} from '../tilestore/tile-store.js';
+import type { LayerTarget, NewSource, Source, SourceFinder, StagedTiles } from '../tilestore/tile-store.js';
+import type { ImageryEdit } from './imagery-editor.js';
 
 /** A file of the command, and the sources already in the destination that are the same import of it. */
 export interface IncomingFile {
@@ -29,11 +23,13 @@ export interface Destination {
   /** For a file that was not imported, since `source` is there. True if an unfinished run had put it there. */
   keep(source: Source, file: IncomingFile): Promise<boolean>;
   add(
-    writer: LayerWriter,
+    edit: ImageryEdit,
     source: NewSource,
     staged: StagedTiles | undefined,
     index: number,
   ): Promise<AddedSource>;
+  /** After the transaction of `add` has committed. */
+  onAdded(source: Source, index: number): void;
   end(hasFailures: boolean): Promise<void>;
 }
 

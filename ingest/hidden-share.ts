@@ -2,13 +2,13 @@ import { intersection } from '../geo/box.js';
 import { createBitmap, NO_PAUSE, OPAQUE } from '../raster/bitmap.js';
 import { Canvas } from '../render/canvas.js';
 import { drawSteps } from '../render/draw-steps.js';
+import type { LinkedTiles } from '../render/linked-tiles.js';
 import { planFile, planRank, ranksOf } from '../render/plan.js';
 import { SourceCache } from '../render/source-cache.js';
 import { TileCache } from '../render/tile-cache.js';
 import type { WarpStep } from '../render/warp-steps.js';
 import { byRank, type Mosaic } from '../tilestore/catalog.js';
 import type { ImageryReader, Source } from '../tilestore/tile-store.js';
-import { linkedTiles } from './overviews/linked-tiles.js';
 
 const SAMPLES_PER_SIDE = 64;
 
@@ -17,6 +17,7 @@ export async function hiddenShareOf(
   reader: ImageryReader,
   source: Source,
   mosaics: readonly Mosaic[],
+  linkedTiles: LinkedTiles,
 ): Promise<number> {
   const { box, lonLatBox } = source.pyramid ?? source.mosaic;
   const above = mosaics.filter(

@@ -3,10 +3,11 @@ import { shownAddress } from '../sources/remote/address.js';
 import type { Stretch } from '../sources/source-options.js';
 import { checkLayerName, type Layer } from '../tilestore/catalog.js';
 import { StoreUnavailableError } from '../tilestore/errors.js';
-import type { LayerWriter, Source, SourceFinder, StagedTiles, TileStore } from '../tilestore/tile-store.js';
+import type { Source, SourceFinder, StagedTiles, TileStore } from '../tilestore/tile-store.js';
 import { AddToLayer } from './add-to-layer.js';
 import { type Destination, type IncomingFile, refuseGroup } from './destination.js';
 import { hiddenShareOf } from './hidden-share.js';
+import { type ImageryEdit, ImageryEditor } from './imagery-editor.js';
 import type { FileOutcome, ImportObserver, LayerImport } from './import-job.js';
 import { type Input, withInput } from './input.js';
 import type { OpenSource } from './open-source.js';
@@ -33,6 +34,7 @@ interface KeptFile {
 class Importer {
   private readonly pool = new CutterPool();
   private readonly outcomes: FileOutcome[] = [];
+  private readonly editor: ImageryEditor;
   private readonly destination: Destination;
   /** The layer's, or the one that it is about to get. */
   private stretch: Stretch | undefined;
@@ -43,7 +45,8 @@ class Importer {
     private readonly job: LayerImport,
     private readonly observer: ImportObserver,
   ) {
-    this.destination = job.replace ? new ReplaceLayer(store, job) : new AddToLayer(store, job);
+    this.editor = new ImageryEditor(store);
+    this.destination = new (job.replace ? ReplaceLayer : AddToLayer)(store, this.editor, job);
   }
 
   async run(): Promise<FileOutcome[]> {
@@ -159,9 +162,8 @@ class Importer {
     const { image, source } = opened;
     if (source.link) {
       await turn;
-      return this.store.writeLayer(this.destination.target, (writer) =>
-        this.publish(writer, task, opened, undefined),
-      );
+      if (opened.fetched) this.editor.links.adopt(source.link.text, opened.fetched);
+      return this.commit(task, opened, undefined);
     }
     const staged = this.store.stagePyramid();
     let outcome: FileOutcome | undefined;
@@ -171,9 +173,7 @@ class Importer {
       const tiles = await staged.finish();
       if (!tiles) return { path, status: 'empty', notes: image.notes };
       await turn;
-      outcome = await this.store.writeLayer(this.destination.target, (writer) =>
-        this.publish(writer, task, opened, tiles),
-      );
+      outcome = await this.commit(task, opened, tiles);
       return outcome;
     } finally {
       // If the store has failed, a later command sweeps the tiles of this process.
@@ -181,19 +181,32 @@ class Importer {
     }
   }
 
-  private async publish(
-    writer: LayerWriter,
+  private async commit(
     task: Task,
     opened: OpenSource,
     tiles: StagedTiles | undefined,
   ): Promise<FileOutcome | undefined> {
+    const outcome = await this.editor.edit(this.destination.target, (edit) =>
+      this.publish(edit, task, opened, tiles),
+    );
+    if (outcome?.status === 'imported') this.destination.onAdded(outcome.source, task.index);
+    return outcome;
+  }
+
+  private async publish(
+    edit: ImageryEdit,
+    task: Task,
+    opened: OpenSource,
+    tiles: StagedTiles | undefined,
+  ): Promise<FileOutcome | undefined> {
+    const { writer } = edit;
     refuseGroup(writer.before);
     // Another importer may have added this file, or set the layer's stretch, in the meantime.
     this.stretch = writer.before?.stretch ?? this.stretch;
     if (!this.suitsStretch(opened) || (await this.findKept(writer, task, opened))) return undefined;
     const { stretch } = opened.image;
     if (stretch) await writer.update({ stretch });
-    const { source, notes } = await this.destination.add(writer, opened.source, tiles, task.index);
+    const { source, notes } = await this.destination.add(edit, opened.source, tiles, task.index);
     return { path: task.path, status: 'imported', source, notes: [...opened.notes, ...notes] };
   }
 
@@ -201,7 +214,10 @@ class Importer {
   private async reportOverlaps(layer: Layer): Promise<void> {
     const imported = this.outcomes.filter((outcome) => outcome.status === 'imported');
     for (const { path, source } of imported) {
-      const share = await hiddenShareOf(this.store, source, layer.mosaics).catch(() => 0);
+      const share = await hiddenShareOf(this.store, source, layer.mosaics, this.editor.links.tiles()).catch(
+        () => 0,
+      );
+      this.editor.links.trim();
       if (share >= MOSTLY_HIDDEN) this.observer.onHidden?.(path, share);
     }
     if (layer.timeUnit) return;

@@ -12,7 +12,6 @@ import type { Stretch } from '../sources/source-options.js';
 import { type Fingerprint, fingerprintOf } from './fingerprint.js';
 import type { LayerImport } from './import-job.js';
 import { type InputFacts, type OpenSource, openSourceOf } from './open-source.js';
-import { linkedTiles } from './overviews/linked-tiles.js';
 
 export interface Input extends InputFacts {
   open(layerStretch: Stretch | undefined): Promise<OpenSource>;
@@ -48,8 +47,7 @@ async function linkedInput(given: Facts, { options }: Job): Promise<Input> {
       const opened = openSourceOf(facts, file, image, options);
       const { address, levels } = file.link;
       const text = writeLink({ ...file.link, look: image.look });
-      linkedTiles.adopt(text, fetched);
-      return { ...opened, source: { ...opened.source, link: { address, levels, text } } };
+      return { ...opened, fetched, source: { ...opened.source, link: { address, levels, text } } };
     });
   return { ...facts, open };
 }

@@ -1,4 +1,5 @@
 import { captureDateOf } from '../sources/dates/capture-date.js';
+import type { FetchedBytes } from '../sources/link/fetched-bytes.js';
 import { closeRasterFile } from '../sources/open-raster-file.js';
 import type { RasterFile } from '../sources/raster-file.js';
 import type { SourceImage } from '../sources/source-image.js';
@@ -24,6 +25,8 @@ export interface OpenSource {
   readonly source: NewSource;
   /** One line for each guess. */
   readonly notes: readonly string[];
+  /** What has been read of a linked file. */
+  readonly fetched?: FetchedBytes;
   close(): void;
 }
 

@@ -1,9 +1,9 @@
 // Puts a layer's files into the periods that their dates call for. It needs only what the store holds.
 import { ranksOf } from '../render/plan.js';
 import { byRank, type Mosaic, type TimeUnit } from '../tilestore/catalog.js';
-import type { LayerWriter, Source } from '../tilestore/tile-store.js';
+import type { Source } from '../tilestore/tile-store.js';
 import { periodOf } from '../tilestore/time/periods.js';
-import { redrawOverviews } from './overviews/redraw.js';
+import type { ImageryEdit } from './imagery-editor.js';
 
 /** The files of a mosaic of format 2 cannot be parted. Unless they share a period, it counts as undated. */
 function withWantedPeriods(sources: readonly Source[], unit: TimeUnit | null): Map<Source, string> {
@@ -32,7 +32,7 @@ function periodOfWhole(rank: readonly Mosaic[], wanted: ReadonlyMap<Source, stri
   return own.size === 1 && !others.has(period) && !others.has(old) ? period : undefined;
 }
 
-async function regroup(writer: LayerWriter, unit: TimeUnit | null): Promise<void> {
+async function regroup({ writer, redraw }: ImageryEdit, unit: TimeUnit | null): Promise<void> {
   const wanted = withWantedPeriods(await writer.listSources(), unit);
   const relabelled = new Set<number>();
   for (const rank of ranksOf(await writer.readMosaics())) {
@@ -46,22 +46,22 @@ async function regroup(writer: LayerWriter, unit: TimeUnit | null): Promise<void
     ([{ mosaic }, period]) => period !== mosaic.period && !relabelled.has(mosaic.id),
   );
   const moved = await writer.moveSources(new Map(moves));
-  await redrawOverviews(writer, [...moves.map(([source]) => source), ...moved]);
+  await redraw([...moves.map(([source]) => source), ...moved]);
 }
 
 /** Call it before the transaction adds any file. */
-export async function setTimeUnit(writer: LayerWriter, timeUnit: TimeUnit | null): Promise<void> {
-  if (timeUnit === (writer.before?.timeUnit ?? null)) return;
-  await writer.update({ timeUnit });
-  await regroup(writer, timeUnit);
+export async function setTimeUnit(edit: ImageryEdit, timeUnit: TimeUnit | null): Promise<void> {
+  if (timeUnit === (edit.writer.before?.timeUnit ?? null)) return;
+  await edit.writer.update({ timeUnit });
+  await regroup(edit, timeUnit);
 }
 
 export async function setCaptureDates(
-  writer: LayerWriter,
+  edit: ImageryEdit,
   sources: readonly Source[],
   captureDate: string | null,
 ): Promise<void> {
-  for (const source of sources) await writer.updateSource(source, { captureDate });
-  const unit = writer.before?.timeUnit;
-  if (unit) await regroup(writer, unit);
+  for (const source of sources) await edit.writer.updateSource(source, { captureDate });
+  const unit = edit.writer.before?.timeUnit;
+  if (unit) await regroup(edit, unit);
 }

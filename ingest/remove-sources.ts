@@ -1,5 +1,5 @@
-import type { LayerWriter, Source } from '../tilestore/tile-store.js';
-import { redrawOverviews } from './overviews/redraw.js';
+import type { Source } from '../tilestore/tile-store.js';
+import type { ImageryEdit } from './imagery-editor.js';
 
 /** `refusal` begins the message. */
 export function checkRemovable({ pyramid, mosaic }: Source, refusal: string): void {
@@ -12,8 +12,11 @@ export function checkRemovable({ pyramid, mosaic }: Source, refusal: string): vo
 }
 
 /** They must be removable. What lay beneath them shows again. Their tiles wait for a sweep. */
-export async function removeSources(writer: LayerWriter, sources: readonly Source[]): Promise<void> {
+export async function removeSources(
+  { writer, redraw }: ImageryEdit,
+  sources: readonly Source[],
+): Promise<void> {
   await writer.removeSources(sources);
-  await redrawOverviews(writer, sources);
+  await redraw(sources);
   if ((await writer.readMosaics()).length === 0) await writer.update({ stretch: undefined });
 }

@@ -2,7 +2,6 @@ import type { Stretch } from '../sources/source-options.js';
 import type { TimeUnit } from '../tilestore/catalog.js';
 import type {
   LayerTarget,
-  LayerWriter,
   NewSource,
   Source,
   SourceFinder,
@@ -10,9 +9,9 @@ import type {
   TileStore,
 } from '../tilestore/tile-store.js';
 import type { AddedSource, Destination, IncomingFile } from './destination.js';
+import type { ImageryEdit, ImageryEditor } from './imagery-editor.js';
 import { type LayerImport, timeUnitAfter } from './import-job.js';
 import { withInput } from './input.js';
-import { redrawOverviews } from './overviews/redraw.js';
 import { setTimeUnit } from './regroup.js';
 import { removeSources } from './remove-sources.js';
 
@@ -28,6 +27,7 @@ export class ReplaceLayer implements Destination {
 
   constructor(
     private readonly store: TileStore,
+    private readonly editor: ImageryEditor,
     private readonly job: LayerImport,
   ) {
     this.target = { name: job.layerName, isReplacement: true };
@@ -56,24 +56,27 @@ export class ReplaceLayer implements Destination {
     if (this.wanted.has(source.id)) return false;
     this.wanted.set(source.id, index);
     if (source.position === index) return true;
-    await this.store.writeLayer(this.target, async (writer) => {
-      await writer.updateSource(source, { position: index });
-      await redrawOverviews(writer, [source]);
+    await this.editor.edit(this.target, async (edit) => {
+      await edit.writer.updateSource(source, { position: index });
+      await edit.redraw([source]);
     });
     return true;
   }
 
   async add(
-    writer: LayerWriter,
+    edit: ImageryEdit,
     file: NewSource,
     staged: StagedTiles | undefined,
     index: number,
   ): Promise<AddedSource> {
-    await setTimeUnit(writer, this.timeUnit);
-    const source = await writer.addSource(file, staged, index);
-    await redrawOverviews(writer, [source]);
-    this.wanted.set(source.id, index);
+    await setTimeUnit(edit, this.timeUnit);
+    const source = await edit.writer.addSource(file, staged, index);
+    await edit.redraw([source]);
     return { source, notes: [] };
+  }
+
+  onAdded(source: Source, index: number): void {
+    this.wanted.set(source.id, index);
   }
 
   async end(hasFailures: boolean): Promise<void> {
@@ -85,15 +88,16 @@ export class ReplaceLayer implements Destination {
       );
     }
     const timeUnit = await this.wantedTimeUnit();
-    await this.store.writeLayer(this.target, async (writer) => {
-      await setTimeUnit(writer, timeUnit);
+    await this.editor.edit(this.target, async (edit) => {
+      const { writer } = edit;
+      await setTimeUnit(edit, timeUnit);
       const sources = await writer.listSources();
       if (sources.filter(({ id, position }) => this.wanted.get(id) === position).length < this.wanted.size)
         throw new Error(
           `Another command replaced or removed layer ${layerName} meanwhile. Run this one again.`,
         );
       await removeSources(
-        writer,
+        edit,
         sources.filter(({ id }) => !this.wanted.has(id)),
       );
       await writer.publishReplacement();

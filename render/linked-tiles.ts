@@ -2,7 +2,7 @@
 
 import type { TileAddress } from '../geo/tile-grid.js';
 import type { Piece } from '../raster/warp.js';
-import { FetchedBytes } from '../sources/link/fetched-bytes.js';
+import { FetchedBytes, type LinkBytes } from '../sources/link/fetched-bytes.js';
 import { type Link, readLink } from '../sources/link/link.js';
 import type { LinkedFile } from '../sources/link/linked-file.js';
 import { type Patience, SERVER_PATIENCE } from '../sources/remote/patience.js';
@@ -35,10 +35,18 @@ export class UnfinishedReadError extends Error {
   }
 }
 
+/** Where one read puts what it fetches. */
+type BytesOfLink = (link: Link, linkText: string) => LinkBytes;
+
+/** Each read fetches its bytes anew, and drops them afterwards. */
+export function freshBytes(patience: Patience): BytesOfLink {
+  return ({ address, identity }) => new FetchedBytes(address, identity, patience);
+}
+
 export class LinkedTiles {
   readonly headers = new LinkHeaders();
 
-  constructor(private readonly patience: Patience = SERVER_PATIENCE) {}
+  constructor(private readonly bytesOf: BytesOfLink = freshBytes(SERVER_PATIENCE)) {}
 
   /** The pieces of each tile. The caller releases them. */
   async read(
@@ -63,12 +71,7 @@ export class LinkedTiles {
     }
   }
 
-  /** Where one read puts what it fetches. */
-  protected bytesOf({ address, identity }: Link, _linkText: string): FetchedBytes {
-    return new FetchedBytes(address, identity, this.patience);
-  }
-
-  protected open(linkText: string, signal?: AbortSignal): Promise<LinkedFile> {
+  private open(linkText: string, signal?: AbortSignal): Promise<LinkedFile> {
     const open = async (): Promise<LinkedFile> => {
       // Loaded only for a store that has links.
       const { LinkedFile } = await import('../sources/link/linked-file.js');

@@ -11,7 +11,7 @@ import {
 import { borrowBitmap, borrowBytes, fillBitmap, returnBytes } from '../raster/kernel.js';
 import { fillPlanes, planesIn } from '../raster/planes.js';
 import type { Resampling } from '../raster/warp.js';
-import type { Patience } from '../sources/remote/patience.js';
+import { type Patience, SERVER_PATIENCE } from '../sources/remote/patience.js';
 import { untilAborted } from '../sources/until-aborted.js';
 import type { Layer } from '../tilestore/catalog.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
@@ -20,7 +20,7 @@ import { type DrawingTools, drawLayers } from './draw-layers.js';
 import { drawSteps } from './draw-steps.js';
 import { drawGrids } from './grid/draw-grids.js';
 import { drawLegend } from './grid/legend.js';
-import { LinkedTiles } from './linked-tiles.js';
+import { freshBytes, LinkedTiles } from './linked-tiles.js';
 import type { Picture } from './map-query.js';
 import { backgroundOf, backgroundPixelOf, gridOptionsOf, type MapQuery } from './map-query.js';
 import { drawMessage } from './message.js';
@@ -39,10 +39,10 @@ export class Renderer {
   constructor(
     private readonly store: TileStore,
     cacheBytes: number,
-    patience?: Patience,
+    patience: Patience = SERVER_PATIENCE,
   ) {
     this.sourceCache = new SourceCache(store);
-    this.cache = new TileCache(store, cacheBytes, new LinkedTiles(patience));
+    this.cache = new TileCache(store, cacheBytes, new LinkedTiles(freshBytes(patience)));
   }
 
   /** A large map lets other work run as it goes. The signal stops the map and its reads. */

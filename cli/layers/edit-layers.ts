@@ -27,9 +27,9 @@ export async function setLayer(
       `${layer.name} is a group, and each of its members has its own ${option}. Set it on them.`,
     );
   }
-  await editLayer(location, layer, async (writer) => {
-    await writer.update(settings);
-    if (timeUnit !== undefined) await (await import('../../ingest/regroup.js')).setTimeUnit(writer, timeUnit);
+  await editLayer(location, layer, async (edit) => {
+    await edit.writer.update(settings);
+    if (timeUnit !== undefined) await (await import('../../ingest/regroup.js')).setTimeUnit(edit, timeUnit);
   });
   print(`Layer ${layer.name} updated.`);
   if (timeUnit) await withStore(location, 'read', (store) => reportTime(store, layer.name));
@@ -61,7 +61,7 @@ export async function removeLayer(location: string, name: string, isConfirmed: b
   }
   const contents = await describeContents(location, layer);
   if (!isConfirmed) await confirmRemoval(`layer ${layer.name} (${contents})`);
-  await editLayer(location, layer, (writer) => writer.remove());
+  await editLayer(location, layer, ({ writer }) => writer.remove());
   print(`Layer ${layer.name} removed (${contents}).`);
 }
 

@@ -67,13 +67,13 @@ export async function removeNamedSources(
     await confirmRemoval(
       `${named.length === 1 ? [named[0].name, named[0].captureDate].filter(Boolean).join(' of ') : describe(named)} from layer ${layer.name}`,
     );
-  await editLayer(location, layer, async (writer) => {
-    const sources = await findSources(writer, layer, names);
+  await editLayer(location, layer, async (edit) => {
+    const sources = await findSources(edit.writer, layer, names);
     if (sources.some(({ id }, index) => id !== named[index]?.id))
       throw new Error(
         `Layer ${layer.name} has changed meanwhile. Nothing was removed. Run the command again.`,
       );
-    await removeSources(writer, sources);
+    await removeSources(edit, sources);
   });
   for (const { name, id, captureDate } of named)
     print(`${name} (id ${id}${captureDate ? `, of ${captureDate}` : ''}): removed`);
@@ -87,9 +87,9 @@ export async function setSourceDates(
   captureDate: string | null,
 ): Promise<void> {
   const layer = existingImageryLayer(await readCatalog(location), layerName);
-  const changed = await editLayer(location, layer, async (writer) => {
-    const sources = await findSources(writer, layer, names);
-    await setCaptureDates(writer, sources, captureDate);
+  const changed = await editLayer(location, layer, async (edit) => {
+    const sources = await findSources(edit.writer, layer, names);
+    await setCaptureDates(edit, sources, captureDate);
     return sources;
   });
   for (const source of changed)

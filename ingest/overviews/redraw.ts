@@ -9,8 +9,8 @@ import type { LayerWriter, Source } from '../../tilestore/tile-store.js';
 import { parentTileOf } from '../pyramid/build-levels.js';
 import { drawBesideBrokenLinks } from './broken-links.js';
 import { tilesTouchedBy } from './changed-tiles.js';
+import type { FetchedTilesOnly } from './fetched-links.js';
 import type { OverviewInputs } from './first-level.js';
-import { linkedTiles } from './linked-tiles.js';
 
 /** Holds the sources' tiles that one row of overview tiles shares with the next. */
 const CACHE_BYTES = 32 * 2 ** 20;
@@ -60,6 +60,7 @@ async function redrawMosaic(
   inputs: Omit<OverviewInputs, 'leftOut'>,
   firstTiles: readonly TileAddress[],
   sources: readonly Source[],
+  linkedTiles: FetchedTilesOnly,
 ): Promise<void> {
   const { mosaic } = inputs;
   let addresses = distinct(firstTiles);
@@ -73,7 +74,9 @@ async function redrawMosaic(
         scale === mosaic.firstScale
           ? await drawBesideBrokenLinks(inputs, address, sources, readStored)
           : parentTileOf(await readBitmaps(writer, mosaic, childrenOf(address)), WHOLE_TILE);
-      if (await storeTile(writer, mosaic, address, tile)) changed.push(address);
+      // After a miss the transaction will be rolled back. It goes on only to find the other tiles that it lacks.
+      const isWorthStoring = linkedTiles.missed.length === 0;
+      if (isWorthStoring && (await storeTile(writer, mosaic, address, tile))) changed.push(address);
       // On SQLite nothing else here would let the process hear Ctrl+C.
       await nextTurn();
     }
@@ -81,11 +84,12 @@ async function redrawMosaic(
   }
 }
 
-/**
- * Draws again the overviews over sources that this transaction has added, moved or removed. The work is in
- * proportion to their ground, not to the layer.
- */
-export async function redrawOverviews(writer: LayerWriter, changed: readonly Source[]): Promise<void> {
+/** The work is in proportion to the ground of the changed sources, not to the layer. */
+export async function redrawOverviews(
+  writer: LayerWriter,
+  changed: readonly Source[],
+  linkedTiles: FetchedTilesOnly,
+): Promise<void> {
   const mosaics = await writer.readMosaics(changed.map(({ mosaic }) => mosaic.period));
   const cache = new TileCache(writer, CACHE_BYTES, linkedTiles);
   try {
@@ -99,7 +103,13 @@ export async function redrawOverviews(writer: LayerWriter, changed: readonly Sou
         );
       }
       const peers = mosaics.filter((other) => other !== mosaic && byRank(other, mosaic) === 0);
-      await redrawMosaic(writer, { reader: writer, cache, mosaic, peers }, touched.flat(), changed);
+      await redrawMosaic(
+        writer,
+        { reader: writer, cache, mosaic, peers },
+        touched.flat(),
+        changed,
+        linkedTiles,
+      );
     }
   } finally {
     cache.clear();

@@ -6,9 +6,21 @@ import { readRange } from './read-range.js';
 /** Sending this much costs less than another request. */
 const MERGED_GAP_BYTES = 8192;
 
-interface Chunk {
-  readonly start: number;
-  readonly bytes: Buffer;
+/** The bytes of a linked file, as its reader needs them. */
+export interface LinkBytes extends RangeSource {
+  fetch(ranges: readonly ByteRange[], signal?: AbortSignal): Promise<void>;
+}
+
+/** Puts bytes away, and returns a way to read a part of them again. */
+export type Shelf = (bytes: Buffer) => (part: ByteRange) => Buffer;
+
+export const IN_MEMORY: Shelf =
+  (bytes) =>
+  ({ start, length }) =>
+    bytes.subarray(start, start + length);
+
+interface Chunk extends ByteRange {
+  readonly read: ReturnType<Shelf>;
 }
 
 export function mergeRanges(ranges: readonly ByteRange[]): ByteRange[] {
@@ -23,7 +35,7 @@ export function mergeRanges(ranges: readonly ByteRange[]): ByteRange[] {
 }
 
 /** The parts of one version of a linked file that have been fetched. They stay for as long as this object does. */
-export class FetchedBytes implements RangeSource {
+export class FetchedBytes implements LinkBytes {
   private readonly chunks: Chunk[] = [];
   bytes = 0;
 
@@ -31,6 +43,7 @@ export class FetchedBytes implements RangeSource {
     readonly address: string,
     readonly identity: FileIdentity,
     private readonly patience: Patience,
+    private readonly shelf: Shelf = IN_MEMORY,
   ) {}
 
   get size(): number {
@@ -38,13 +51,13 @@ export class FetchedBytes implements RangeSource {
   }
 
   add(start: number, bytes: Buffer): void {
-    this.chunks.push({ start, bytes });
+    this.chunks.push({ start, length: bytes.length, read: this.shelf(bytes) });
     this.bytes += bytes.length;
   }
 
   /** Neighbouring ranges are one request, and all requests go at once. */
   async fetch(ranges: readonly ByteRange[], signal?: AbortSignal): Promise<void> {
-    const missing = ranges.filter((range) => range.length > 0 && !this.find(range));
+    const missing = ranges.filter((range) => !this.has(range));
     await Promise.all(
       mergeRanges(missing).map(async (range) => {
         const { bytes, identity } = await readRange(this.address, range, this.patience, signal);
@@ -55,16 +68,18 @@ export class FetchedBytes implements RangeSource {
     );
   }
 
-  find({ start, length }: ByteRange): Buffer | undefined {
-    const chunk = this.chunks.find(
-      (each) => each.start <= start && start + length <= each.start + each.bytes.length,
-    );
-    return chunk?.bytes.subarray(start - chunk.start, start - chunk.start + length);
+  has(range: ByteRange): boolean {
+    return range.length === 0 || this.chunkWith(range) !== undefined;
   }
 
-  read(range: ByteRange): Buffer {
-    const bytes = this.find(range);
-    if (!bytes) throw new Error(`bytes from ${range.start} on were not fetched.`);
-    return bytes;
+  read({ start, length }: ByteRange): Buffer {
+    if (length === 0) return Buffer.alloc(0);
+    const chunk = this.chunkWith({ start, length });
+    if (!chunk) throw new Error(`bytes from ${start} on were not fetched.`);
+    return chunk.read({ start: start - chunk.start, length });
+  }
+
+  private chunkWith({ start, length }: ByteRange): Chunk | undefined {
+    return this.chunks.find((chunk) => chunk.start <= start && start + length <= chunk.start + chunk.length);
   }
 }

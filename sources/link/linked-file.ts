@@ -10,7 +10,7 @@ import { changedError } from '../remote/remote-file.js';
 import { decompressBlock } from '../samples/decompress.js';
 import { standaloneJpeg } from '../samples/image-blocks.js';
 import { blocksAcross, bytesPerRow } from '../samples/sample-grid.js';
-import { FetchedBytes } from './fetched-bytes.js';
+import { FetchedBytes, type LinkBytes } from './fetched-bytes.js';
 import { headerChecksumOf, type Link, readLink } from './link.js';
 
 /** A tile's place in the pixels of its level, and a way to get its pixels. */
@@ -28,7 +28,7 @@ export class LinkedFile {
   ) {}
 
   /** One round trip. It throws if the file is not the one that was linked. */
-  static async open(link: Link, fetched: FetchedBytes, signal?: AbortSignal): Promise<LinkedFile> {
+  static async open(link: Link, fetched: LinkBytes, signal?: AbortSignal): Promise<LinkedFile> {
     const { ranges, checksum } = link.header;
     await fetched.fetch(ranges, signal);
     if (headerChecksumOf(fetched, ranges) !== checksum) throw changedError();
@@ -50,7 +50,7 @@ export class LinkedFile {
   async readTiles(
     addresses: readonly TileAddress[],
     crs: Crs,
-    fetched: FetchedBytes,
+    fetched: LinkBytes,
     signal?: AbortSignal,
   ): Promise<LinkedTile[]> {
     const parts = addresses.map((address) => ({
@@ -95,7 +95,7 @@ export class LinkedFile {
     };
   }
 
-  private readerOf({ scale }: TileAddress, crs: Crs, descriptor: FetchedBytes): PixelReader {
+  private readerOf({ scale }: TileAddress, crs: Crs, descriptor: LinkBytes): PixelReader {
     const { levels, look, fill } = this.link;
     const { grid, mask } = this.images[levels[scale].image];
     const full = this.images[0].grid;
@@ -130,7 +130,7 @@ function halved(bitmap: Bitmap, times: number): Bitmap {
 async function plainJpegOf(
   { image: { grid, mask, look } }: PixelReader,
   window: PixelRect,
-  fetched: FetchedBytes,
+  fetched: LinkBytes,
 ): Promise<Buffer | undefined> {
   if (!grid.jpeg?.isYCbCr || !('colouring' in look)) return undefined;
   const { bands, alpha, ranges, nodata } = look.colouring;

@@ -87,7 +87,7 @@ async function fetchingAsNeeded<Result>(
     const [outcome] = await Promise.allSettled([
       parse({ size: fetched.size, read, fetch: (wanted) => fetched.fetch(wanted) }),
     ]);
-    const missed = ranges.find((range) => !fetched.find(range));
+    const missed = ranges.find((range) => !fetched.has(range));
     if (!missed && outcome.status === 'fulfilled')
       return { result: outcome.value, ranges: mergeRanges(ranges) };
     if (!missed) throw (outcome as PromiseRejectedResult).reason;

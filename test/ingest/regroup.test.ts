@@ -1,6 +1,6 @@
 import t from 'tap';
 import { setCaptureDates, setTimeUnit } from '../../ingest/regroup.js';
-import { addFiles, newStore } from '../support/map-server.js';
+import { addFiles, editLayer, newStore } from '../support/map-server.js';
 import { waves, writeRaster } from '../support/pictures.js';
 
 const srs = 'EPSG:26915';
@@ -43,14 +43,14 @@ async function imported(t, timeUnit, files = FILES, options = {}) {
 t.test('a change of unit gives the tiles of a fresh import', async (t) => {
   const store = await imported(t, null);
   for (const unit of ['year', 'day', 'month', null]) {
-    await store.writeLayer('L', (writer) => setTimeUnit(writer, unit));
+    await editLayer(store, 'L', (edit) => setTimeUnit(edit, unit));
     t.same(await overviewsOf(store), await overviewsOf(await imported(t, unit)), String(unit));
   }
 });
 
 t.test('so does a corrected date, and --replace keeps the unit', async (t) => {
   const store = await imported(t, 'year', FILES.slice(0, 3));
-  await store.writeLayer('L', async (writer) => setCaptureDates(writer, await writer.listSources(), '2019'));
+  await editLayer(store, 'L', async (edit) => setCaptureDates(edit, await edit.writer.listSources(), '2019'));
   const expected = await overviewsOf(await imported(t, 'year', FILES.slice(0, 3), { date: '2019' }));
   t.same(await overviewsOf(store), expected);
   await addFiles(store, 'L', FILES, { srs, replace: true });
@@ -60,7 +60,7 @@ t.test('so does a corrected date, and --replace keeps the unit', async (t) => {
 t.test('a layer of one flight gets its time with no redrawing', async (t) => {
   const store = await imported(t, null, [FILES[0], FILES[2]]);
   const [before] = (await store.readLayer({ name: 'L' })).mosaics;
-  await store.writeLayer('L', (writer) => setTimeUnit(writer, 'year'));
+  await editLayer(store, 'L', (edit) => setTimeUnit(edit, 'year'));
   t.match((await store.readLayer({ name: 'L' })).mosaics, [
     { id: before.id, revision: before.revision, period: '2020-01-01' },
   ]);

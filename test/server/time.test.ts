@@ -1,6 +1,6 @@
 import t from 'tap';
 import { setTimeUnit } from '../../ingest/regroup.js';
-import { mapUrl, newStore, serveStore } from '../support/map-server.js';
+import { editLayer, mapUrl, newStore, serveStore } from '../support/map-server.js';
 import { exceptionIn, layerNamed, readXml } from '../support/ogc-xml.js';
 import { coloursOf } from '../support/pictures.js';
 import { addFlatLayer, addGroup } from '../support/protocol-layers.js';
@@ -171,7 +171,7 @@ t.test("months, a real layer with a year's name, and a private layer's years", a
     ['9', '3', '9', '3'],
   );
   await t.rejects(stripAt('', 'A:2018'), /not a layer/);
-  await other.writeLayer('A', (writer) => setTimeUnit(writer, 'year'));
+  await editLayer(other, 'A', (edit) => setTimeUnit(edit, 'year'));
   t.equal(await stripAt('', 'A:2018'), '9');
   await other.writeLayer('A', (writer) => writer.update({ isPrivate: true }));
   await t.rejects(stripAt('', 'A:2018'), /not a layer/);

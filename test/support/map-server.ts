@@ -1,5 +1,6 @@
 import { connect } from 'node:net';
 import { findCrs } from '../../geo/crs-registry.js';
+import { ImageryEditor } from '../../ingest/imagery-editor.js';
 import { importLayer } from '../../ingest/import-layer.js';
 import { removeSources } from '../../ingest/remove-sources.js';
 import { buildApp } from '../../server/app.js';
@@ -40,9 +41,13 @@ export async function addFiles(
   return outcomes;
 }
 
+export function editLayer(store, name, work) {
+  return new ImageryEditor(store).edit({ name }, work);
+}
+
 export async function removeFile(store, layerName, name) {
-  await store.writeLayer(layerName, async (writer) =>
-    removeSources(writer, await writer.findSourcesBy('name', name)),
+  await editLayer(store, layerName, async (edit) =>
+    removeSources(edit, await edit.writer.findSourcesBy('name', name)),
   );
   await store.sweep();
 }
