@@ -1,65 +1,66 @@
-import { boxAround, intersection } from '../geo/box.js';
 import type { Stretch } from '../sources/source-options.js';
-import type { LayerSettings, TimeUnit } from '../tilestore/catalog.js';
-import type {
-  LayerTarget,
-  LayerWriter,
-  NewSource,
-  Source,
-  SourceFinder,
-  StagedTiles,
-  TileStore,
-} from '../tilestore/tile-store.js';
-import { periodOf } from '../tilestore/time/periods.js';
-import type { AddedSource, Destination, IncomingFile } from './destination.js';
+import type { LayerFacts, LayerSettings, TimeUnit } from '../tilestore/catalog.js';
+import type { LayerTarget, NewSource, SourceFinder, TileStore } from '../tilestore/tile-store.js';
+import { type Decision, decide, type Rules } from './decide.js';
+import { notesOn } from './decision-notes.js';
+import type { AddedSource, Destination, PreparedFile, ReportedSources } from './destination.js';
+import { nameFiles, namesOf } from './file-names.js';
 import type { ImageryEdit, ImageryEditor } from './imagery-editor.js';
 import { type LayerImport, timeUnitAfter } from './import-job.js';
 import { setTimeUnit } from './regroup.js';
-import { checkRemovable } from './remove-sources.js';
+import { findRelatives, type IncomingFile } from './relatives.js';
 
-type NamedFile = Pick<NewSource, 'name' | 'captureDate'> & { readonly contentHash?: string };
+type Replacement = Extract<Decision, { action: 'replace' }>;
 
-function noteOnUpdate({ before }: LayerWriter, file: NewSource, outdated: Source | undefined): string {
-  if (!before)
-    return 'The layer is new, so --update had nothing to replace. --layer names the layer to update.';
-  if (!outdated)
-    return `The layer had no file of this name${before.timeUnit ? ` and ${before.timeUnit}` : ''}, so this one was added.`;
-  const isElsewhere = !intersection(file.lonLatBox, boxAround(outdated.footprint));
-  const [was, is] = [outdated, file].map(({ captureDate }) => captureDate?.slice(0, 4));
-  if (was && is && was !== is && outdated.contentHash !== file.contentHash)
-    return `Replaced the layer's file of this name, which was of ${was}.`;
-  return `Replaced the layer's file of this name${isElsewhere ? ', which covered other ground' : ''}.`;
+/** What a file keeps of the source whose place it takes. */
+function successorOf(
+  file: NewSource,
+  { source: outdated, sharing }: Replacement,
+  job: LayerImport,
+): NewSource {
+  const isRelink = sharing === 'address';
+  // The same bytes keep a date that was corrected since. So does the same address, if the date comes from that.
+  const isDatedAlike = outdated.contentHash === file.contentHash || (isRelink && file.isDatedByPath);
+  const keptDate = isDatedAlike && !job.options.date ? outdated.captureDate : null;
+  return {
+    ...file,
+    name: isRelink ? outdated.name : file.name,
+    captureDate: keptDate ?? file.captureDate ?? outdated.captureDate,
+  };
 }
 
-/** A link to a file that has changed can only fail, so a new link takes its place. */
-async function findEarlierLink(
-  writer: LayerWriter,
-  { name, link, lonLatBox }: NewSource,
-): Promise<Source | undefined> {
-  if (!link) return undefined;
-  return (await writer.findLinksTo(link.address, name, lonLatBox)).at(-1);
-}
-
-function noteOnRelink(earlier: Source, file: NewSource): string {
-  const change =
-    earlier.optionsHash === file.optionsHash
-      ? ''
-      : ', which had other options. Only the options of this command apply now';
-  return `Replaced the earlier link to this address${change}.`;
+function hasSettings(layer: LayerFacts, settings: Partial<LayerSettings>): boolean {
+  const given = Object.entries(settings) as [keyof LayerSettings, unknown][];
+  return given.every(([key, value]) => value === undefined || value === layer[key]);
 }
 
 /** Each file goes on top of the layer or, with --update, into the place of the file of its name. */
 export class AddToLayer implements Destination {
   readonly target: LayerTarget;
-  private readonly addedIds = new Set<number>();
+  private readonly lastIndexByName = new Map<string, number>();
+  /** The layer's, as last seen, or the one that a new layer will get. */
   private timeUnit: TimeUnit | null = null;
 
   constructor(
     private readonly store: TileStore,
     private readonly editor: ImageryEditor,
     private readonly job: LayerImport,
+    private readonly reported: ReportedSources,
   ) {
     this.target = { name: job.layerName };
+    for (const [index, names] of nameFiles(job).entries()) {
+      for (const name of namesOf(names)) this.lastIndexByName.set(name, index);
+    }
+  }
+
+  private get rules(): Rules {
+    return {
+      layerName: this.job.layerName,
+      update: this.job.update ?? false,
+      timeUnit: this.timeUnit,
+      reported: this.reported,
+      isNamedLater: (name, index) => (this.lastIndexByName.get(name) ?? -1) > index,
+    };
   }
 
   async begin(): Promise<Stretch | undefined> {
@@ -71,114 +72,39 @@ export class AddToLayer implements Destination {
     return layer?.stretch;
   }
 
-  async findKept(
-    finder: SourceFinder,
-    { name, twins, captureDate = twins.at(0)?.captureDate }: IncomingFile,
-  ): Promise<Source | undefined> {
-    if (!this.job.update || (this.timeUnit && captureDate === undefined)) return twins.at(0);
-    const file = { name, captureDate: twins.at(0)?.captureDate ?? captureDate ?? null };
-    const topmost = (await this.findNamesakes(finder, file)).at(-1);
-    // The old version must go, even if the new one is there too, beneath it or under another name.
-    return (
-      twins.find(({ id }) => id === topmost?.id) ??
-      ((await this.findOutdated(finder, file)) ? undefined : twins.at(0))
-    );
+  async decide(finder: SourceFinder, file: IncomingFile, layer?: LayerFacts): Promise<Decision> {
+    if (layer) this.timeUnit = layer.timeUnit;
+    const relatives = await findRelatives(finder, file, this.timeUnit);
+    return decide(file, relatives, this.rules);
   }
 
   async keep(): Promise<boolean> {
     return false;
   }
 
-  async add(edit: ImageryEdit, file: NewSource, staged: StagedTiles | undefined): Promise<AddedSource> {
+  async add(edit: ImageryEdit, file: PreparedFile, decision: Decision): Promise<AddedSource> {
     const { writer } = edit;
     await writer.update(this.job.settings ?? {});
     if (!writer.before) await setTimeUnit(edit, this.timeUnit);
-    else this.timeUnit = writer.before.timeUnit;
-    const relinked = await findEarlierLink(writer, file);
-    const outdated = relinked ?? (this.job.update ? await this.findOutdated(writer, file) : undefined);
-    const notes = [
-      ...(relinked
-        ? [noteOnRelink(relinked, file)]
-        : this.job.update
-          ? [noteOnUpdate(writer, file, outdated)]
-          : []),
-      ...(outdated ? [] : await this.notesOnRepeats(writer, file)),
-    ];
-    // The same bytes keep a date that was corrected since. So does the same address, if the date comes from that.
-    const keepsDate =
-      (outdated?.contentHash === file.contentHash || (relinked && file.isDatedByPath)) &&
-      !this.job.options.date;
-    const captureDate =
-      (keepsDate ? outdated?.captureDate : null) ?? file.captureDate ?? outdated?.captureDate ?? null;
-    const source = await writer.addSource(
-      { ...file, name: relinked?.name ?? file.name, captureDate },
-      staged,
-      outdated?.position,
-    );
-    if (outdated) await writer.removeSources([outdated]);
-    await edit.redraw(outdated ? [source, outdated] : [source]);
+    const notes = notesOn(decision, file.source, writer.before, this.rules);
+    if (decision.action !== 'replace') {
+      const source = await writer.addSource(file.source, file.tiles);
+      await edit.redraw([source]);
+      return { source, notes };
+    }
+    const outdated = decision.source;
+    const successor = successorOf(file.source, decision, this.job);
+    const source = await writer.addSource(successor, file.tiles, outdated.position);
+    await writer.removeSources([outdated]);
+    await edit.redraw([source, outdated]);
     return { source, notes };
-  }
-
-  onAdded(source: Source): void {
-    this.addedIds.add(source.id);
   }
 
   /** With every file skipped, no transaction has applied the settings. */
   async end(hasFailures: boolean): Promise<void> {
     const { settings = {} } = this.job;
     const layer = await this.store.readLayerFacts(this.target);
-    const given = Object.entries(settings) as [keyof LayerSettings, unknown][];
-    if (hasFailures || !layer || given.every(([key, value]) => value === undefined || value === layer[key]))
-      return;
+    if (hasFailures || !layer || hasSettings(layer, settings)) return;
     await this.store.writeLayer(this.target, (writer) => writer.update(settings));
-  }
-
-  /** Deliveries use the same names year after year, so a file of another period is another file. */
-  private async findNamesakes(
-    finder: SourceFinder,
-    { name, captureDate, contentHash }: NamedFile,
-  ): Promise<Source[]> {
-    const period = periodOf(captureDate, this.timeUnit);
-    const namesakes = await finder.findSourcesBy('name', name);
-    return namesakes.filter(
-      (source) =>
-        !period ||
-        source.contentHash === contentHash ||
-        ['', period].includes(periodOf(source.captureDate, this.timeUnit)),
-    );
-  }
-
-  private async findOutdated(finder: SourceFinder, file: NamedFile): Promise<Source | undefined> {
-    const namesakes = await this.findNamesakes(finder, file);
-    for (const source of namesakes)
-      checkRemovable(source, "--update cannot replace the layer's file of this name");
-    const dates = new Set(namesakes.flatMap(({ captureDate }) => captureDate ?? []));
-    if (dates.size > 1 && (!this.timeUnit || !file.captureDate)) {
-      const first = this.timeUnit ? '' : 'Give the layer time with --time. ';
-      throw new Error(
-        `the layer has files of this name for ${[...dates].join(', ')}. ${first}Say which one to replace with --date.`,
-      );
-    }
-    if (namesakes.length > 1) {
-      throw new Error(
-        `the layer has ${namesakes.length} files of this name (ids ${namesakes.map(({ id }) => id).join(', ')}), so --update ` +
-          `cannot tell which to replace. Remove all but one with "terrawms sources remove ${this.job.layerName} ID".`,
-      );
-    }
-    return namesakes.at(0);
-  }
-
-  private async notesOnRepeats(finder: SourceFinder, file: NewSource): Promise<string[]> {
-    const { name, contentHash } = file;
-    const earlier =
-      (await this.findNamesakes(finder, file)).at(-1) ??
-      (await finder.findSourcesBy('contentHash', contentHash)).at(-1);
-    // Files of one command may share a name, in different folders.
-    if (!earlier || this.addedIds.has(earlier.id)) return [];
-    const repeat = `The layer already has ${earlier.name === name ? 'a file of this name' : `this file as ${earlier.name}`}, and that copy stays.`;
-    if (!earlier.pyramid) return [`${repeat} To remove it, import all of the layer's files with --replace.`];
-    const hint = earlier.name === name ? ' Next time, --update replaces it.' : '';
-    return [`${repeat} "terrawms sources remove ${this.job.layerName} ${earlier.id}" takes it out.${hint}`];
   }
 }

@@ -1,16 +1,22 @@
 import type { Stretch } from '../sources/source-options.js';
 import type { LayerFacts } from '../tilestore/catalog.js';
 import type { LayerTarget, NewSource, Source, SourceFinder, StagedTiles } from '../tilestore/tile-store.js';
+import type { Decision } from './decide.js';
 import type { ImageryEdit } from './imagery-editor.js';
+import type { IncomingFile } from './relatives.js';
 
-/** A file of the command, and the sources already in the destination that are the same import of it. */
-export interface IncomingFile {
-  /** Among the command's files. */
-  readonly index: number;
-  readonly name: string;
-  /** Undefined until the file is opened. */
-  readonly captureDate?: string | null;
-  readonly twins: readonly Source[];
+/** A file whose tiles are staged, or that is to be linked. */
+export interface PreparedFile extends IncomingFile {
+  readonly source: NewSource;
+  readonly tiles: StagedTiles | undefined;
+}
+
+/** For each source that a command has reported as imported or as already in, by its id: the index of the first such file. */
+export type ReportedSources = ReadonlyMap<number, number>;
+
+export interface AddedSource {
+  readonly source: Source;
+  readonly notes: readonly string[];
 }
 
 /** Where an import's files go: on top of a layer, or into its replacement. */
@@ -18,24 +24,13 @@ export interface Destination {
   readonly target: LayerTarget;
   /** Returns the stretch that the destination has. */
   begin(): Promise<Stretch | undefined>;
-  /** The source that makes it needless to import the file, if there is one. It may refuse the file. */
-  findKept(finder: SourceFinder, file: IncomingFile): Promise<Source | undefined>;
-  /** For a file that was not imported, since `source` is there. True if an unfinished run had put it there. */
+  /** It may refuse the file. Under the lock, `layer` is what the transaction found. */
+  decide(finder: SourceFinder, file: IncomingFile, layer?: LayerFacts): Promise<Decision>;
+  /** For a file that is skipped, since `source` is there. True if an unfinished run had put it there. */
   keep(source: Source, file: IncomingFile): Promise<boolean>;
-  add(
-    edit: ImageryEdit,
-    source: NewSource,
-    staged: StagedTiles | undefined,
-    index: number,
-  ): Promise<AddedSource>;
-  /** After the transaction of `add` has committed. */
-  onAdded(source: Source, index: number): void;
+  /** Carries out a decision to add or to replace. It changes nothing but the store, since it may be rolled back. */
+  add(edit: ImageryEdit, file: PreparedFile, decision: Decision): Promise<AddedSource>;
   end(hasFailures: boolean): Promise<void>;
-}
-
-export interface AddedSource {
-  readonly source: Source;
-  readonly notes: readonly string[];
 }
 
 export function refuseGroup(layer: LayerFacts | undefined): void {

@@ -23,7 +23,7 @@ export type FileOutcome = { readonly path: string } & (
   | { readonly status: 'imported'; readonly source: Source; readonly notes: readonly string[] }
   | { readonly status: 'empty'; readonly notes: readonly string[] }
   /** "resumed" is a file that an unfinished --replace had imported. */
-  | { readonly status: 'already in' | 'resumed' }
+  | { readonly status: 'already in' | 'resumed'; readonly source: Source }
   | { readonly status: 'failed'; readonly error: Error }
 );
 

@@ -1,5 +1,4 @@
 // One file of an import, wherever it is: on the disk, in an archive, at an address, or to be linked.
-import { basename } from 'node:path';
 import { describeImage } from '../sources/describe-image.js';
 import { partsOf } from '../sources/inputs/band-scenes.js';
 import { withLocalFile } from '../sources/inputs/local-file.js';
@@ -7,7 +6,7 @@ import { describeLink } from '../sources/link/describe-link.js';
 import { writeLink } from '../sources/link/link.js';
 import { fetchFirstBytes, withLinkableFile } from '../sources/link/open-link.js';
 import { closeRasterFile, openRasterFile } from '../sources/open-raster-file.js';
-import { holdsCredentials, isRemote, plainPathOf } from '../sources/remote/address.js';
+import { holdsCredentials, isRemote } from '../sources/remote/address.js';
 import type { Stretch } from '../sources/source-options.js';
 import { type Fingerprint, fingerprintOf } from './fingerprint.js';
 import type { LayerImport } from './import-job.js';
@@ -67,8 +66,7 @@ export async function withInput<Result>(
   job: Job,
   use: (input: Input) => Promise<Result>,
 ): Promise<Result> {
-  const entry = job.catalogue?.get(path);
-  const given = { path, name: entry?.name ?? basename(plainPathOf(path)), stacDate: entry?.date };
+  const given = { path, stacDate: job.catalogue?.get(path)?.date };
   if (job.options.link) return use(await linkedInput(given, job));
   const fingerprint = await remoteFingerprintOf(path, job);
   if (fingerprint) {

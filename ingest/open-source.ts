@@ -12,8 +12,6 @@ import { findScenePosition } from './scene-position.js';
 export interface InputFacts {
   /** As the user gave it. */
   readonly path: string;
-  /** The name that the layer will know it by. */
-  readonly name: string;
   readonly stacDate?: string;
   readonly fingerprint: Fingerprint;
 }
@@ -21,8 +19,8 @@ export interface InputFacts {
 /** A file that is ready to be cut, or to be linked. */
 export interface OpenSource {
   readonly image: SourceImage;
-  /** What the store will record. */
-  readonly source: NewSource;
+  /** What the store will record, besides its name. */
+  readonly source: Omit<NewSource, 'name'>;
   /** One line for each guess. */
   readonly notes: readonly string[];
   /** What has been read of a linked file. */
@@ -31,7 +29,7 @@ export interface OpenSource {
 }
 
 export function openSourceOf(
-  { path, name, stacDate, fingerprint }: InputFacts,
+  { path, stacDate, fingerprint }: InputFacts,
   file: RasterFile,
   image: SourceImage,
   options: FileOptions,
@@ -40,7 +38,6 @@ export function openSourceOf(
   const stored = storedImageOf(image);
   const source = {
     ...findScenePosition(stored),
-    name,
     width: stored.width,
     height: stored.height,
     crs: image.sourceCrs.description,

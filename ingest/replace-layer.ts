@@ -1,18 +1,13 @@
 import type { Stretch } from '../sources/source-options.js';
 import type { TimeUnit } from '../tilestore/catalog.js';
-import type {
-  LayerTarget,
-  NewSource,
-  Source,
-  SourceFinder,
-  StagedTiles,
-  TileStore,
-} from '../tilestore/tile-store.js';
-import type { AddedSource, Destination, IncomingFile } from './destination.js';
+import type { LayerTarget, Source, SourceFinder, TileStore } from '../tilestore/tile-store.js';
+import type { Decision } from './decide.js';
+import type { AddedSource, Destination, PreparedFile, ReportedSources } from './destination.js';
 import type { ImageryEdit, ImageryEditor } from './imagery-editor.js';
 import { type LayerImport, timeUnitAfter } from './import-job.js';
 import { withInput } from './input.js';
 import { setTimeUnit } from './regroup.js';
+import type { IncomingFile } from './relatives.js';
 import { removeSources } from './remove-sources.js';
 
 /**
@@ -21,14 +16,13 @@ import { removeSources } from './remove-sources.js';
  */
 export class ReplaceLayer implements Destination {
   readonly target: LayerTarget;
-  /** The position of each source that this command wants, by its id. */
-  private readonly wanted = new Map<number, number>();
   private timeUnit: TimeUnit | null = null;
 
   constructor(
     private readonly store: TileStore,
     private readonly editor: ImageryEditor,
     private readonly job: LayerImport,
+    private readonly reported: ReportedSources,
   ) {
     this.target = { name: job.layerName, isReplacement: true };
   }
@@ -48,13 +42,13 @@ export class ReplaceLayer implements Destination {
     return undefined;
   }
 
-  async findKept(_finder: SourceFinder, { name, twins }: IncomingFile): Promise<Source | undefined> {
-    return twins.find(({ id }) => this.wanted.has(id)) ?? twins.find((twin) => twin.name === name);
+  async decide(_finder: SourceFinder, { name, twins }: IncomingFile): Promise<Decision> {
+    const twin = twins.find(({ id }) => this.reported.has(id)) ?? twins.find((each) => each.name === name);
+    return twin ? { action: 'skip', source: twin } : { action: 'add' };
   }
 
   async keep(source: Source, { index }: IncomingFile): Promise<boolean> {
-    if (this.wanted.has(source.id)) return false;
-    this.wanted.set(source.id, index);
+    if (this.reported.has(source.id)) return false;
     if (source.position === index) return true;
     await this.editor.edit(this.target, async (edit) => {
       await edit.writer.updateSource(source, { position: index });
@@ -63,25 +57,16 @@ export class ReplaceLayer implements Destination {
     return true;
   }
 
-  async add(
-    edit: ImageryEdit,
-    file: NewSource,
-    staged: StagedTiles | undefined,
-    index: number,
-  ): Promise<AddedSource> {
+  async add(edit: ImageryEdit, file: PreparedFile): Promise<AddedSource> {
     await setTimeUnit(edit, this.timeUnit);
-    const source = await edit.writer.addSource(file, staged, index);
+    const source = await edit.writer.addSource(file.source, file.tiles, file.index);
     await edit.redraw([source]);
     return { source, notes: [] };
   }
 
-  onAdded(source: Source, index: number): void {
-    this.wanted.set(source.id, index);
-  }
-
   async end(hasFailures: boolean): Promise<void> {
     const { layerName, settings = {} } = this.job;
-    if (hasFailures || this.wanted.size === 0) {
+    if (hasFailures || this.reported.size === 0) {
       throw new Error(
         `Layer ${layerName} was left as it was: --replace needs every file to be readable, and at least one to have ` +
           'imagery. Repair or leave out the files named above, and run the command again. It will not import the good files twice.',
@@ -92,13 +77,15 @@ export class ReplaceLayer implements Destination {
       const { writer } = edit;
       await setTimeUnit(edit, timeUnit);
       const sources = await writer.listSources();
-      if (sources.filter(({ id, position }) => this.wanted.get(id) === position).length < this.wanted.size)
+      if (
+        sources.filter(({ id, position }) => this.reported.get(id) === position).length < this.reported.size
+      )
         throw new Error(
           `Another command replaced or removed layer ${layerName} meanwhile. Run this one again.`,
         );
       await removeSources(
         edit,
-        sources.filter(({ id }) => !this.wanted.has(id)),
+        sources.filter(({ id }) => !this.reported.has(id)),
       );
       await writer.publishReplacement();
       await writer.update(settings);

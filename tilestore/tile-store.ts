@@ -3,14 +3,15 @@ import type { Box, Point } from '../geo/box.js';
 import type { Scale, Scene } from '../geo/scene.js';
 import type { CrsDescription } from '../geo/systems/description.js';
 import type { ImageSize, TileAddress } from '../geo/tile-grid.js';
-import type {
-  AccessKey,
-  Catalog,
-  Layer,
-  LayerFacts,
-  LayerSettings,
-  Mosaic,
-  ResolutionRange,
+import {
+  type AccessKey,
+  byRank,
+  type Catalog,
+  type Layer,
+  type LayerFacts,
+  type LayerSettings,
+  type Mosaic,
+  type ResolutionRange,
 } from './catalog.js';
 import type { Pyramid, PyramidTile, SourcePyramid, StoredLink } from './pyramid.js';
 import type { Database, Sql } from './sql/database.js';
@@ -48,6 +49,11 @@ export interface Source extends SourceFacts {
   readonly pyramid: SourcePyramid | undefined;
   readonly tiles: number | null;
   readonly bytes: number | null;
+}
+
+/** Bottom first. */
+export function byStacking(a: Source, b: Source): number {
+  return byRank(a.mosaic, b.mosaic) || a.position - b.position || a.id - b.id;
 }
 
 export interface NewSource extends SourceFacts, ImageSize {

@@ -1,6 +1,7 @@
 // Turns the paths and addresses of a command into one job for each layer.
 import { statSync } from 'node:fs';
 import { basename, parse, resolve } from 'node:path';
+import { nameFiles } from '../../ingest/file-names.js';
 import { type LayerImport, timeUnitAfter } from '../../ingest/import-job.js';
 import { captureDateOf } from '../../sources/dates/capture-date.js';
 import { findRasterFiles, isCatalogue, joinRelatedFiles } from '../../sources/inputs/find-inputs.js';
@@ -42,10 +43,11 @@ function defaultLayerName(path: string): string {
 export function refuseNamesakes(job: LayerImport, catalog: Catalog): void {
   const unit = timeUnitAfter(job, findLayer(catalog, job.layerName));
   const pathByKey = new Map<string, string>();
-  for (const path of job.paths) {
+  const names = nameFiles(job);
+  for (const [index, path] of job.paths.entries()) {
     const entry = job.catalogue?.get(path);
     const date = job.options.date ?? captureDateOf(path, undefined, entry?.date)?.date ?? null;
-    const key = `${periodOf(date, unit)}/${entry?.name ?? basename(plainPathOf(path))}`;
+    const key = `${periodOf(date, unit)}/${names[index].name}`;
     const other = pathByKey.get(key);
     if (other && resolve(other) !== resolve(path))
       throw new Error(

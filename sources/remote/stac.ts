@@ -6,9 +6,16 @@ import { readTextFile } from '../text-file.js';
 import { isRemote, isS3, plainPathOf } from './address.js';
 import { downloadText } from './download.js';
 
+export interface CatalogueNames {
+  /** The file's own. Unset if it is one that every item uses. */
+  readonly own?: string;
+  /** With the item's id in front. */
+  readonly withItem: string;
+}
+
 /** What a catalogue says of a file. */
 export interface CatalogueEntry {
-  readonly name: string;
+  readonly names: CatalogueNames;
   /** As it is written there. */
   readonly date?: string;
 }
@@ -111,13 +118,19 @@ function nextPageOf({ links }: StacObject, base: string, remark: (line: string) 
   return undefined;
 }
 
+function namesOfAsset({ id }: StacObject, address: string): CatalogueNames {
+  const own = posix.basename(plainPathOf(address).replaceAll('\\', '/'));
+  const withItem = `${id}_${own}`.replace(/[/\\]/g, '_');
+  return COMMON_NAME.test(own) ? { withItem } : { own, withItem };
+}
+
 /** Each item's picture, by its address or path, in the catalogue's order. */
 export async function readStac(
   path: string,
   remark: (line: string) => void,
 ): Promise<Map<string, CatalogueEntry>> {
   const entries = new Map<string, CatalogueEntry>();
-  const [pages, names] = [new Set<string>(), new Set<string>()];
+  const pages = new Set<string>();
   for (let next: string | undefined = path; next && !pages.has(next); ) {
     pages.add(next);
     const { page, base } = await readNumberedPage(next, pages.size);
@@ -131,12 +144,12 @@ export async function readStac(
         continue;
       }
       const address = resolveHref(href, baseOfAssets(item, href, base));
-      const own = posix.basename(plainPathOf(address).replaceAll('\\', '/'));
-      const name = COMMON_NAME.test(own) || names.has(own) ? `${item.id}_${own}`.replace(/[/\\]/g, '_') : own;
       const date = item.properties?.datetime ?? item.properties?.start_datetime;
-      names.add(own);
       if (!entries.has(address))
-        entries.set(address, { name, date: typeof date === 'string' ? date : undefined });
+        entries.set(address, {
+          names: namesOfAsset(item, address),
+          date: typeof date === 'string' ? date : undefined,
+        });
     }
     next = items.length > 0 ? nextPageOf(page, base, remark) : undefined;
   }

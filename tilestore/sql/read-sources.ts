@@ -15,10 +15,10 @@ import { type Crs, longitudeNear } from '../../geo/crs.js';
 import { findCrs } from '../../geo/crs-registry.js';
 import { buildCrs } from '../../geo/systems/build-crs.js';
 import { topScaleOfImage } from '../../geo/tile-grid.js';
-import { byRank, type Layer, type Mosaic } from '../catalog.js';
+import type { Layer, Mosaic } from '../catalog.js';
 import { StaleCatalogError } from '../errors.js';
 import type { SourcePyramid, StoredLink } from '../pyramid.js';
-import type { LinkedAddress, Source } from '../tile-store.js';
+import { byStacking, type LinkedAddress, type Source } from '../tile-store.js';
 import { LENGTH_BY_UNIT } from '../time/periods.js';
 import type { Dialect, Sql } from './database.js';
 import { EXTENT_COLUMNS, type ExtentRow, extentsOfRow } from './read-catalog.js';
@@ -125,7 +125,7 @@ export function sourcesFromRows(rows: readonly SourceRow[], mosaics: readonly Mo
       },
     ];
   });
-  return sources.sort((a, b) => byRank(a.mosaic, b.mosaic) || a.position - b.position || a.id - b.id);
+  return sources.sort(byStacking);
 }
 
 export async function listSources(sql: Sql, mosaics: readonly Mosaic[]): Promise<Source[]> {

@@ -1,0 +1,81 @@
+import t from 'tap';
+import { terrawms } from '../support/cli.js';
+import { linkableTiff, startHost } from '../support/linkable.js';
+import { scratchPath } from '../support/scratch.js';
+import { writeFiles } from '../support/sources.js';
+
+function newLayer() {
+  const store = ['--store', scratchPath('store.db')];
+  return {
+    add: (...args) => terrawms(['import', ...args, '--layer', 'L', ...store]),
+    list: async () => JSON.parse(await terrawms(['sources', 'L', '--json', ...store])),
+  };
+}
+
+t.test('items whose files share a name never replace each other', async (t) => {
+  const host = await startHost(t);
+  const lefts = { A: 0, B: 60 };
+  const put = (id, red = 200) =>
+    host.put(`${id}/1040-visual.tif`, linkableTiff({ left: lefts[id], pixel: () => [red, 0, 0] }));
+  const hrefs = { A: put('A'), B: put('B') };
+  const search = (ids) => {
+    const features = [...ids].map((id) => ({ type: 'Feature', id, assets: { visual: { href: hrefs[id] } } }));
+    return host.put(`${ids}.json`, JSON.stringify({ type: 'FeatureCollection', features }));
+  };
+  const namesIn = async (layer) => (await layer.list()).map(({ name }) => name).sort();
+
+  for (const [commands, expected] of [
+    [['AB'], ['A_1040-visual.tif', 'B_1040-visual.tif']],
+    [['BA'], ['A_1040-visual.tif', 'B_1040-visual.tif']],
+    [
+      ['A', 'BA'],
+      ['1040-visual.tif', 'B_1040-visual.tif'],
+    ],
+    [
+      ['A', 'AB'],
+      ['1040-visual.tif', 'B_1040-visual.tif'],
+    ],
+    [
+      ['A', 'B', 'A'],
+      ['1040-visual.tif', '1040-visual.tif'],
+    ],
+    [
+      ['AB', 'A'],
+      ['A_1040-visual.tif', 'B_1040-visual.tif'],
+    ],
+  ]) {
+    const layer = newLayer();
+    for (const ids of commands) await layer.add(search(ids), '--update');
+    t.same(await namesIn(layer), expected, commands.join(', then '));
+  }
+
+  const layer = newLayer();
+  await layer.add(search('A'));
+  put('A', 100);
+  t.match(await layer.add(search('BA'), '--update'), /A\/1040-visual.tif: Replaced the layer's file/);
+  put('B', 100);
+  t.match(await layer.add(search('B'), '--update'), /B\/1040-visual.tif: Replaced the layer's file/);
+  t.equal(
+    (await layer.list()).length,
+    2,
+    'a corrected file replaces its own earlier version, under either name',
+  );
+});
+
+t.test('a file is not skipped for a twin that the same command replaces', async (t) => {
+  const [first, second] = [0, 100].map((left) => linkableTiff({ left }));
+  const [old] = writeFiles({ 'x.tif': first });
+  const [renamed, corrected] = writeFiles({ 'y.tif': first, 'x.tif': second });
+  for (const paths of [
+    [renamed, corrected],
+    [corrected, renamed],
+  ]) {
+    const layer = newLayer();
+    await layer.add(old);
+    t.match(await layer.add(...paths, '--update'), /2 files imported/);
+    t.same(
+      (await layer.list()).map(({ name }) => name),
+      ['x.tif', 'y.tif'],
+    );
+  }
+});
