@@ -3,9 +3,9 @@
 import type { ImageSize } from '../geo/tile-grid.js';
 import { valuesToStretch } from '../sources/colour/choose-colouring.js';
 import { stretchOf } from '../sources/colour/choose-stretch.js';
-import { withLocalFile } from '../sources/inputs/local-file.js';
+import { withLocalFile, withLocalSidecars } from '../sources/inputs/local-file.js';
 import { coarseVersionOf } from '../sources/link/describe-link.js';
-import { fetchFirstBytes, withLinkableFile } from '../sources/link/open-link.js';
+import { fetchFirstBytes, openLink } from '../sources/link/open-link.js';
 import { closeRasterFile, openRasterFile } from '../sources/open-raster-file.js';
 import type { RasterFile } from '../sources/raster-file.js';
 import type { Stretch } from '../sources/source-options.js';
@@ -33,10 +33,13 @@ async function summaryOf(path: string, options: FileOptions, count: number): Pro
     const values = await valuesToStretch(surveyed, options);
     return values.length > 0 ? { quantiles: quantilesOf(values, count), pixels: width * height } : undefined;
   };
-  if (options.link)
-    return withLinkableFile(await fetchFirstBytes(path), (file) =>
-      summarise(coarseVersionOf(file), file.grid),
-    );
+  if (options.link) {
+    const fetched = await fetchFirstBytes(path);
+    return withLocalSidecars(path, async (localPath) => {
+      const file = await openLink(fetched, localPath);
+      return summarise(coarseVersionOf(file), file.grid);
+    });
+  }
   return withLocalFile(path, async (localPath) => {
     const file = await openRasterFile(localPath);
     return summarise(file, file.grid).finally(() => closeRasterFile(file));

@@ -37,14 +37,31 @@ async function folderFor(path: string, root: string): Promise<string> {
   return folder;
 }
 
+/** `localPath` has the file's sidecars beside it. For a file at an address, nothing is at that path itself. */
+export async function withLocalSidecars<Result>(
+  path: string,
+  use: (localPath: string) => Promise<Result>,
+): Promise<Result> {
+  if (!isRemote(path)) return use(path);
+  const { downloadSidecarsInto } = await import('../remote/download.js');
+  return withTemporaryFolder(async (root) => {
+    const folder = await folderFor(path, root);
+    return use(await downloadSidecarsInto(folder, path));
+  });
+}
+
 /** A file in an archive is unpacked, and one at an address downloaded, for the length of the call. */
 export async function withLocalFile<Result>(
   path: string,
   use: (localPath: string) => Promise<Result>,
 ): Promise<Result> {
   if (isRemote(path)) {
-    const { downloadInto } = await import('../remote/download.js');
-    return withTemporaryFolder(async (root) => use(await downloadInto(await folderFor(path, root), path)));
+    const { downloadInto, downloadSidecarsInto } = await import('../remote/download.js');
+    return withTemporaryFolder(async (root) => {
+      const folder = await folderFor(path, root);
+      await downloadInto(folder, path);
+      return use(await downloadSidecarsInto(folder, path));
+    });
   }
   // An archive stands for itself only if it could not be listed, and this says why.
   if (isArchiveName(path)) await (isKmzName(path) ? overlaysOf(path) : entriesOf(path));

@@ -11,8 +11,7 @@ import { holdsCredentials, isRemote, plainPathOf } from '../remote/address.js';
 import { RedirectError } from '../remote/http.js';
 import { COMMAND_PATIENCE } from '../remote/patience.js';
 import { type ByteRange, changedError, isWebPage } from '../remote/remote-file.js';
-import { findSidecars, type SidecarPaths } from '../sidecars/find-sidecars.js';
-import { withTemporaryFolder } from '../temporary-file.js';
+import { findSidecars } from '../sidecars/find-sidecars.js';
 import { FetchedBytes, mergeRanges } from './fetched-bytes.js';
 import { headerChecksumOf, type Link, type LinkedLevel } from './link.js';
 import { readRange } from './read-range.js';
@@ -124,7 +123,9 @@ function levelsOf(images: readonly TiffImage[]): LinkedLevel[] {
   });
 }
 
-async function openLink(fetched: FetchedBytes, sidecars: SidecarPaths): Promise<LinkableFile> {
+/** The file's sidecars lie beside `localPath`. */
+export async function openLink(fetched: FetchedBytes, localPath: string): Promise<LinkableFile> {
+  const sidecars = await findSidecars(localPath);
   const { address, identity } = fetched;
   const parse = async (
     source: RangeSource,
@@ -162,18 +163,4 @@ async function openLink(fetched: FetchedBytes, sidecars: SidecarPaths): Promise<
       levels: levelsOf(result.images),
     },
   };
-}
-
-/** A remote file's sidecars are downloaded for the length of the call. */
-export async function withLinkableFile<Result>(
-  fetched: FetchedBytes,
-  use: (file: LinkableFile) => Promise<Result>,
-): Promise<Result> {
-  const withSidecarsOf = async (path: string): Promise<Result> =>
-    use(await openLink(fetched, await findSidecars(path)));
-  if (!isRemote(fetched.address)) return withSidecarsOf(fetched.address);
-  const { downloadSidecarsInto } = await import('../remote/download.js');
-  return withTemporaryFolder(async (folder) =>
-    withSidecarsOf(await downloadSidecarsInto(folder, fetched.address)),
-  );
 }

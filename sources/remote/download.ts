@@ -71,14 +71,15 @@ function pathIn(folder: string, address: string): string {
 
 /** Returns the path in the folder that they are the sidecars of. */
 export async function downloadSidecarsInto(folder: string, address: string): Promise<string> {
-  await Promise.all(sidecarsOf(address).map((sidecar) => downloadSidecar(sidecar, pathIn(folder, sidecar))));
+  const sidecars = sidecarsOf(partsOf(address)[0]);
+  const downloads = sidecars.map((sidecar) => downloadSidecar(sidecar, pathIn(folder, sidecar)));
+  await Promise.all(downloads);
   return pathIn(folder, address);
 }
 
-/** With its sidecars. Returns its path in the folder. */
-export async function downloadInto(folder: string, address: string): Promise<string> {
-  const parts = partsOf(address);
-  for (const part of parts) {
+/** Without its sidecars. */
+export async function downloadInto(folder: string, address: string): Promise<void> {
+  for (const part of partsOf(address)) {
     const head = await downloadFile(part, pathIn(folder, part));
     // Other formats, a VRT above all, can name files on this machine.
     if (!isTiff(head) && !isPicture(head) && !GDAL_SIGNATURES.test(head.toString('latin1')))
@@ -86,6 +87,4 @@ export async function downloadInto(folder: string, address: string): Promise<str
         'it is not a TIFF, JPEG, PNG, WebP, GIF, JPEG 2000, MrSID or IMG file. If it is imagery or an archive, download it and import the file.',
       );
   }
-  await downloadSidecarsInto(folder, parts[0]);
-  return pathIn(folder, address);
 }

@@ -7,6 +7,7 @@ import { boxOf, linkableTiff, SRS, startHost } from '../support/linkable.js';
 import { addFiles, newStore, serveStore } from '../support/map-server.js';
 import { coloursOf, writeRaster } from '../support/pictures.js';
 import { scratchPath } from '../support/scratch.js';
+import { UNPLACED } from '../support/sources.js';
 
 const TIFF = linkableTiff({});
 
@@ -35,7 +36,7 @@ t.test('a file that cannot be linked is refused, with the reason and the way out
   t.notOk(await store.readLayer({ name: 'refused' }));
 });
 
-t.test('a copy takes the sidecars along, and a second run downloads nothing', async (t) => {
+t.test('a copy takes the sidecars along, and a second run downloads only those', async (t) => {
   const [host, store] = [await startHost(t), await newStore(t)];
   const png = await writeRaster({ box: boxOf(0, 0, 40), width: 40, paint: () => [1, 2, 3] });
   const address = host.put('2019/sheet one.png', readFileSync(png));
@@ -45,11 +46,34 @@ t.test('a copy takes the sidecars along, and a second run downloads nothing', as
   ]);
   host.clearLog();
   t.match(await addFiles(store, 'sheet', [address], { srs: SRS }), [{ status: 'already in' }]);
-  t.match(host.log, [{ bytes: 64 }]);
-  t.equal(host.log.length, 1);
+  t.same(
+    host.log.filter(({ url }) => url.endsWith('.png')).map(({ bytes }) => bytes),
+    [64],
+  );
   host.close();
   const { map } = await serveStore(t, store);
   t.same(coloursOf(await map({ LAYERS: 'sheet', SRS, BBOX: boxOf(0, 0, 40) })), ['1,2,3,255']);
+});
+
+t.test('a corrected world file moves a remote image, copied or linked', async (t) => {
+  const [host, store] = [await startHost(t), await newStore(t)];
+  const address = host.put('a.tif', linkableTiff(UNPLACED));
+  for (const link of [false, true]) {
+    const layerName = link ? 'linked' : 'copied';
+    for (const [west, status] of [
+      [500_000, 'imported'],
+      [500_000, 'already in'],
+      [501_000, 'imported'],
+    ]) {
+      host.put('a.tfw', `1\n0\n0\n-1\n${west + 0.5}\n4999999.5`);
+      t.match(await addFiles(store, layerName, [address], { srs: SRS, link, update: true }), [{ status }]);
+      const sources = await store.listSources(await store.readLayer({ name: layerName }));
+      t.same(
+        sources.map(({ pyramid }) => pyramid.crsBox.minX),
+        [west],
+      );
+    }
+  }
 });
 
 t.test('a password goes to its own host alone', async (t) => {
