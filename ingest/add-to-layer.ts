@@ -65,6 +65,9 @@ export class AddToLayer implements Destination {
 
   async begin(): Promise<Stretch | undefined> {
     const layer = await this.store.readLayerFacts(this.target);
+    // First, so that the layer is not left open if a file fails, or if the command is stopped.
+    if (layer && !layer.isPrivate && this.job.settings?.isPrivate)
+      await this.store.writeLayer(this.target, (writer) => writer.update({ isPrivate: true }));
     const timeUnit = timeUnitAfter(this.job, layer);
     this.timeUnit = timeUnit;
     if (layer && timeUnit !== layer.timeUnit)

@@ -70,12 +70,19 @@ async function filesAt(path: string, catalogue: Map<string, CatalogueEntry>): Pr
   }
 }
 
+function expanded(paths: readonly string[]): string[] {
+  return paths.flatMap((given) => (isRemote(given) ? given : expandWildcards([given])));
+}
+
+/** Known even if the import cannot be planned. */
+export function layerNamesOf(paths: readonly string[], options: ImportOptions): string[] {
+  return options.layer ? [options.layer] : expanded(paths).map(defaultLayerName);
+}
+
 export async function planImport(paths: readonly string[], options: ImportOptions): Promise<LayerImport[]> {
   const jobs = new Map<string, LayerImport>();
   const catalogue = new Map<string, CatalogueEntry>();
-  for (const path of await withoutSidecars(
-    paths.flatMap((given) => (isRemote(given) ? given : expandWildcards([given]))),
-  )) {
+  for (const path of await withoutSidecars(expanded(paths))) {
     const layerName = options.layer ?? defaultLayerName(path);
     checkLayerName(layerName);
     const files = await filesAt(path, catalogue);

@@ -1,14 +1,15 @@
 import type { FileOutcome, LayerImport } from '../../ingest/import-job.js';
 import { importLayer } from '../../ingest/import-layer.js';
 import { shownAddress } from '../../sources/remote/address.js';
+import { type Catalog, findLayer } from '../../tilestore/catalog.js';
 import type { Source, TileStore } from '../../tilestore/tile-store.js';
 import { readCatalog } from '../existing-layer.js';
-import { counted, formatBytes, formatMetres, print, printError } from '../output.js';
+import { counted, formatBytes, formatMetres, print, printError, printNote } from '../output.js';
 import { Progress } from '../progress.js';
 import { reportTime } from '../report-time.js';
 import { withStore } from '../store-option.js';
 import type { ImportOptions } from './options.js';
-import { planImport, refuseNamesakes, remark, statOf } from './plan-import.js';
+import { layerNamesOf, planImport, refuseNamesakes, remark, statOf } from './plan-import.js';
 
 /** For the progress of a scene, or of a file in an archive or at an address. */
 const USUAL_FILE_BYTES = 100e6;
@@ -106,7 +107,7 @@ export async function runJobs(store: TileStore, jobs: readonly LayerImport[]): P
   return tally;
 }
 
-export async function runImport(
+async function planAndRun(
   location: string,
   paths: readonly string[],
   options: ImportOptions,
@@ -119,4 +120,37 @@ export async function runImport(
     for (const job of jobs) refuseNamesakes(job, catalog);
   }
   return withStore(location, 'write', (store) => runJobs(store, jobs));
+}
+
+function publicLayersAmong(catalog: Catalog, names: readonly string[]): Set<string> {
+  const layers = names.flatMap((name) => findLayer(catalog, name) ?? []);
+  return new Set(layers.filter(({ isPrivate }) => !isPrivate).map(({ name }) => name));
+}
+
+/** However the import ends, the user learns what became of each layer that was public. */
+async function runPrivately(
+  location: string,
+  paths: readonly string[],
+  options: ImportOptions,
+): Promise<ImportTally> {
+  const names = layerNamesOf(paths, options);
+  const werePublic = publicLayersAmong(await readCatalog(location), names);
+  try {
+    return await planAndRun(location, paths, options);
+  } finally {
+    const catalog = await readCatalog(location).catch(() => undefined);
+    const arePublic = catalog ? publicLayersAmong(catalog, names) : werePublic;
+    for (const name of werePublic) {
+      if (!arePublic.has(name)) print(`Layer ${name} was public, and is now private.`);
+      else printNote(`Layer ${name} is still public. "terrawms layers set ${name} --private" hides it.`);
+    }
+  }
+}
+
+export function runImport(
+  location: string,
+  paths: readonly string[],
+  options: ImportOptions,
+): Promise<ImportTally> {
+  return options.private ? runPrivately(location, paths, options) : planAndRun(location, paths, options);
 }
