@@ -17,6 +17,7 @@ import {
   resolutionIn,
   STANDARD_PIXEL_METRES,
 } from './layer-extents.js';
+import { LAYERS_SLOT, type ListedLayer } from './templates.js';
 import { inWireOrder, swapsAxes, WMS_1_1_0, type WmsVersion } from './wms-versions.js';
 import { element, elementWith, optional, type XmlContent, type XmlElement } from './xml.js';
 
@@ -166,7 +167,13 @@ function groupsWithChildren(layers: readonly Layer[]): Layer[] {
     });
 }
 
-export function rootLayerElement(version: WmsVersion, catalog: Catalog, root: RootLayer): XmlElement {
+interface LayerTree {
+  /** It has a slot for the layers. */
+  readonly rootElement: XmlElement;
+  readonly layers: readonly ListedLayer[];
+}
+
+export function layerTreeOf(version: WmsVersion, catalog: Catalog, root: RootLayer): LayerTree {
   const layers = [...catalog.layers.values()];
   const parents = groupsWithChildren(layers);
   const children = new Set(parents.flatMap(({ members }) => members.map((member) => member.layer)));
@@ -176,18 +183,22 @@ export function rootLayerElement(version: WmsVersion, catalog: Catalog, root: Ro
   // OpenLayers passes systems and styles down one level only. A group may repeat the root's systems, but not
   // its styles (WMS 1.3.0, clauses 7.2.4.6.7 and 7.2.4.6.5), so those move down from the root.
   const [rootStyles, styles] = parents.length > 0 ? [undefined, root.styles] : [root.styles, undefined];
-  return element(
+  const rootElement = element(
     'Layer',
     element('Title', root.title),
     srsList(version, inheritedCodes),
     lonLatBox(version, advertisedLonLatBox(mosaics)),
     rootStyles,
-    layers
-      .filter((layer) => !children.has(layer))
-      .map((layer) => {
-        const hasChildren = parents.includes(layer);
-        const codes = hasChildren ? inheritedCodes : [];
-        return layerElement(version, layer, boxCodes, { inheritedCodes, codes, styles, hasChildren });
-      }),
+    LAYERS_SLOT,
   );
+  const listed = (layer: Layer): ListedLayer => {
+    const hasChildren = parents.includes(layer);
+    const codes = hasChildren ? inheritedCodes : [];
+    return {
+      layer,
+      variant: JSON.stringify([version.number, hasChildren, styles !== undefined]),
+      write: () => layerElement(version, layer, boxCodes, { inheritedCodes, codes, styles, hasChildren }),
+    };
+  };
+  return { rootElement, layers: layers.filter((layer) => !children.has(layer)).map(listed) };
 }

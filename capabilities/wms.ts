@@ -1,9 +1,10 @@
 import { MAP_FORMATS } from '../render/formats.js';
 import type { Catalog } from '../tilestore/catalog.js';
 import { INFO_FORMATS } from './feature-info.js';
-import { type LinkTo, layerLimitOf, type ServiceDescription } from './service.js';
+import { layerLimitOf, type ServiceDescription } from './service.js';
 import { ADVERTISED_STYLES, LEGEND_PIXELS } from './styles.js';
-import { rootLayerElement } from './wms-layers.js';
+import { linkSlot, type Outline } from './templates.js';
+import { layerTreeOf } from './wms-layers.js';
 import { WMS_1_1_1, WMS_SCHEMAS, type WmsVersion } from './wms-versions.js';
 import {
   element,
@@ -26,12 +27,7 @@ function onlineResource(href: string): XmlElement {
   });
 }
 
-function serviceElement(
-  version: WmsVersion,
-  catalog: Catalog,
-  service: ServiceDescription,
-  linkTo: LinkTo,
-): XmlElement {
+function serviceElement(version: WmsVersion, catalog: Catalog, service: ServiceDescription): XmlElement {
   const { contactPerson = '', contactOrganization = '', contactEmail = '', keywords = [] } = service;
   const hasName = contactPerson + contactOrganization !== '';
   return element(
@@ -44,7 +40,7 @@ function serviceElement(
         'KeywordList',
         keywords.map((keyword) => element('Keyword', keyword)),
       ),
-    onlineResource(linkTo('/')),
+    onlineResource(linkSlot('/')),
     (hasName || contactEmail !== '') &&
       element(
         'ContactInformation',
@@ -70,11 +66,11 @@ function formatList(names: readonly string[]): XmlContent {
   return names.map((name) => element('Format', name));
 }
 
-function requestElement(version: WmsVersion, linkTo: LinkTo): XmlElement {
+function requestElement(version: WmsVersion): XmlElement {
   const methods = element(
     'HTTP',
-    element('Get', onlineResource(linkTo('/wms?'))),
-    element('Post', onlineResource(linkTo('/wms'))),
+    element('Get', onlineResource(linkSlot('/wms?'))),
+    element('Post', onlineResource(linkSlot('/wms'))),
   );
   const operation = (name: string, formats: readonly string[]): XmlElement =>
     element(name, formatList(formats), element('DCPType', methods));
@@ -92,7 +88,7 @@ function requestElement(version: WmsVersion, linkTo: LinkTo): XmlElement {
   );
 }
 
-function styleElements(version: WmsVersion, linkTo: LinkTo): XmlContent {
+function styleElements(version: WmsVersion): XmlContent {
   const legendPath = `/wms?SERVICE=WMS&VERSION=${version.number}&REQUEST=GetLegendGraphic&FORMAT=image/png`;
   return ADVERTISED_STYLES.map(({ name, title }) =>
     element(
@@ -103,39 +99,41 @@ function styleElements(version: WmsVersion, linkTo: LinkTo): XmlContent {
         'LegendURL',
         { width: LEGEND_PIXELS, height: LEGEND_PIXELS },
         element('Format', 'image/png'),
-        onlineResource(linkTo(`${legendPath}&STYLE=${name}`)),
+        onlineResource(linkSlot(`${legendPath}&STYLE=${name}`)),
       ),
     ),
   );
 }
 
-export function wmsCapabilities(
-  version: WmsVersion,
-  catalog: Catalog,
-  service: ServiceDescription,
-  linkTo: LinkTo,
-): string {
+export function wmsCapabilities(version: WmsVersion, catalog: Catalog, service: ServiceDescription): Outline {
   const root = {
     title: service.title,
     extraSrs: service.extraSrs ?? [],
-    styles: styleElements(version, linkTo),
+    styles: styleElements(version),
   };
+  const { rootElement, layers } = layerTreeOf(version, catalog, root);
   const content = [
-    serviceElement(version, catalog, service, linkTo),
+    serviceElement(version, catalog, service),
     element(
       'Capability',
-      requestElement(version, linkTo),
+      requestElement(version),
       element('Exception', formatList(Object.values(version.exceptionFormats))),
-      rootLayerElement(version, catalog, root),
+      rootElement,
     ),
   ];
   const attributes = { version: version.number, updateSequence: catalog.revision };
   if (version.dtds)
-    return xmlDocument(elementWith('WMT_MS_Capabilities', attributes, content), version.dtds.capabilities);
+    return {
+      frame: xmlDocument(elementWith('WMT_MS_Capabilities', attributes, content), version.dtds.capabilities),
+      layers,
+    };
   const namespaces = {
     xmlns: WMS_NAMESPACE,
     'xmlns:xsi': XSI_NAMESPACE,
     'xsi:schemaLocation': `${WMS_NAMESPACE} ${WMS_SCHEMAS}/1.3.0/capabilities_1_3_0.xsd`,
   };
-  return xmlDocument(elementWith('WMS_Capabilities', { ...attributes, ...namespaces }, content));
+  return {
+    frame: xmlDocument(elementWith('WMS_Capabilities', { ...attributes, ...namespaces }, content)),
+    layers,
+  };
 }

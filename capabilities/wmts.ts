@@ -8,8 +8,9 @@ import { periodsOf } from '../tilestore/time/periods.js';
 import { OWS_NAMESPACE } from './exceptions.js';
 import { INFO_FORMATS } from './feature-info.js';
 import { advertisedLonLatBox, boxIn, nativeZoomOf, STANDARD_PIXEL_METRES } from './layer-extents.js';
-import type { LinkTo, ServiceDescription } from './service.js';
+import type { ServiceDescription } from './service.js';
 import { ADVERTISED_STYLES, DEFAULT_STYLE } from './styles.js';
+import { LAYERS_SLOT, linkSlot, type Outline } from './templates.js';
 import {
   element,
   elementWith,
@@ -59,13 +60,13 @@ function serviceElements(service: ServiceDescription): XmlContent {
   ];
 }
 
-function operationElement(name: string, linkTo: LinkTo): XmlElement {
+function operationElement(name: string): XmlElement {
   const encoding = elementWith(
     'ows:Constraint',
     { name: 'GetEncoding' },
     element('ows:AllowedValues', element('ows:Value', 'KVP')),
   );
-  const get = elementWith('ows:Get', { 'xlink:href': linkTo('/wmts?') }, encoding);
+  const get = elementWith('ows:Get', { 'xlink:href': linkSlot('/wmts?') }, encoding);
   return elementWith('ows:Operation', { name }, element('ows:DCP', element('ows:HTTP', get)));
 }
 
@@ -87,7 +88,7 @@ function limitsElement(mercatorBox: Box, lastZoom: number): XmlElement {
   );
 }
 
-function layerElement(layer: Layer, linkTo: LinkTo): XmlContent {
+function layerElement(layer: Layer): XmlContent {
   const mosaics = mosaicsOf(layer);
   const mercatorBox = boxIn(WEB_MERCATOR, mosaics);
   // Imagery at a pole has no tiles.
@@ -134,7 +135,7 @@ function layerElement(layer: Layer, linkTo: LinkTo): XmlContent {
       elementWith('ResourceURL', {
         format: names[0],
         resourceType: 'tile',
-        template: linkTo(`${template}.${extensions[0]}${periods.length > 0 ? '?time={Time}' : ''}`),
+        template: linkSlot(`${template}.${extensions[0]}${periods.length > 0 ? '?time={Time}' : ''}`),
       }),
     ),
   );
@@ -161,28 +162,30 @@ function matrixSetElement(): XmlElement {
   );
 }
 
-export function wmtsCapabilities(catalog: Catalog, service: ServiceDescription, linkTo: LinkTo): string {
+export function wmtsCapabilities(catalog: Catalog, service: ServiceDescription): Outline {
   const attributes = {
     version: '1.0.0',
     xmlns: 'http://www.opengis.net/wmts/1.0',
     'xmlns:ows': OWS_NAMESPACE,
     'xmlns:xlink': XLINK_NAMESPACE,
   };
-  return xmlDocument(
+  const frame = xmlDocument(
     elementWith(
       'Capabilities',
       attributes,
       serviceElements(service),
       element(
         'ows:OperationsMetadata',
-        ['GetCapabilities', 'GetTile', 'GetFeatureInfo'].map((name) => operationElement(name, linkTo)),
+        ['GetCapabilities', 'GetTile', 'GetFeatureInfo'].map((name) => operationElement(name)),
       ),
-      element(
-        'Contents',
-        [...catalog.layers.values()].map((layer) => layerElement(layer, linkTo)),
-        matrixSetElement(),
-      ),
-      elementWith('ServiceMetadataURL', { 'xlink:href': linkTo('/wmts/1.0.0/WMTSCapabilities.xml') }),
+      element('Contents', LAYERS_SLOT, matrixSetElement()),
+      elementWith('ServiceMetadataURL', { 'xlink:href': linkSlot('/wmts/1.0.0/WMTSCapabilities.xml') }),
     ),
   );
+  const layers = [...catalog.layers.values()].map((layer) => ({
+    layer,
+    variant: 'wmts',
+    write: () => layerElement(layer),
+  }));
+  return { frame, layers };
 }

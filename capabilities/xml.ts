@@ -1,5 +1,5 @@
 // Writes XML from a tree of plain values.
-import { create } from 'xmlbuilder2';
+import { create, fragment } from 'xmlbuilder2';
 
 type Builder = ReturnType<typeof create>;
 type Attributes = Readonly<Record<string, string | number | undefined>>;
@@ -54,4 +54,12 @@ export function xmlDocument(root: XmlElement, dtdUrl?: string): string {
   if (dtdUrl) document.dtd({ name: root.name, sysID: dtdUrl });
   append(document, root);
   return `${document.end({ prettyPrint: true })}\n`;
+}
+
+/** The lines of some elements, indented as they would be at that depth of a document. */
+export function xmlLines(content: XmlContent, depth: number): string {
+  const elements = fragment({ invalidCharReplacement: '\uFFFD' });
+  append(elements, content);
+  const text = elements.end({ prettyPrint: true, offset: depth });
+  return text && `${text}\n`;
 }

@@ -7,6 +7,7 @@ import type { ImageryReader, TileStore } from '../tilestore/tile-store.js';
 import { GuardedCatalog } from './access/guarded-catalog.js';
 import type { ServerConfig } from './config.js';
 import { AnswerCache } from './http/answer-cache.js';
+import { CapabilitiesSender } from './http/capabilities-sender.js';
 import { RenderQueue } from './http/render-queue.js';
 import { VERSION } from './version.js';
 
@@ -19,6 +20,7 @@ export interface Service {
   readonly store: ImageryReader & Pick<TileStore, 'readRevision'>;
   readonly places: PlaceStore;
   readonly catalog: GuardedCatalog;
+  readonly capabilities: CapabilitiesSender;
   readonly renderer: Renderer;
   readonly answers: AnswerCache;
   readonly queue: RenderQueue;
@@ -35,6 +37,7 @@ export function createService(store: TileStore, config: ServerConfig): Service {
     store,
     places: placesOf(store),
     catalog: new GuardedCatalog(new LiveCatalog(store)),
+    capabilities: new CapabilitiesSender(config),
     renderer: new Renderer(store, cacheBytes * (1 - ANSWERS_SHARE)),
     answers: new AnswerCache(cacheBytes * ANSWERS_SHARE),
     queue: new RenderQueue(config),

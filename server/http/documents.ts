@@ -1,7 +1,6 @@
 // Sends text documents, with compression and ETags.
 import { gzipSync } from 'node:zlib';
-import type { FastifyReply } from 'fastify';
-import type { Catalog } from '../../tilestore/catalog.js';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { answerIfUnchanged, etagOf } from './validators.js';
 
 /** Text to send. Its tag and its compressed form are worked out once, so keep it if it is sent again. */
@@ -26,8 +25,6 @@ export class TextDocument {
 }
 
 const SMALLEST_WORTH_COMPRESSING = 1024;
-/** The key holds the Host header, which clients choose. */
-const DOCUMENTS_PER_CATALOG = 16;
 
 export function addVary(reply: FastifyReply, headerName: string): void {
   const names = String(reply.getHeader('vary') ?? '')
@@ -36,29 +33,33 @@ export function addVary(reply: FastifyReply, headerName: string): void {
   if (!names.includes(headerName)) reply.header('vary', [...names, headerName].join(', '));
 }
 
-export function sendDocument(reply: FastifyReply, document: TextDocument, cacheControl: string): void {
-  const accepted = reply.request.headers['accept-encoding'] ?? '';
-  const compress =
-    document.bytes.length >= SMALLEST_WORTH_COMPRESSING &&
-    /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(accepted);
-  addVary(reply, 'Accept-Encoding');
-  if (
-    answerIfUnchanged(reply, compress ? document.etag.replace(/"$/, '-gzip"') : document.etag, cacheControl)
-  )
-    return;
-  if (compress) reply.header('content-encoding', 'gzip');
-  reply.type(document.contentType).send(compress ? document.gzipped : document.bytes);
+function acceptsGzip({ headers }: FastifyRequest): boolean {
+  return /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(headers['accept-encoding'] ?? '');
 }
 
-const documentsByCatalog = new WeakMap<Catalog, Map<string, TextDocument>>();
+interface DocumentFacts {
+  readonly contentType: string;
+  readonly etag: string;
+  readonly length: number;
+}
 
-/** A document that depends on nothing but the catalog and the key. */
-export function catalogDocument(catalog: Catalog, key: string, write: () => TextDocument): TextDocument {
-  const documents = documentsByCatalog.get(catalog) ?? new Map<string, TextDocument>();
-  documentsByCatalog.set(catalog, documents);
-  const document = documents.get(key) ?? write();
-  documents.delete(key);
-  if (documents.size >= DOCUMENTS_PER_CATALOG) documents.delete([...documents.keys()][0]);
-  documents.set(key, document);
-  return document;
+/** Sets the headers, and says what body they promise. There is none if the client's copy is good. */
+export function beginDocument(
+  reply: FastifyReply,
+  { contentType, etag, length }: DocumentFacts,
+  cacheControl: string,
+): 'none' | 'plain' | 'gzip' {
+  const compress = length >= SMALLEST_WORTH_COMPRESSING && acceptsGzip(reply.request);
+  addVary(reply, 'Accept-Encoding');
+  if (answerIfUnchanged(reply, compress ? etag.replace(/"$/, '-gzip"') : etag, cacheControl)) return 'none';
+  reply.type(contentType);
+  if (!compress) return 'plain';
+  reply.header('content-encoding', 'gzip');
+  return 'gzip';
+}
+
+export function sendDocument(reply: FastifyReply, document: TextDocument, cacheControl: string): void {
+  const { contentType, etag, bytes } = document;
+  const body = beginDocument(reply, { contentType, etag, length: bytes.length }, cacheControl);
+  if (body !== 'none') reply.send(body === 'gzip' ? document.gzipped : bytes);
 }

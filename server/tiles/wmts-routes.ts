@@ -2,11 +2,10 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { wmtsException } from '../../capabilities/exceptions.js';
 import { TILE_MATRIX_SET, wmtsCapabilities } from '../../capabilities/wmts.js';
 import type { Catalog } from '../../tilestore/catalog.js';
-import { catalogDocument, sendDocument, TextDocument } from '../http/documents.js';
+import { sendDocument } from '../http/documents.js';
 import { beginFailure, ParameterError, quoted } from '../http/failure.js';
 import { describePixel, parseInfoFormat, parsePixel } from '../http/feature-info.js';
 import { Parameters } from '../http/parameters.js';
-import { linksFor } from '../http/public-url.js';
 import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
 import { parseTile, parseTileGround } from './parse-tile.js';
@@ -23,20 +22,21 @@ function checkFixed(parameters: Parameters, key: string, only: string): void {
 }
 
 function sendCapabilities(
-  { config }: Service,
+  { config, capabilities }: Service,
   reply: FastifyReply,
   parameters: Parameters,
   catalog: Catalog,
-): void {
+): Promise<void> {
   const accepted = parameters.optional('ACCEPTVERSIONS') ?? WMTS_VERSION;
   if (!accepted.split(',').includes(WMTS_VERSION)) {
     const message = `ACCEPTVERSIONS is ${quoted(accepted)}. Include ${WMTS_VERSION}.`;
     throw new ParameterError('ACCEPTVERSIONS', message, 'VersionNegotiationFailed');
   }
-  const linkTo = linksFor(reply.request, config);
-  const write = (): TextDocument =>
-    new TextDocument('application/xml', wmtsCapabilities(catalog, config, linkTo));
-  sendDocument(reply, catalogDocument(catalog, `wmts ${linkTo('/')}`, write), config.cacheControl);
+  return capabilities.send(reply, catalog, {
+    name: 'wmts',
+    contentType: 'application/xml',
+    outline: () => wmtsCapabilities(catalog, config),
+  });
 }
 
 async function answer(

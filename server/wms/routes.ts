@@ -2,12 +2,11 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { wmsCapabilities } from '../../capabilities/wms.js';
 import { WMS_1_3_0, type WmsVersion } from '../../capabilities/wms-versions.js';
 import type { Catalog } from '../../tilestore/catalog.js';
-import { catalogDocument, sendDocument, TextDocument } from '../http/documents.js';
+import { sendDocument, type TextDocument } from '../http/documents.js';
 import { ParameterError, quoted } from '../http/failure.js';
 import { describePixel, parseInfoFormat, parsePixel } from '../http/feature-info.js';
 import { Parameters, parseNumber } from '../http/parameters.js';
 import { warnOfTimeUsed } from '../http/parse-time.js';
-import { linksFor } from '../http/public-url.js';
 import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
 import { parseGetLegendGraphic } from './parse-legend.js';
@@ -42,20 +41,6 @@ function checkUpdateSequence(parameters: Parameters, revision: number): void {
     const message = `UPDATESEQUENCE is ${quoted(text)}, later than this server's ${revision}. Leave it out to get the capabilities.`;
     throw new ParameterError('UPDATESEQUENCE', message, 'InvalidUpdateSequence');
   }
-}
-
-function capabilitiesOf(
-  { config }: Service,
-  reply: FastifyReply,
-  version: WmsVersion,
-  catalog: Catalog,
-): TextDocument {
-  const linkTo = linksFor(reply.request, config);
-  return catalogDocument(
-    catalog,
-    `wms ${version.number} ${linkTo('/')}`,
-    () => new TextDocument(version.capabilitiesType, wmsCapabilities(version, catalog, config, linkTo)),
-  );
 }
 
 export function getMap(
@@ -118,7 +103,11 @@ async function answer(
     case 'capabilities': {
       const version = negotiateVersion(parameters, endpoint.defaultVersion);
       checkUpdateSequence(parameters, catalog.revision);
-      return sendDocument(reply, capabilitiesOf(service, reply, version, catalog), config.cacheControl);
+      return service.capabilities.send(reply, catalog, {
+        name: `wms ${version.number}`,
+        contentType: version.capabilitiesType,
+        outline: () => wmsCapabilities(version, catalog, config),
+      });
     }
     case 'getfeatureinfo':
     case 'feature_info':
