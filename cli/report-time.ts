@@ -1,7 +1,7 @@
 // Says what periods a layer has, and which of its files are in none or in a doubtful one.
-import type { Layer } from '../tilestore/catalog.js';
+import type { TimeUnit } from '../tilestore/catalog.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
-import { isVaguerThan, nameOfPeriod, periodsOf } from '../tilestore/time/periods.js';
+import { isVaguerThan, nameOfPeriod } from '../tilestore/time/periods.js';
 import { counted, print } from './output.js';
 
 const MOST_NAMED = 12;
@@ -11,24 +11,37 @@ function listOf(names: readonly string[]): string {
   return names.slice(0, MOST_NAMED).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-/** Nothing for a layer with no time. */
-export async function reportTime(store: TileStore, name: string, before?: Layer): Promise<void> {
-  const layer = await store.readLayer({ name });
+export interface LayerTime {
+  readonly layerName: string;
+  readonly unit: TimeUnit;
+  /** Their names, earliest first. */
+  readonly periods: readonly string[];
+}
+
+/** Undefined for a layer with no time. */
+export async function readLayerTime(store: TileStore, name: string): Promise<LayerTime | undefined> {
+  const layer = await store.readLayerFacts({ name });
   const unit = layer?.timeUnit;
-  if (!unit) return;
-  const periods = periodsOf(layer).map((period) => nameOfPeriod(period, unit));
+  if (!unit) return undefined;
+  const periods = (await store.readPeriods(layer)).map((period) => nameOfPeriod(period, unit));
+  return { layerName: layer.name, unit, periods };
+}
+
+export async function reportTime(store: TileStore, name: string, before?: LayerTime): Promise<void> {
+  const time = await readLayerTime(store, name);
+  if (!time) return;
+  const { layerName, unit, periods } = time;
   if (periods.length > 0)
-    print(`Layer ${layer.name} has ${counted(periods.length, unit)}: ${listOf(periods)}.`);
+    print(`Layer ${layerName} has ${counted(periods.length, unit)}: ${listOf(periods)}.`);
   const remaining = new Set(periods);
-  const earlier = before?.timeUnit === unit ? periodsOf(before) : [];
-  const lost = earlier.map((period) => nameOfPeriod(period, unit)).filter((period) => !remaining.has(period));
+  const lost = before?.unit === unit ? before.periods.filter((period) => !remaining.has(period)) : [];
   if (lost.length > 0) print(`It no longer has ${listOf(lost)}.`);
-  const sources = await store.listSourcesOfDoubtfulPeriod(layer);
+  const sources = await store.finderOf({ name: layerName }).findVaguelyDated(unit);
   const report = (test: (source: Source) => unknown, finding: string): void => {
     const names = sources.filter(test).map((source) => `${source.name} (id ${source.id})`);
     if (names.length > 0) print(`${listOf(names)}: ${finding}`);
   };
-  const remedy = `"terrawms sources set ${layer.name} ID --date DATE" corrects that.`;
+  const remedy = `"terrawms sources set ${layerName} ID --date DATE" corrects that.`;
   report(
     ({ captureDate }) => !captureDate,
     `These files have no date, so they lie under all dated files. ${remedy}`,

@@ -1,5 +1,5 @@
 import { grow } from '../geo/box.js';
-import type { Layer } from '../tilestore/catalog.js';
+import type { Mosaic } from '../tilestore/catalog.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
 
 /** One such file is enough for the advice, so a large import is only sampled. */
@@ -10,7 +10,7 @@ const MARGIN = 0.1;
 /** A new file, and a file of another year on the same ground. */
 export async function findOtherYear(
   store: TileStore,
-  layer: Layer,
+  mosaics: readonly Mosaic[],
   added: readonly Source[],
 ): Promise<[added: Source, other: Source] | undefined> {
   const yearOf = ({ captureDate }: Source): string | undefined => captureDate?.slice(0, 4);
@@ -19,7 +19,7 @@ export async function findOtherYear(
   for (const source of dated.filter((_, index) => index % stride === 0).reverse()) {
     const { lonLatBox: box } = source.pyramid ?? source.mosaic;
     const middle = grow(box, -MARGIN * (box.maxX - box.minX), -MARGIN * (box.maxY - box.minY));
-    const other = (await store.findSourcesIn(layer, middle)).find(
+    const other = (await store.findSourcesIn({ mosaics }, middle)).find(
       (found) => yearOf(found) && yearOf(found) !== yearOf(source),
     );
     if (other) return [source, other];

@@ -15,15 +15,16 @@ export async function reportOverlaps(
   observer: ImportObserver,
 ): Promise<void> {
   const imported = outcomes.filter((outcome) => outcome.status === 'imported');
-  const layer = imported.length > 0 ? await store.readLayer({ name: layerName }) : undefined;
-  if (!layer) return;
+  const added = imported.map(({ source }) => source);
+  const periods = added.map(({ mosaic }) => mosaic.period);
+  const mosaics = await store.readMosaics({ name: layerName }, periods);
   for (const { path, source } of imported) {
-    const share = await hiddenShareOf(store, source, layer.mosaics, links.tiles()).catch(() => 0);
+    const share = await hiddenShareOf(store, source, mosaics, links.tiles()).catch(() => 0);
     links.trim();
     if (share >= MOSTLY_HIDDEN) observer.onHidden?.(path, share);
   }
-  if (layer.timeUnit) return;
-  const added = imported.map(({ source }) => source);
-  const pair = await findOtherYear(store, layer, added).catch(() => undefined);
+  const layer = await store.readLayerFacts({ name: layerName });
+  if (!layer || layer.timeUnit) return;
+  const pair = await findOtherYear(store, mosaics, added).catch(() => undefined);
   if (pair) observer.onOtherYear?.(...pair);
 }

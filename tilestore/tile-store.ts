@@ -12,6 +12,7 @@ import {
   type LayerSettings,
   type Mosaic,
   type ResolutionRange,
+  type TimeUnit,
 } from './catalog.js';
 import type { Pyramid, PyramidTile, SourcePyramid, StoredLink } from './pyramid.js';
 import type { Database, Sql } from './sql/database.js';
@@ -121,6 +122,8 @@ export interface SourceFinder {
   findSourcesBy(field: SourceField, value: string | number, period?: string): Promise<Source[]>;
   /** The links to the address, among the sources that have the name or touch the box. */
   findLinksTo(address: string, name: string, lonLatBox: Box): Promise<Source[]>;
+  /** Those that are in no period, or whose date does not tell their period. This one may look at every source. */
+  findVaguelyDated(unit: TimeUnit): Promise<Source[]>;
 }
 
 /** One transaction on one layer. It reads what it has written. It leaves drawing overviews to its caller. */
@@ -163,13 +166,14 @@ export interface TileStore extends ImageryReader {
   readCatalog(): Promise<Catalog>;
   readLayer(target: LayerTarget): Promise<Layer | undefined>;
   readLayerFacts(target: LayerTarget): Promise<LayerFacts | undefined>;
+  /** Earliest first. */
+  readPeriods(target: LayerTarget): Promise<string[]>;
+  readMosaics(target: LayerTarget, periods: Iterable<string>): Promise<Mosaic[]>;
   /** Bottom first. */
   listSources(layer: Layer): Promise<Source[]>;
-  /** Those of a layer with time whose date does not tell their period. Bottom first. */
-  listSourcesOfDoubtfulPeriod(layer: Layer): Promise<Source[]>;
   finderOf(target: LayerTarget): SourceFinder;
   /** The layer's sources that may show in the box, topmost first. One of format 2 must hold the box's centre. */
-  findSourcesIn(layer: Layer, lonLatBox: Box): Promise<Source[]>;
+  findSourcesIn(layer: Pick<Layer, 'mosaics'>, lonLatBox: Box): Promise<Source[]>;
   /** Of every layer, and of every unfinished replacement. */
   listLinks(): AsyncIterable<LinkedAddress>;
   measureLayer(layer: Layer): Promise<LayerSize>;

@@ -6,7 +6,7 @@ import type { Source, TileStore } from '../../tilestore/tile-store.js';
 import { readCatalog } from '../existing-layer.js';
 import { counted, formatBytes, formatMetres, print, printError, printNote } from '../output.js';
 import { Progress } from '../progress.js';
-import { reportTime } from '../report-time.js';
+import { readLayerTime, reportTime } from '../report-time.js';
 import { withStore } from '../store-option.js';
 import type { ImportOptions } from './options.js';
 import { layerNamesOf, planImport, refuseNamesakes, remark, statOf } from './plan-import.js';
@@ -71,7 +71,7 @@ export async function runJobs(store: TileStore, jobs: readonly LayerImport[]): P
   const tally = { failed: 0, usable: 0 };
   const progress = new Progress();
   for (const job of jobs) {
-    const before = await store.readLayer({ name: job.layerName });
+    const before = await readLayerTime(store, job.layerName);
     const outcomes = await importLayer(store, job, {
       onProgress: (path, fraction) => {
         fractions.set(path, fraction);

@@ -112,6 +112,14 @@ export async function readMosaics(
   return rows.map((row) => mosaicFromRow(row, target.name)).sort(drawingOrder);
 }
 
+export async function readPeriods(sql: Sql, target: LayerTarget): Promise<string[]> {
+  const rows = await sql.query<{ period: string }>(
+    "SELECT DISTINCT period FROM mosaic WHERE layer_id = (SELECT id FROM layer WHERE name_key = $1) AND period <> ''",
+    [keyOfTarget(target)],
+  );
+  return rows.map(({ period }) => period).sort();
+}
+
 function factsFromRow(row: LayerRow): Omit<LayerFacts, 'isGroup'> {
   const { id, name, revision, title, abstract, attribution, resampling, theme } = row;
   const { stretch_low: low, stretch_high: high } = row;

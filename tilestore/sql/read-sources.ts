@@ -15,11 +15,10 @@ import { type Crs, longitudeNear } from '../../geo/crs.js';
 import { findCrs } from '../../geo/crs-registry.js';
 import { buildCrs } from '../../geo/systems/build-crs.js';
 import { topScaleOfImage } from '../../geo/tile-grid.js';
-import type { Layer, Mosaic } from '../catalog.js';
+import { layerKey, type Mosaic } from '../catalog.js';
 import { StaleCatalogError } from '../errors.js';
 import type { SourcePyramid, StoredLink } from '../pyramid.js';
 import { byStacking, type LinkedAddress, type Source } from '../tile-store.js';
-import { LENGTH_BY_UNIT } from '../time/periods.js';
 import type { Dialect, Sql } from './database.js';
 import { EXTENT_COLUMNS, type ExtentRow, extentsOfRow } from './read-catalog.js';
 
@@ -159,20 +158,6 @@ export async function* listLinks(sql: Sql): AsyncGenerator<LinkedAddress> {
   }
 }
 
-export async function listSourcesOfDoubtfulPeriod(
-  sql: Sql,
-  { id, mosaics, timeUnit }: Layer,
-): Promise<Source[]> {
-  if (!timeUnit) return [];
-  // Any date tells its year, so the sources of such periods need no look.
-  const mosaicCondition = timeUnit === 'year' ? "period = ''" : 'true';
-  const rows = await sql.query<SourceRow>(
-    `${SELECT_SOURCES} WHERE layer_id = $1 AND ${mosaicCondition} AND (period = '' OR length(capture_date) < $2)`,
-    [id, LENGTH_BY_UNIT[timeUnit]],
-  );
-  return sourcesFromRows(rows, mosaics);
-}
-
 /** A footprint that crosses 180 degrees runs on past it, so a box is looked for in each turn of the globe. */
 function turnsOf(lonLatBox: Box, mosaics: readonly Mosaic[]): Box[] {
   return [0, -360, 360]
@@ -190,9 +175,14 @@ export async function findSourcesIn(
   const longitude = longitudeNear(given, 0);
   const wanted = shiftBox(lonLatBox, longitude - given);
   const rowById = new Map<number, SourceRow>();
-  for (const box of turnsOf(wanted, mosaics)) {
-    const query = `${SELECT_SOURCES} WHERE source.id IN (${dialect.selectSourcesIn})`;
-    for (const row of await sql.query<SourceRow>(query, edgesOf(box))) rowById.set(row.id, row);
+  // The "+ 0" keeps the planner to the spatial index.
+  const query = `${SELECT_SOURCES} WHERE source.id IN (${dialect.selectSourcesIn})
+    AND layer_id + 0 = (SELECT id FROM layer WHERE name_key = $5)`;
+  for (const layerName of new Set(mosaics.map((mosaic) => mosaic.layerName))) {
+    for (const box of turnsOf(wanted, mosaics)) {
+      const rows = await sql.query<SourceRow>(query, [...edgesOf(box), layerKey(layerName)]);
+      for (const row of rows) rowById.set(row.id, row);
+    }
   }
   for (const mosaic of mosaics.filter((each) => turnsOf(wanted, [each]).length > 0)) {
     // Asked last, so that the files of a mosaic which has just been replaced do not pass for none.

@@ -1,5 +1,7 @@
 import { type Box, edgesOf } from '../../geo/box.js';
+import type { TimeUnit } from '../catalog.js';
 import type { LayerTarget, Source, SourceField, SourceFinder } from '../tile-store.js';
+import { LENGTH_BY_UNIT } from '../time/periods.js';
 import type { Dialect, Sql, SqlValue } from './database.js';
 import { keyOfTarget, readMosaics } from './read-catalog.js';
 import { SELECT_SOURCES, type SourceRow, sourcesFromRows } from './read-sources.js';
@@ -38,6 +40,17 @@ export class SqlSourceFinder implements SourceFinder {
       [...edgesOf(lonLatBox), name, beginning],
     );
     return this.sourcesOf([...named, ...near]);
+  }
+
+  async findVaguelyDated(unit: TimeUnit): Promise<Source[]> {
+    // Any date tells its year, so the sources of such periods need no look.
+    const ofPeriods = unit === 'year' ? "period = ''" : 'true';
+    const rows = await this.sql.query<SourceRow>(
+      `${SELECT_SOURCES} WHERE layer_id = (SELECT id FROM layer WHERE name_key = $1)
+       AND ${ofPeriods} AND (period = '' OR length(capture_date) < $2)`,
+      [keyOfTarget(this.target), LENGTH_BY_UNIT[unit]],
+    );
+    return this.sourcesOf(rows);
   }
 
   private selectRows(condition: string, values: readonly SqlValue[]): Promise<SourceRow[]> {

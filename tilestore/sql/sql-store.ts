@@ -3,15 +3,16 @@ import { StoreUnavailableError } from '../errors.js';
 import type { LayerSize, TileStore } from '../tile-store.js';
 import type { Database, Sql } from './database.js';
 import { deleteKey, insertKey, readKeys } from './keys.js';
-import { readLayer, readLayerFacts, readLayers, readPartialRevisions } from './read-catalog.js';
-import { type ReadHost, ReadHosts } from './read-hosts.js';
 import {
-  findSourcesIn,
-  listLinks,
-  listSources,
-  listSourcesOfDoubtfulPeriod,
-  readSourcesIn,
-} from './read-sources.js';
+  readLayer,
+  readLayerFacts,
+  readLayers,
+  readMosaics,
+  readPartialRevisions,
+  readPeriods,
+} from './read-catalog.js';
+import { type ReadHost, ReadHosts } from './read-hosts.js';
+import { findSourcesIn, listLinks, listSources, readSourcesIn } from './read-sources.js';
 import { SqlSourceFinder } from './source-finder.js';
 import { SqlStagedPyramid } from './staging.js';
 import { sweep, sweepAfterChange } from './sweep.js';
@@ -80,10 +81,11 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
       }),
     readLayer: (target) => readLayer(hosts.primary, target),
     readLayerFacts: (target) => readLayerFacts(hosts.primary, target),
+    readPeriods: (target) => readPeriods(hosts.primary, target),
+    readMosaics: (target, periods) => readMosaics(hosts.primary, target, periods),
     readTiles: (tiles) => hosts.spread((host) => selectTiles(host, dialect, tiles)),
     readSourcesIn: (mosaic, box) => hosts.spread((host) => readSourcesIn(host, dialect, mosaic, box)),
     listSources: ({ mosaics }) => listSources(hosts.primary, mosaics),
-    listSourcesOfDoubtfulPeriod: (layer) => listSourcesOfDoubtfulPeriod(hosts.primary, layer),
     finderOf: (target) => new SqlSourceFinder(hosts.primary, dialect, target),
     findSourcesIn: ({ mosaics }, box) =>
       hosts.preferPrimary((host) => findSourcesIn(host, dialect, mosaics, box)),
