@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { addImportOptions, fileOptionsOf, type ImportOptions } from '../import/options.js';
+import { tidyUpOnSignals } from '../signals.js';
 import { storeLocation } from '../store-option.js';
 import { addServeOptions, serverConfigOf } from './options.js';
 
@@ -11,6 +12,7 @@ export function addServeCommand(program: Command): void {
   addImportOptions(addServeOptions(command)).action(async (paths: string[], options: ImportOptions) => {
     const config = await serverConfigOf(command, storeLocation(command));
     if (paths.length > 0) {
+      tidyUpOnSignals();
       const { runImport } = await import('../import/run-import.js');
       const { failed, usable } = await runImport(config.store, paths, options);
       if (failed > 0) process.exitCode = 1;
