@@ -11,6 +11,7 @@ import { terrawms } from './servers/terrawms.js';
 import { cold } from './suites/cold.js';
 import { exporting } from './suites/exporting.js';
 import { files } from './suites/files.js';
+import { growth } from './suites/growth.js';
 import { importing } from './suites/importing.js';
 import { links } from './suites/links.js';
 import { places } from './suites/places.js';
@@ -27,6 +28,7 @@ const SUITES: Readonly<Record<string, Suite>> = {
   export: exporting,
   files,
   years,
+  growth,
   links,
   cold,
   places,
