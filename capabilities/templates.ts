@@ -3,7 +3,7 @@
 import { createHash, hash, randomUUID } from 'node:crypto';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Pause } from '../raster/bitmap.js';
-import { SieveMap } from '../render/sieve-map.js';
+import { SieveCache } from '../runtime/sieve-cache.js';
 import type { Layer } from '../tilestore/catalog.js';
 import type { LinkTo } from './service.js';
 import { element, type XmlContent, type XmlElement, xmlLines } from './xml.js';
@@ -90,8 +90,7 @@ export class Template {
 
 /** For one server. After an import it writes only the layer that has changed. */
 export class TemplateWriter {
-  private readonly parts = new SieveMap<Part>();
-  private bytes = 0;
+  private readonly parts = new SieveCache<Part>(PARTS_BYTES);
 
   async write({ frame, layers }: Outline, pause: Pause): Promise<Template> {
     const [head, indent, tail] = frame.split(new RegExp(`^( *)<${MARK}/>\\n`, 'm'));
@@ -109,9 +108,7 @@ export class TemplateWriter {
     const known = this.parts.get(key);
     if (known) return known;
     const part = partOf(xmlLines(listed.write(), depth));
-    this.bytes += part.deflated.length;
-    while (this.bytes > PARTS_BYTES) this.bytes -= this.parts.evict()?.deflated.length ?? this.bytes;
-    this.parts.set(key, part);
+    this.parts.keep(key, part, part.deflated.length);
     return part;
   }
 }

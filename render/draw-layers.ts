@@ -1,6 +1,6 @@
 // Draws a query's imagery onto a canvas that holds its background.
 import type { Pause } from '../raster/bitmap.js';
-import { untilAborted } from '../sources/until-aborted.js';
+import { untilAborted } from '../runtime/until-aborted.js';
 import type { Mosaic } from '../tilestore/catalog.js';
 import type { Canvas } from './canvas.js';
 import { drawSteps } from './draw-steps.js';

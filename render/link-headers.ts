@@ -1,7 +1,8 @@
 // Remembers the headers of linked files, so that a map waits for one round trip and not for two.
+
+import { SieveCache } from '../runtime/sieve-cache.js';
+import { untilAborted } from '../runtime/until-aborted.js';
 import type { LinkedFile } from '../sources/link/linked-file.js';
-import { untilAborted } from '../sources/until-aborted.js';
-import { SieveMap } from './sieve-map.js';
 
 /** A thousand files of 10,000 px. */
 const USUAL_BYTES = 16 * 2 ** 20;
@@ -16,10 +17,12 @@ interface Opening {
 
 /** By the link's text, so that a file which is linked again is another. */
 export class LinkHeaders {
-  private readonly opened = new SieveMap<LinkedFile>();
+  private readonly opened = new SieveCache<LinkedFile>(USUAL_BYTES);
   private readonly opening = new Map<string, Opening>();
-  private largestBytes = 0;
-  bytes = 0;
+
+  get bytes(): number {
+    return this.opened.bytes;
+  }
 
   /** `open` must stop when the signal aborts. A failure is not kept, so a file that comes back needs no restart. */
   async get(linkText: string, open: () => Promise<LinkedFile>, signal?: AbortSignal): Promise<LinkedFile> {
@@ -43,11 +46,9 @@ export class LinkHeaders {
   }
 
   private keep(linkText: string, file: LinkedFile): LinkedFile {
-    this.largestBytes = Math.max(this.largestBytes, file.bytes);
-    this.bytes += file.bytes;
-    while (this.bytes > USUAL_BYTES + LARGEST_HEADERS * this.largestBytes)
-      this.bytes -= this.opened.evict()?.bytes ?? 0;
-    this.opened.set(linkText, file);
+    const { opened } = this;
+    opened.capacityBytes = Math.max(opened.capacityBytes, USUAL_BYTES + LARGEST_HEADERS * file.bytes);
+    opened.keep(linkText, file, file.bytes);
     return file;
   }
 }

@@ -11,8 +11,8 @@ import {
 import { borrowBitmap, borrowBytes, fillBitmap, returnBytes } from '../raster/kernel.js';
 import { fillPlanes, planesIn } from '../raster/planes.js';
 import type { Resampling } from '../raster/warp.js';
+import { untilAborted } from '../runtime/until-aborted.js';
 import { type Patience, SERVER_PATIENCE } from '../sources/remote/patience.js';
-import { untilAborted } from '../sources/until-aborted.js';
 import type { Layer } from '../tilestore/catalog.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
 import { Canvas } from './canvas.js';

@@ -2,13 +2,14 @@ import { type Box, grow, intersection, union } from '../geo/box.js';
 import { lonLatBoxOf } from '../geo/extent.js';
 import { unitsPerPixel } from '../geo/scene.js';
 import { type TileAddress, tileBox, tileKey, tilesIn } from '../geo/tile-grid.js';
+import { SieveCache } from '../runtime/sieve-cache.js';
 import type { Mosaic } from '../tilestore/catalog.js';
 import type { SourcePyramid } from '../tilestore/pyramid.js';
 import type { ImageryReader } from '../tilestore/tile-store.js';
-import { SieveMap } from './sieve-map.js';
 
-/** About a kilobyte each. */
-const MAX_ENTRIES = 20_000;
+/** About what one source takes, and what is charged for a list itself. */
+const ITEM_BYTES = 1024;
+const CAPACITY_BYTES = 20 * 2 ** 20;
 /** Lists are kept for the mosaic's tiles this many levels above its first. A map spans one to four of those. */
 const LEVELS_PER_LIST = 1;
 
@@ -27,8 +28,7 @@ export async function readSourcesInScene(
 
 /** Which sources lie where, for the ground that maps have lately shown. */
 export class SourceCache {
-  private readonly lists = new SieveMap<readonly SourcePyramid[]>();
-  private entries = 0;
+  private readonly lists = new SieveCache<readonly SourcePyramid[]>(CAPACITY_BYTES);
 
   constructor(private readonly reader: ImageryReader) {}
 
@@ -53,20 +53,14 @@ export class SourceCache {
         const part = intersection(source.box, unread) ?? source.box;
         for (const tile of tilesIn(scene, missing[0].scale, part)) read.get(keyOf(tile))?.push(source);
       }
-      for (const [key, list] of read) lists.push(this.keep(key, list));
+      for (const [key, list] of read) {
+        this.lists.keep(key, list, (1 + list.length) * ITEM_BYTES);
+        lists.push(list);
+      }
     }
     const found = new Map<number, SourcePyramid>();
     for (const list of lists)
       for (const source of list) if (intersection(source.box, wanted)) found.set(source.id, source);
     return [...found.values()];
-  }
-
-  private keep(key: string, list: readonly SourcePyramid[]): readonly SourcePyramid[] {
-    // Another map may have read it meanwhile.
-    if (this.lists.get(key)) return list;
-    while (this.entries >= MAX_ENTRIES) this.entries -= 1 + (this.lists.evict()?.length ?? 0);
-    this.lists.set(key, list);
-    this.entries += 1 + list.length;
-    return list;
   }
 }

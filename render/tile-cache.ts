@@ -1,13 +1,13 @@
 import { setMaxListeners } from 'node:events';
 import { type TileAddress, tileKey } from '../geo/tile-grid.js';
 import type { Piece } from '../raster/warp.js';
-import { untilAborted } from '../sources/until-aborted.js';
+import { SieveCache } from '../runtime/sieve-cache.js';
+import { untilAborted } from '../runtime/until-aborted.js';
 import { CorruptTileError } from '../tilestore/errors.js';
 import type { Pyramid, PyramidTile } from '../tilestore/pyramid.js';
 import type { ImageryReader } from '../tilestore/tile-store.js';
 import { decodePieces, releasePieces, SLOT_BYTES } from './decoded-tile.js';
 import { LinkedTiles, UnfinishedReadError } from './linked-tiles.js';
-import { SieveMap } from './sieve-map.js';
 
 /** A generous charge for an entry's objects, so that remembering absent tiles is bounded too. */
 const ENTRY_BYTES = 1024;
@@ -71,15 +71,23 @@ async function waitFor(
 
 /** Decoded tiles, within a number of bytes. */
 export class TileCache {
-  private readonly entries = new SieveMap<Entry>();
-  bytes = 0;
+  private readonly entries: SieveCache<Entry>;
   readonly counts = { hits: 0, misses: 0 };
 
   constructor(
     private readonly store: Pick<ImageryReader, 'readTiles'>,
-    private readonly capacityBytes: number,
+    capacityBytes: number,
     readonly linked: LinkedTiles = new LinkedTiles(),
-  ) {}
+  ) {
+    this.entries = new SieveCache<Entry>(capacityBytes, {
+      mayGo: ({ users }) => users === 0,
+      onEvicted: ({ pieces = [] }) => releasePieces(pieces),
+    });
+  }
+
+  get bytes(): number {
+    return this.entries.bytes;
+  }
 
   lease(tiles: readonly KeyedTile[]): TileLease {
     const entries = tiles.map((tile) => this.hold(tile));
@@ -99,22 +107,21 @@ export class TileCache {
       release: () => {
         reads?.abort(RELEASED);
         for (const entry of entries) this.letGo(entry);
-        this.trimTo(this.capacityBytes);
+        this.entries.trimTo(this.entries.capacityBytes);
       },
     };
   }
 
   /** Hands back the memory of every tile that is not in use. */
   clear(): void {
-    this.trimTo(0);
+    this.entries.trimTo(0);
   }
 
   private hold(tile: KeyedTile): Entry {
     let entry = this.entries.get(tile.key);
     if (!entry) {
       entry = { tile, pieces: undefined, loading: undefined, users: 0 };
-      this.entries.set(tile.key, entry);
-      this.bytes += ENTRY_BYTES;
+      this.entries.add(tile.key, entry, ENTRY_BYTES);
     }
     entry.users++;
     return entry;
@@ -124,7 +131,6 @@ export class TileCache {
     entry.users--;
     if (entry.users > 0 || entry.pieces) return;
     this.entries.delete(entry.tile.key);
-    this.bytes -= ENTRY_BYTES;
   }
 
   private async loadAll(
@@ -184,16 +190,6 @@ export class TileCache {
       return;
     }
     entry.pieces = pieces;
-    this.bytes += pieces.length * SLOT_BYTES;
-  }
-
-  private trimTo(bytes: number): void {
-    while (this.bytes > bytes) {
-      const entry = this.entries.evict(({ users }) => users === 0);
-      if (!entry) return;
-      const { pieces = [] } = entry;
-      this.bytes -= ENTRY_BYTES + pieces.length * SLOT_BYTES;
-      releasePieces(pieces);
-    }
+    this.entries.addBytes(entry.tile.key, pieces.length * SLOT_BYTES);
   }
 }

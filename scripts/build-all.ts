@@ -6,8 +6,19 @@ import { type BuildOptions, build } from 'esbuild';
 
 /** Each is compiled file for file, so a path in dist/ is the path of its source. */
 const PRODUCT_FOLDERS = [
-  ...['cli', 'demo', 'server', 'export', 'capabilities', 'ingest', 'render'],
-  ...['gazetteer', 'sources', 'tilestore', 'raster', 'geo'],
+  'cli',
+  'demo',
+  'server',
+  'export',
+  'capabilities',
+  'ingest',
+  'render',
+  'gazetteer',
+  'sources',
+  'tilestore',
+  'raster',
+  'geo',
+  'runtime',
 ];
 const DEVELOPMENT_FOLDERS = ['test', 'bench'];
 export const WATCHED_FOLDERS: readonly string[] = [

@@ -1,5 +1,5 @@
 import type { Picture } from '../../render/map-query.js';
-import { SieveMap } from '../../render/sieve-map.js';
+import { SieveCache } from '../../runtime/sieve-cache.js';
 import { HttpError } from './failure.js';
 import { CLIENT_GONE } from './render-queue.js';
 
@@ -15,14 +15,19 @@ const BYTES_PER_SEEN_KEY = 4096;
  * it has been asked for twice, since most WMS requests never come again.
  */
 export class AnswerCache {
-  private readonly answers = new SieveMap<Picture>();
+  private readonly answers: SieveCache<Picture>;
   private readonly drawing = new Map<string, Promise<Picture>>();
   /** The keys that were drawn lately, and those before them. */
   private seen = [new Set<string>(), new Set<string>()];
-  bytes = 0;
   hits = 0;
 
-  constructor(private readonly capacityBytes: number) {}
+  constructor(private readonly capacityBytes: number) {
+    this.answers = new SieveCache(capacityBytes);
+  }
+
+  get bytes(): number {
+    return this.answers.bytes;
+  }
 
   /** Requests that arrive while the map is being drawn share that drawing. */
   async get(key: string, draw: () => Promise<Picture>): Promise<Picture> {
@@ -53,13 +58,11 @@ export class AnswerCache {
   }
 
   private keep(key: string, { mimeType, data }: Picture): void {
-    if (ENTRY_BYTES + data.length > this.capacityBytes * LARGEST_SHARE) return;
-    this.bytes += ENTRY_BYTES + data.length;
-    while (this.bytes > this.capacityBytes)
-      this.bytes -= ENTRY_BYTES + (this.answers.evict()?.data.length ?? 0);
+    const bytes = ENTRY_BYTES + data.length;
+    if (bytes > this.capacityBytes * LARGEST_SHARE) return;
     // A small Buffer is a slice of a shared one, all of which it would keep alive.
     const copy = Buffer.allocUnsafeSlow(data.length);
     data.copy(copy);
-    this.answers.set(key, { mimeType, data: copy });
+    this.answers.keep(key, { mimeType, data: copy }, bytes);
   }
 }

@@ -1,8 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LinkedFileError, UnfinishedReadError } from '../../render/linked-tiles.js';
+import { untilAborted } from '../../runtime/until-aborted.js';
 import { UnreadableFileError } from '../../sources/remote/remote-file.js';
-import { untilAborted } from '../../sources/until-aborted.js';
 import type { ServerConfig } from '../config.js';
 import { HttpError } from './failure.js';
 import { createLanes, type Lane } from './lanes.js';

@@ -1,6 +1,6 @@
 // Makes one request to a host, within bounds, and again if it fails in a way that may pass.
 import { getDefaultAutoSelectFamilyAttemptTimeout, setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
-import { untilAborted } from '../until-aborted.js';
+import { untilAborted } from '../../runtime/until-aborted.js';
 import { type Host, hostOf } from './hosts.js';
 import type { Patience } from './patience.js';
 import { UnreadableFileError } from './remote-file.js';
