@@ -7,7 +7,7 @@ const COG_TILE_PIXELS = 512;
 /** So that rounding does not take a box's edge into the next tile. */
 const SLACK_TILES = 1e-6;
 
-export interface Level {
+export interface ExportLevel {
   /** A zoom, or the number of a COG's image, of which 0 is the full one. */
   readonly number: number;
   /** All of it, as one picture. */
@@ -18,26 +18,26 @@ export interface Level {
 /** Counted from the top left. */
 export type TileIndex = readonly [column: number, row: number];
 
-export function webLevel(zoom: number): Level {
+export function webLevel(zoom: number): ExportLevel {
   const world = webTileView({ zoom: 0, column: 0, row: 0 }, 1);
   const side = world.width * 2 ** zoom;
   return { number: zoom, view: { ...world, width: side, height: side }, tilePixels: world.width };
 }
 
 /** The overviews, from one of a single tile, and then the full image. */
-export function cogLevels(view: View, number: number = 0): Level[] {
+export function cogLevels(view: View, number: number = 0): ExportLevel[] {
   const level = { number, view, tilePixels: COG_TILE_PIXELS };
   if (Math.max(view.width, view.height) <= COG_TILE_PIXELS) return [level];
   const half = { ...view, width: Math.ceil(view.width / 2), height: Math.ceil(view.height / 2) };
   return [...cogLevels(half, number + 1), level];
 }
 
-export function tileCounts({ view, tilePixels }: Level): [columns: number, rows: number] {
+export function tileCounts({ view, tilePixels }: ExportLevel): [columns: number, rows: number] {
   return [Math.ceil(view.width / tilePixels), Math.ceil(view.height / tilePixels)];
 }
 
 /** The last ones are cut to the level. */
-export function tileView({ view, tilePixels }: Level, [column, row]: TileIndex): View {
+export function tileView({ view, tilePixels }: ExportLevel, [column, row]: TileIndex): View {
   const [left, top] = [column * tilePixels, row * tilePixels];
   const [width, height] = [Math.min(tilePixels, view.width - left), Math.min(tilePixels, view.height - top)];
   const box = boxAround([pixelToCrs(view, [left, top]), pixelToCrs(view, [left + width, top + height])]);
@@ -45,7 +45,10 @@ export function tileView({ view, tilePixels }: Level, [column, row]: TileIndex):
 }
 
 /** The columns and rows that a box touches, up to but without the maxima. */
-export function tileRangeOf({ view, tilePixels }: Level, { minX, minY, maxX, maxY }: Box): Box | undefined {
+export function tileRangeOf(
+  { view, tilePixels }: ExportLevel,
+  { minX, minY, maxX, maxY }: Box,
+): Box | undefined {
   const pixels = intersection(
     boxAround([crsToPixel(view, [minX, minY]), crsToPixel(view, [maxX, maxY])]),
     boxOfSize(view),

@@ -9,7 +9,7 @@ import { geoTiffObjection } from '../render/geotiff.js';
 import { visibleLayers } from '../render/map-query.js';
 import type { Layer } from '../tilestore/catalog.js';
 import { boxOfFile, type ExportedFile, turnsOf } from './exported-files.js';
-import { cogLevels, type Level, tileRangeOf, webLevel } from './level.js';
+import { cogLevels, type ExportLevel, tileRangeOf, webLevel } from './level.js';
 import { disjointRanges } from './tile-order.js';
 
 /** A file's edge that is this near to a pixel's edge is on it. */
@@ -19,7 +19,7 @@ const ALIGNED_ZOOMS = 3;
 
 export interface ExportPlan {
   /** From coarse to fine. No two ranges of a level overlap. */
-  readonly levels: readonly (Level & { readonly ranges: readonly Box[] })[];
+  readonly levels: readonly (ExportLevel & { readonly ranges: readonly Box[] })[];
   /** Around the imagery, in the levels' system. */
   readonly box: Box;
   /** Where a web map should open. For imagery across 180 degrees, it runs past the world's eastern edge. */
@@ -64,7 +64,7 @@ function extentOf(boxes: readonly FileBox[]): Box {
 
 /** A group draws each member only at some scales. */
 function withRanges(
-  levels: readonly Level[],
+  levels: readonly ExportLevel[],
   layers: readonly Layer[],
   boxes: readonly FileBox[],
 ): ExportPlan['levels'] {

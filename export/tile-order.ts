@@ -1,8 +1,8 @@
 // Walks the tiles in some ranges, each once, and passes over the ground between them.
 import { type Box, intersection } from '../geo/box.js';
-import type { Level, TileIndex } from './level.js';
+import type { ExportLevel, TileIndex } from './level.js';
 
-export type TileOrder = (level: Level, ranges: readonly Box[]) => Iterable<TileIndex>;
+export type TileOrder = (level: ExportLevel, ranges: readonly Box[]) => Iterable<TileIndex>;
 
 /** Rows that the same ranges cross, with the runs of columns in them. */
 interface Band {
@@ -35,7 +35,7 @@ export function disjointRanges(ranges: readonly Box[]): Box[] {
   );
 }
 
-export function* inRows(_level: Level, ranges: readonly Box[]): Generator<TileIndex> {
+export function* inRows(_level: ExportLevel, ranges: readonly Box[]): Generator<TileIndex> {
   for (const { top, bottom, runs } of bandsOf(ranges)) {
     for (let row = top; row < bottom; row++) {
       for (const [from, to] of runs) for (let column = from; column < to; column++) yield [column, row];
@@ -56,7 +56,10 @@ export function hilbertIndex(zoom: number, [column, row]: TileIndex): number {
 }
 
 /** Tiles that follow each other are neighbours, so they find their imagery in the cache. */
-export function alongHilbertCurve({ number: lastZoom }: Level, all: readonly Box[]): Iterable<TileIndex> {
+export function alongHilbertCurve(
+  { number: lastZoom }: ExportLevel,
+  all: readonly Box[],
+): Iterable<TileIndex> {
   function* under(zoom: number, [column, row]: TileIndex, ranges: readonly Box[]): Generator<TileIndex> {
     const side = 2 ** (lastZoom - zoom);
     const square = {

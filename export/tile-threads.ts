@@ -1,7 +1,7 @@
 // Shares an export's tiles among threads, and hands them back in their order.
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import { type Level, type TileIndex, tileView } from './level.js';
+import { type ExportLevel, type TileIndex, tileView } from './level.js';
 import type { TileParts } from './tile-encodings.js';
 import type { TileNotice, TileRecipe, TileReply } from './tile-thread.js';
 
@@ -13,7 +13,7 @@ const MOST_THREADS = 8;
 const BATCHES_PER_THREAD = 2;
 
 export interface PlannedTile {
-  readonly level: Level;
+  readonly level: ExportLevel;
   readonly index: TileIndex;
 }
 

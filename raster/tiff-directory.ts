@@ -27,7 +27,7 @@ export interface TiffKind {
 export const CLASSIC_TIFF: TiffKind = { headerBytes: 8, word: 'long' };
 export const BIG_TIFF: TiffKind = { headerBytes: 16, word: 'long8' };
 
-export interface Directory {
+export interface WrittenDirectory {
   /** An even number of them. */
   readonly bytes: Buffer;
   /** Where in the file each field's values begin. */
@@ -60,7 +60,7 @@ export function directoryAt(
   offset: number,
   fields: readonly TiffField[],
   hasNext: boolean = false,
-): Directory {
+): WrittenDirectory {
   const wordBytes = bytesPerValue(kind.word);
   const word = (value: number): Buffer => packValues(kind.word, [value]);
   const fieldCount = packValues(kind === BIG_TIFF ? 'long8' : 'short', [fields.length]);

@@ -1,6 +1,6 @@
 // What every kind of exported file has in common.
 import type { Box } from '../../geo/box.js';
-import type { Level } from '../level.js';
+import type { ExportLevel } from '../level.js';
 import type { TileEncoding } from '../tile-encodings.js';
 import type { TileOrder } from '../tile-order.js';
 import type { DrawnTile } from '../tile-threads.js';
@@ -14,7 +14,7 @@ export interface ArchiveContents {
   readonly abstract: string;
   readonly attribution: string;
   /** From coarse to fine. */
-  readonly levels: readonly Level[];
+  readonly levels: readonly ExportLevel[];
   /** Around the imagery, in the levels' system. */
   readonly box: Box;
   /** Where a web map should open, if that is less than the box. */
@@ -37,6 +37,6 @@ export interface ArchiveKind {
   readonly encodings: Readonly<Record<TileFormat, TileEncoding>>;
   readonly order: TileOrder;
   /** What it takes besides its tiles, where that is worth counting. */
-  indexBytes?(levels: readonly Level[]): number;
+  indexBytes?(levels: readonly ExportLevel[]): number;
   create(path: string, contents: ArchiveContents): ArchiveWriter;
 }

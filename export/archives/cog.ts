@@ -4,16 +4,16 @@ import {
   BIG_TIFF,
   bytesPerValue,
   CLASSIC_TIFF,
-  type Directory,
   directoryAt,
   packValues,
   type TiffField,
   type TiffKind,
   textField,
   tiffHeader,
+  type WrittenDirectory,
 } from '../../raster/tiff-directory.js';
 import { geoTiffFields } from '../../render/geotiff.js';
-import { type Level, tileCounts } from '../level.js';
+import { type ExportLevel, tileCounts } from '../level.js';
 import type { TileEncoding } from '../tile-encodings.js';
 import { inRows } from '../tile-order.js';
 import type { DrawnTile } from '../tile-threads.js';
@@ -44,11 +44,11 @@ const MASK_FIELDS: readonly TiffField[] = [
 
 /** One of a level's parts: 0 for its picture, 1 for its mask. */
 interface Image {
-  readonly level: Level;
+  readonly level: ExportLevel;
   readonly part: number;
 }
 
-function tileCountOf(level: Level): number {
+function tileCountOf(level: ExportLevel): number {
   const [columns, rows] = tileCounts(level);
   return columns * rows;
 }
@@ -91,7 +91,7 @@ function fieldsOf({ level, part }: Image, { encoding, title, attribution }: Arch
 class CogWriter implements ArchiveWriter {
   private readonly kind: TiffKind;
   private readonly images: readonly Image[];
-  private readonly directories: readonly Directory[];
+  private readonly directories: readonly WrittenDirectory[];
   private readonly file: BinaryFile;
 
   constructor(
@@ -138,7 +138,7 @@ class CogWriter implements ArchiveWriter {
   private layOut(
     start: number,
     tablesStart: number,
-  ): { directories: Directory[]; end: number; tablesEnd: number } {
+  ): { directories: WrittenDirectory[]; end: number; tablesEnd: number } {
     let [end, tablesEnd] = [start, tablesStart];
     const directories = this.images.map((image, index) => {
       const count = tileCountOf(image.level);
@@ -158,7 +158,7 @@ class CogWriter implements ArchiveWriter {
 }
 
 /** At most: an offset and a length for each picture and each mask, also where the ground is empty. */
-function indexBytes(levels: readonly Level[]): number {
+function indexBytes(levels: readonly ExportLevel[]): number {
   return levels.reduce((sum, level) => sum + 24 * tileCountOf(level), 0);
 }
 

@@ -65,8 +65,8 @@ function sendImageArea(call: Call, parameters: Parameters): Promise<void> {
   const { theme, scale } = parseThemeAndScale(call, parameters);
   const centre: Point = [parameters.number('LON', -180, 180), parameters.number('LAT', -90, 90)];
   const size = parseSize(call, parameters);
-  const level = { scene: sceneAt(theme, centre), scale };
-  const view = cropOf(level, topLeftAround(pixelAt(level, centre), size), size);
+  const grid = { scene: sceneAt(theme, centre), scale };
+  const view = cropOf(grid, topLeftAround(pixelAt(grid, centre), size), size);
   return sendMap(call.service, call.reply, { view, layers: [theme.layer], format: JPEG });
 }
 

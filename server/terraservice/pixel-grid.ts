@@ -6,7 +6,7 @@ import type { View } from '../../geo/view.js';
 import { HttpError } from '../http/failure.js';
 
 /** The pixels of one scene at one scale. They count right and down from the scene's origin. */
-export interface Level {
+export interface PixelGrid {
   readonly scene: Scene;
   readonly scale: Scale;
 }
@@ -14,7 +14,7 @@ export interface Level {
 /** A point on a pixel's edge belongs to the pixel east or north of it, even after a projection's rounding. */
 const EDGE_TOLERANCE_PIXELS = 1e-6;
 
-export function pixelAt({ scene, scale }: Level, lonLat: Point): Point {
+export function pixelAt({ scene, scale }: PixelGrid, lonLat: Point): Point {
   const point = sceneCrs(scene).fromLonLat(lonLat);
   if (!isFinitePoint(point))
     throw new HttpError(400, `${lonLat} is too far from UTM zone ${scene}. Give a smaller area.`);
@@ -25,13 +25,13 @@ export function pixelAt({ scene, scale }: Level, lonLat: Point): Point {
 }
 
 /** Of the pixel's top-left corner. Off the earth it is 0, 0, which clients read as "no such tile". */
-export function lonLatOfPixel({ scene, scale }: Level, [column, row]: Point): Point {
+export function lonLatOfPixel({ scene, scale }: PixelGrid, [column, row]: Point): Point {
   const units = unitsPerPixel(scene, scale);
   const lonLat = sceneCrs(scene).toLonLat([column * units, -row * units]);
   return isFinitePoint(lonLat) ? lonLat : [0, 0];
 }
 
-export function tileOfPixel({ scale }: Level, [column, row]: Point): TileAddress {
+export function tileOfPixel({ scale }: PixelGrid, [column, row]: Point): TileAddress {
   return { scale, x: Math.floor(column / TILE_PIXELS), y: -Math.floor(row / TILE_PIXELS) - 1 };
 }
 
@@ -40,8 +40,8 @@ export function topLeftAround([column, row]: Point, [width, height]: Point): Poi
   return [column - Math.floor(width / 2), row - Math.floor(height / 2)];
 }
 
-/** A crop of the level: its pixels are the level's own. */
-export function cropOf({ scene, scale }: Level, [left, top]: Point, [width, height]: Point): View {
+/** A crop of the grid: its pixels are the grid's own. */
+export function cropOf({ scene, scale }: PixelGrid, [left, top]: Point, [width, height]: Point): View {
   const units = unitsPerPixel(scene, scale);
   const box = {
     minX: left * units,

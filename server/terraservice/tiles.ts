@@ -9,10 +9,10 @@ import { regionsOf } from '../../render/view-mesh.js';
 import type { Layer, Mosaic } from '../../tilestore/catalog.js';
 import { renderQueued } from '../http/send-map.js';
 import type { Call } from './call.js';
-import { cropOf, type Level } from './pixel-grid.js';
+import { cropOf, type PixelGrid } from './pixel-grid.js';
 import { sourceAt, type Theme } from './themes.js';
 
-export interface Tile extends Level, TileAddress {
+export interface Tile extends PixelGrid, TileAddress {
   readonly theme: Theme;
 }
 

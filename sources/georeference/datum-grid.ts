@@ -6,7 +6,7 @@ import { EARTH_RADIUS_METRES } from '../../geo/crs.js';
 import { describeEpsg } from '../../geo/systems/epsg.js';
 import type { OffsetGrid } from '../../geo/systems/grid-shift.js';
 import { readBytes } from '../file-bytes.js';
-import { type Directory, isTiff, readDirectories } from '../formats/tiff/directory.js';
+import { isTiff, readDirectories, type TiffDirectory } from '../formats/tiff/directory.js';
 import { readGeoTags } from '../formats/tiff/geotiff-tags.js';
 import { gridOfDirectory } from '../formats/tiff/tiff-grid.js';
 import { parseGdalMetadata } from '../gdal-metadata.js';
@@ -70,7 +70,7 @@ function parseNtv2(bytes: Buffer): DatumGrid {
   return { grids, fromMajorAxis: real(0, 7) };
 }
 
-async function readTiffGrid(directory: Directory, eastward: number): Promise<OffsetGrid> {
+async function readTiffGrid(directory: TiffDirectory, eastward: number): Promise<OffsetGrid> {
   const grid = gridOfDirectory(directory);
   const { pixelToCrs } = readGeoTags(directory);
   const { width: columns, height: rows } = grid;

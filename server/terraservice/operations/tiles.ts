@@ -4,7 +4,7 @@ import { levelPixelOf, TILE_PIXELS } from '../../../geo/tile-grid.js';
 import { JPEG } from '../../../render/formats.js';
 import { HttpError } from '../../http/failure.js';
 import type { Call } from '../call.js';
-import { type Level, lonLatOfPixel, pixelAt, tileOfPixel, topLeftAround } from '../pixel-grid.js';
+import { lonLatOfPixel, type PixelGrid, pixelAt, tileOfPixel, topLeftAround } from '../pixel-grid.js';
 import { type Operation, operation } from '../soap/web-service.js';
 import { BOOLEAN, BYTES, DATE, int, STRING, struct } from '../soap/wire-type.js';
 import { requireTheme, sceneAt, type Theme } from '../themes.js';
@@ -30,7 +30,7 @@ type Area = Compass<AreaCoordinate> & {
   readonly NearestPlace: string | undefined;
   readonly OverlappingThemeInfos: unknown;
 };
-type ThemedLevel = Level & { readonly theme: Theme };
+type ThemedGrid = PixelGrid & { readonly theme: Theme };
 
 /** In the order of the schema. */
 function compassOf<Value>([
@@ -60,7 +60,7 @@ function tileOfId({ catalog }: Call, { Theme, Scale, Scene, X, Y }: TileId): Til
   return { theme: requireTheme(catalog, Theme), scale: Scale, scene: Scene, x: X, y: Y };
 }
 
-function levelAt({ catalog }: Call, themeNumber: number, scale: Scale, lonLat: Point): ThemedLevel {
+function gridAt({ catalog }: Call, themeNumber: number, scale: Scale, lonLat: Point): ThemedGrid {
   const theme = requireTheme(catalog, themeNumber);
   return { theme, scale, scene: sceneAt(theme, lonLat) };
 }
@@ -76,25 +76,25 @@ async function metaOf(call: Call, tile: Tile): Promise<TileMeta> {
   };
 }
 
-async function coordinateOf(call: Call, level: ThemedLevel, pixel: Point): Promise<AreaCoordinate> {
-  const tile = { ...level, ...tileOfPixel(level, pixel) };
+async function coordinateOf(call: Call, grid: ThemedGrid, pixel: Point): Promise<AreaCoordinate> {
+  const tile = { ...grid, ...tileOfPixel(grid, pixel) };
   const [left, top] = levelPixelOf(tile);
-  const Offset = { Point: lonLatOfPixel(level, pixel), XOffset: pixel[0] - left, YOffset: pixel[1] - top };
+  const Offset = { Point: lonLatOfPixel(grid, pixel), XOffset: pixel[0] - left, YOffset: pixel[1] - top };
   return { TileMeta: await metaOf(call, tile), Offset };
 }
 
 async function areaOf(
   call: Call,
   edition: Edition,
-  level: ThemedLevel,
+  grid: ThemedGrid,
   pixelBox: Box,
   centre: Point,
 ): Promise<Area> {
   // One at a time, so that a request holds one place in the render queue.
   const coordinates: AreaCoordinate[] = [];
   for (const pixel of [...cornersOf(pixelBox), centre])
-    coordinates.push(await coordinateOf(call, level, pixel));
-  const lonLat = lonLatOfPixel(level, [centre[0] + 0.5, centre[1] + 0.5]);
+    coordinates.push(await coordinateOf(call, grid, pixel));
+  const lonLat = lonLatOfPixel(grid, [centre[0] + 0.5, centre[1] + 0.5]);
   return {
     ...compassOf(coordinates),
     NearestPlace: await describeNearest(call, lonLat),
@@ -105,7 +105,7 @@ async function areaOf(
 function areaAround(
   call: Call,
   edition: Edition,
-  level: ThemedLevel,
+  grid: ThemedGrid,
   centre: Point,
   size: Point,
 ): Promise<Area> {
@@ -116,7 +116,7 @@ function areaAround(
       `The display is ${size.join(' x ')}, over this server's limit of ${maxSize} pixels a side (--max-size).`,
     );
   }
-  return areaOf(call, edition, level, pixelBoxOf(topLeftAround(centre, size), size), centre);
+  return areaOf(call, edition, grid, pixelBoxOf(topLeftAround(centre, size), size), centre);
 }
 
 export function tileOperations(edition: Edition): Operation[] {
@@ -143,8 +143,8 @@ export function tileOperations(edition: Edition): Operation[] {
       parameters: { center: LON_LAT_PT, theme, scale, ...display },
       result: area,
       run(given, call): Promise<Area> {
-        const level = levelAt(call, given.theme, given.scale, given.center);
-        return areaAround(call, edition, level, pixelAt(level, given.center), [
+        const grid = gridAt(call, given.theme, given.scale, given.center);
+        return areaAround(call, edition, grid, pixelAt(grid, given.center), [
           given.displayPixWidth,
           given.displayPixHeight,
         ]);
@@ -156,10 +156,10 @@ export function tileOperations(edition: Edition): Operation[] {
       parameters: { upperLeft: LON_LAT_PT, lowerRight: LON_LAT_PT, theme, scale },
       result: area,
       run({ upperLeft, lowerRight, ...given }, call): Promise<Area> {
-        const level = levelAt(call, given.theme, given.scale, centreOf(boxOfCorners(upperLeft, lowerRight)));
-        const box = boxAround([pixelAt(level, upperLeft), pixelAt(level, lowerRight)]);
+        const grid = gridAt(call, given.theme, given.scale, centreOf(boxOfCorners(upperLeft, lowerRight)));
+        const box = boxAround([pixelAt(grid, upperLeft), pixelAt(grid, lowerRight)]);
         const [column, row] = centreOf(box).map(Math.floor);
-        return areaOf(call, edition, level, box, [column, row]);
+        return areaOf(call, edition, grid, box, [column, row]);
       },
     }),
     operation({
@@ -182,8 +182,8 @@ export function tileOperations(edition: Edition): Operation[] {
       parameters: { point: LON_LAT_PT, theme, scale },
       result: meta,
       run(given, call): Promise<TileMeta> {
-        const level = levelAt(call, given.theme, given.scale, given.point);
-        return metaOf(call, { ...level, ...tileOfPixel(level, pixelAt(level, given.point)) });
+        const grid = gridAt(call, given.theme, given.scale, given.point);
+        return metaOf(call, { ...grid, ...tileOfPixel(grid, pixelAt(grid, given.point)) });
       },
     }),
     operation({

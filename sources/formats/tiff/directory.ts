@@ -93,7 +93,7 @@ function viewAt({ descriptor, size }: TiffFile, position: number, length: number
 }
 
 /** The tags of one image in a TIFF, read when asked for. */
-export class Directory {
+export class TiffDirectory {
   constructor(
     readonly file: TiffFile,
     private readonly fields: ReadonlyMap<number, Field>,
@@ -134,7 +134,7 @@ export function isTiff(head: Buffer): boolean {
 }
 
 /** Every image in a TIFF or BigTIFF file: the main one, then its overviews and masks, as far as they can be found. */
-export function readDirectories(descriptor: Descriptor, notes: string[]): Directory[] {
+export function readDirectories(descriptor: Descriptor, notes: string[]): TiffDirectory[] {
   const head = readBytes(descriptor, 0, 4);
   const isLittleEndian = head[0] === 0x49;
   const isBig = head.includes(0x2b);
@@ -146,7 +146,7 @@ export function readDirectories(descriptor: Descriptor, notes: string[]): Direct
   const [offsetBytes, readOffset] = offsetType;
   const entryBytes = 4 + 2 * offsetBytes;
 
-  const directories = new Map<number, Directory>();
+  const directories = new Map<number, TiffDirectory>();
   /** Returns where the next one is. */
   const readAt = (position: number): number => {
     const entryCount = numberAt(countType, position);
@@ -166,7 +166,7 @@ export function readDirectories(descriptor: Descriptor, notes: string[]): Direct
         position: isInline ? start + valueAt : readOffset(entries, valueAt, isLittleEndian),
       });
     }
-    directories.set(position, new Directory(file, fields));
+    directories.set(position, new TiffDirectory(file, fields));
     return numberAt(offsetType, start + entries.byteLength);
   };
   try {

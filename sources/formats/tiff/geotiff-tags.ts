@@ -1,7 +1,7 @@
 import type { Affine } from '../../../geo/affine.js';
 import type { ControlPoint } from '../../control-points/control-points.js';
 import type { FileContents, GeoKeys } from '../../raster-file.js';
-import type { Directory } from './directory.js';
+import type { TiffDirectory } from './directory.js';
 
 const RASTER_TYPE_KEY = 1025;
 const PIXEL_IS_POINT = 2;
@@ -11,7 +11,7 @@ const TIEPOINT_LENGTH = 6;
 const INCH = 2;
 
 /** OGC GeoTIFF 1.1 section 7.1.3: after a header, four numbers for each key. */
-function readGeoKeys(directory: Directory): GeoKeys {
+function readGeoKeys(directory: TiffDirectory): GeoKeys {
   const entries = directory.numbers('GeoKeyDirectory') ?? new Float64Array();
   const doubles = directory.numbers('GeoDoubleParams') ?? [];
   const text = directory.text('GeoAsciiParams') ?? '';
@@ -25,7 +25,7 @@ function readGeoKeys(directory: Directory): GeoKeys {
   return keys;
 }
 
-function readAffine(directory: Directory): Affine | undefined {
+function readAffine(directory: TiffDirectory): Affine | undefined {
   const scale = directory.numbers('ModelPixelScale');
   const tiepoint = directory.numbers('ModelTiepoint');
   if (scale?.[0] && scale[1] && tiepoint && tiepoint.length >= TIEPOINT_LENGTH) {
@@ -40,7 +40,7 @@ function readAffine(directory: Directory): Affine | undefined {
     : undefined;
 }
 
-function readControlPoints(directory: Directory, pixelOffset: number): ControlPoint[] | undefined {
+function readControlPoints(directory: TiffDirectory, pixelOffset: number): ControlPoint[] | undefined {
   const values = directory.numbers('ModelTiepoint') ?? new Float64Array();
   if (values.length < 2 * TIEPOINT_LENGTH) return undefined;
   return Array.from({ length: Math.floor(values.length / TIEPOINT_LENGTH) }, (_, index) => {
@@ -55,7 +55,7 @@ export function fromPixelCentre([x, a, b, y, c, d]: Affine): Affine {
 }
 
 export function readGeoTags(
-  directory: Directory,
+  directory: TiffDirectory,
 ): Pick<FileContents, 'geoKeys' | 'pixelToCrs' | 'controlPoints' | 'pixelsPerInch'> {
   const geoKeys = readGeoKeys(directory);
   const affine = readAffine(directory);

@@ -5,7 +5,7 @@ import { parseGdalMetadata, parseNodataValues } from '../../gdal-metadata.js';
 import { type FileContents, ForeignFormatError } from '../../raster-file.js';
 import type { SampleGrid } from '../../samples/sample-grid.js';
 import { unpackPicture } from '../unpack-picture.js';
-import { type Directory, readDirectories } from './directory.js';
+import { readDirectories, type TiffDirectory } from './directory.js';
 import { readGeoTags } from './geotiff-tags.js';
 import { gridOfDirectory, PHOTOMETRIC } from './tiff-grid.js';
 
@@ -14,7 +14,7 @@ const EXTRA_SAMPLE = { premultipliedAlpha: 1, alpha: 2 } as const;
 /** None, the three CCITT kinds, LZW, JPEG, PackBits and both codes of deflate. */
 const LIBVIPS_COMPRESSIONS = [1, 2, 3, 4, 5, 7, 32773, 8, 32946];
 
-function readPalette(directory: Directory): Uint32Array | undefined {
+function readPalette(directory: TiffDirectory): Uint32Array | undefined {
   const map = directory.numbers('ColorMap');
   if (!map || directory.number('PhotometricInterpretation') !== PHOTOMETRIC.palette) return undefined;
   const count = Math.floor(map.length / 3);
@@ -25,7 +25,7 @@ function readPalette(directory: Directory): Uint32Array | undefined {
   );
 }
 
-function readRoles(directory: Directory, bandCount: number): BandRole[] {
+function readRoles(directory: TiffDirectory, bandCount: number): BandRole[] {
   const photometric = directory.number('PhotometricInterpretation');
   const isColour = photometric === PHOTOMETRIC.rgb || photometric === PHOTOMETRIC.yCbCr;
   const colours: BandRole[] = isColour ? ['red', 'green', 'blue'] : ['grey'];
@@ -37,7 +37,7 @@ function readRoles(directory: Directory, bandCount: number): BandRole[] {
   });
 }
 
-function readSamples(directory: Directory): Omit<FileContents, 'mask'> {
+function readSamples(directory: TiffDirectory): Omit<FileContents, 'mask'> {
   const grid = gridOfDirectory(directory);
   const palette = grid.kind === 'unsigned' && grid.bits <= 16 ? readPalette(directory) : undefined;
   return {
@@ -52,7 +52,7 @@ function readSamples(directory: Directory): Omit<FileContents, 'mask'> {
   };
 }
 
-function bilevelPalette(directory: Directory): Uint32Array | undefined {
+function bilevelPalette(directory: TiffDirectory): Uint32Array | undefined {
   if ((directory.number('BitsPerSample') ?? 1) !== 1) return undefined;
   const palette = Uint32Array.of(packOpaque([0, 0, 0]), packOpaque([255, 255, 255]));
   return directory.number('PhotometricInterpretation') === PHOTOMETRIC.minIsWhite
@@ -61,7 +61,7 @@ function bilevelPalette(directory: Directory): Uint32Array | undefined {
 }
 
 /** libvips gives colours, not samples, and takes any extra band for alpha. */
-function suitsLibvips(directory: Directory): boolean {
+function suitsLibvips(directory: TiffDirectory): boolean {
   const bits = directory.number('BitsPerSample') ?? 1;
   const photometric = directory.number('PhotometricInterpretation');
   const hasPlainColours =
@@ -77,11 +77,14 @@ function suitsLibvips(directory: Directory): boolean {
   );
 }
 
-function kindOf(directory: Directory): number {
+function kindOf(directory: TiffDirectory): number {
   return (directory.number('NewSubfileType') ?? 0) & (SUBFILE.mask | SUBFILE.overview);
 }
 
-function readInternalMask(directories: readonly Directory[], image: Directory): SampleGrid | undefined {
+function readInternalMask(
+  directories: readonly TiffDirectory[],
+  image: TiffDirectory,
+): SampleGrid | undefined {
   const directory = directories.find(
     (candidate) =>
       kindOf(candidate) === (SUBFILE.mask | (image === directories[0] ? 0 : SUBFILE.overview)) &&
@@ -95,7 +98,7 @@ export type TiffImage = Pick<FileContents, 'grid' | 'mask'>;
 /** The main image and the overviews that can stand in for it, from fine to coarse. None unless the main one is tiled. */
 export function readTiffImages(descriptor: Descriptor): TiffImage[] {
   const directories = readDirectories(descriptor, []);
-  const isTiled = (directory: Directory): boolean => directory.number('TileWidth') !== undefined;
+  const isTiled = (directory: TiffDirectory): boolean => directory.number('TileWidth') !== undefined;
   if (!isTiled(directories[0])) return [];
   // Any later full-size image is another page, and the overviews after it are its own.
   const nextPage = directories.findIndex((directory, index) => index > 0 && kindOf(directory) === 0);

@@ -10,7 +10,7 @@ import {
   type SampleKind,
 } from '../../samples/sample-grid.js';
 import { repairedByteCounts } from './byte-counts.js';
-import type { Directory } from './directory.js';
+import type { TiffDirectory } from './directory.js';
 
 export const PHOTOMETRIC = {
   minIsWhite: 0,
@@ -45,7 +45,7 @@ const SAMPLE_KINDS: Readonly<Record<number, SampleKind | undefined>> = {
 /** A compressed block is decoded whole, by each thread. */
 const MAX_BLOCK_BYTES = 64 * 2 ** 20;
 
-function sampleTypeOf(directory: Directory): Pick<SampleGrid, 'bits' | 'kind'> {
+function sampleTypeOf(directory: TiffDirectory): Pick<SampleGrid, 'bits' | 'kind'> {
   const [bits, ...otherBits] = directory.numbers('BitsPerSample') ?? [1];
   const kind = SAMPLE_KINDS[directory.number('SampleFormat') ?? 1];
   const isKnownSize =
@@ -92,7 +92,7 @@ function isOldStyleLzw({ compression, descriptor, offsets, byteCounts }: SampleG
   );
 }
 
-function checkDecodable(grid: SampleGrid, directory: Directory): void {
+function checkDecodable(grid: SampleGrid, directory: TiffDirectory): void {
   const photometric = directory.number('PhotometricInterpretation') ?? PHOTOMETRIC.minIsBlack;
   const isJpegYCbCr = grid.jpeg?.isYCbCr && !grid.isPlanar;
   if (photometric > PHOTOMETRIC.mask && !isJpegYCbCr)
@@ -112,7 +112,7 @@ function checkDecodable(grid: SampleGrid, directory: Directory): void {
 }
 
 /** Where and how one image of a TIFF keeps its samples. */
-export function gridOfDirectory(directory: Directory): SampleGrid {
+export function gridOfDirectory(directory: TiffDirectory): SampleGrid {
   const { descriptor, isLittleEndian, size } = directory.file;
   const width = directory.number('ImageWidth') ?? 0;
   const height = directory.number('ImageLength') ?? 0;
