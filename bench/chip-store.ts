@@ -1,6 +1,6 @@
 // Fills a store with a great many small files, through the importer's parts but without a transaction for each.
 import { applyAffine } from '../geo/affine.js';
-import { topScaleOfImage } from '../geo/tile-grid.js';
+import { topLevelOfImage } from '../geo/tile-grid.js';
 import { ImageryEditor } from '../ingest/imagery-editor.js';
 import { withInput } from '../ingest/input.js';
 import { cutBlock } from '../ingest/pyramid/cut-block.js';
@@ -36,7 +36,7 @@ export async function writeChipStore(
   const opened = await withInput(path, { options }, (input) => input.open(undefined));
   const whole = storedImageOf(opened.image);
   const store = await openStore(location, 'write');
-  const root = { scale: topScaleOfImage({ width: side, height: side }), x: 0, y: -1 };
+  const root = { level: topLevelOfImage({ width: side, height: side }), x: 0, y: -1 };
   for (let first = 0; first < perSide ** 2; first += ROWS_PER_TRANSACTION * perSide) {
     const chips: [NewSource, StagedTiles][] = [];
     await store.sql.database.transaction('chips', async (sql) => {

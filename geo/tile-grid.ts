@@ -3,14 +3,18 @@ import { type Scale, type Scene, unitsPerPixel } from './scene.js';
 
 export const TILE_PIXELS = 200;
 
-/**
- * Tile (x, y) has its lower-left corner at (x, y) times the tile's size: y grows upward. In a scene the origin is
- * that of its coordinates. In an image it is the top-left corner, so the first row is -1, and scale 0 is full size.
- */
-export interface TileAddress {
-  readonly scale: Scale;
+/** Tells a pyramid's levels apart. In an image, 0 is full size and each is coarser than the one before. In a scene, it is the scale. */
+export type LevelNumber = number;
+
+/** A level's pixels count right and down from its origin: an image's top-left corner, or that of a scene's coordinates. */
+export interface TilePlace {
+  /** The tile's lower-left corner is at (x, y) times its size. So y grows upward, and an image's first row is -1. */
   readonly x: number;
   readonly y: number;
+}
+
+export interface TileAddress extends TilePlace {
+  readonly level: LevelNumber;
 }
 
 export interface TileShape {
@@ -18,38 +22,53 @@ export interface TileShape {
   readonly tileHeight: number;
 }
 
-export const OWN_TILES: TileShape = { tileWidth: TILE_PIXELS, tileHeight: TILE_PIXELS };
+const OWN_TILES: TileShape = { tileWidth: TILE_PIXELS, tileHeight: TILE_PIXELS };
 
 /** One level of a pyramid. Those of a linked file have the file's own tiles, and may be of any size. */
 export interface ImageLevel extends TileShape {
-  /** Its pixels for each pixel of scale 0, across and down. */
+  readonly number: LevelNumber;
+  /** Its pixels for each pixel of level 0, across and down. */
   readonly factors: Point;
 }
 
-export function tileKey({ scale, x, y }: TileAddress): string {
-  return `${scale}/${x}/${y}`;
+const halvingLevelsByRange = new Map<string, readonly ImageLevel[]>();
+
+/** Levels of our own tiles, each half as fine as the one before. Pyramids share the list, since a map may hold thousands. */
+export function halvingLevels(first: LevelNumber, top: LevelNumber): readonly ImageLevel[] {
+  const range = `${first}-${top}`;
+  const known = halvingLevelsByRange.get(range);
+  if (known) return known;
+  const levels: ImageLevel[] = [];
+  for (let number = first; number <= top; number++)
+    levels.push({ number, ...OWN_TILES, factors: [2 ** -number, 2 ** -number] });
+  halvingLevelsByRange.set(range, levels);
+  return levels;
+}
+
+export function tileKey({ level, x, y }: TileAddress): string {
+  return `${level}/${x}/${y}`;
 }
 
 export function tileAt(scene: Scene, scale: Scale, [x, y]: Point): TileAddress {
   const tileUnits = TILE_PIXELS * unitsPerPixel(scene, scale);
-  return { scale, x: Math.floor(x / tileUnits), y: Math.floor(y / tileUnits) };
+  return { level: scale, x: Math.floor(x / tileUnits), y: Math.floor(y / tileUnits) };
 }
 
-export function tileBox(scene: Scene, { scale, x, y }: TileAddress): Box {
-  const tileUnits = TILE_PIXELS * unitsPerPixel(scene, scale);
+export function tileBox(scene: Scene, { level, x, y }: TileAddress): Box {
+  const tileUnits = TILE_PIXELS * unitsPerPixel(scene, level);
   return { minX: x * tileUnits, minY: y * tileUnits, maxX: (x + 1) * tileUnits, maxY: (y + 1) * tileUnits };
 }
 
 /** The tiles that share area with a box in their level's pixels, in reading order. */
 export function tilesOver(
-  scale: Scale,
+  level: LevelNumber,
   { minX, minY, maxX, maxY }: Box,
   { tileWidth, tileHeight }: TileShape = OWN_TILES,
 ): TileAddress[] {
   const tiles: TileAddress[] = [];
   for (let row = Math.floor(minY / tileHeight); row < Math.ceil(maxY / tileHeight); row++) {
     for (let x = Math.floor(minX / tileWidth); x < Math.ceil(maxX / tileWidth); x++) {
-      tiles.push({ scale, x, y: -row - 1 });
+      tiles.push({ level, x, y: -row - 1 });
     }
   }
   return tiles;
@@ -66,19 +85,19 @@ export function tilesIn(scene: Scene, scale: Scale, { minX, minY, maxX, maxY }: 
   });
 }
 
-export function parentOf({ scale, x, y }: TileAddress): TileAddress {
-  return { scale: scale + 1, x: Math.floor(x / 2), y: Math.floor(y / 2) };
+export function parentOf({ level, x, y }: TileAddress): TileAddress {
+  return { level: level + 1, x: Math.floor(x / 2), y: Math.floor(y / 2) };
 }
 
 /** North-west, north-east, south-west, south-east. */
-export function childrenOf({ scale, x, y }: TileAddress): TileAddress[] {
+export function childrenOf({ level, x, y }: TileAddress): TileAddress[] {
   return [1, 0].flatMap((north) =>
-    [0, 1].map((east) => ({ scale: scale - 1, x: 2 * x + east, y: 2 * y + north })),
+    [0, 1].map((east) => ({ level: level - 1, x: 2 * x + east, y: 2 * y + north })),
   );
 }
 
-/** A level's pixels count right and down from the origin. This is the tile's top-left one. */
-export function levelPixelOf({ x, y }: TileAddress): Point {
+/** The tile's top-left pixel. */
+export function levelPixelOf({ x, y }: TilePlace): Point {
   return [x * TILE_PIXELS, (-y - 1) * TILE_PIXELS];
 }
 
@@ -87,15 +106,15 @@ export interface ImageSize {
   readonly height: number;
 }
 
-/** The scale at which one tile holds the whole image. */
-export function topScaleOfImage({ width, height }: ImageSize): Scale {
+/** The level at which one tile holds the whole image. */
+export function topLevelOfImage({ width, height }: ImageSize): LevelNumber {
   return Math.max(0, Math.ceil(Math.log2(Math.max(width, height) / TILE_PIXELS)));
 }
 
 /** A tile at an image's right or bottom edge is cut to the image. One beyond it has a side of zero or less. */
 export function tileSizeIn({ width, height }: ImageSize, address: TileAddress): ImageSize {
   const [left, top] = levelPixelOf(address);
-  const factor = 2 ** address.scale;
+  const factor = 2 ** address.level;
   return {
     width: Math.min(TILE_PIXELS, Math.ceil(width / factor) - left),
     height: Math.min(TILE_PIXELS, Math.ceil(height / factor) - top),

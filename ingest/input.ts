@@ -46,9 +46,9 @@ async function withLinkedInput<Result>(given: Facts, { options }: Job, use: Use<
       const file = await openLink(fetched, localPath);
       const image = await describeLink(file, { ...options, layerStretch });
       const opened = openSourceOf(facts, file, image, options);
-      const { address, levels } = file.link;
+      const { address } = file.link;
       const text = writeLink({ ...file.link, look: image.look });
-      return { ...opened, fetched, source: { ...opened.source, link: { address, levels, text } } };
+      return { ...opened, fetched, source: { ...opened.source, link: { address, text } } };
     };
     return use({ ...facts, open });
   });

@@ -6,7 +6,7 @@ import { tilesOver } from '../geo/tile-grid.js';
 import { WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
 import type { SourcePyramid } from '../tilestore/pyramid.js';
 import { keyedTile } from './tile-cache.js';
-import { levelOf, type NeighbourTile, type WarpStep } from './warp-steps.js';
+import type { NeighbourTile, WarpStep } from './warp-steps.js';
 
 /** Source pixels for each of the map's. With more, a file's flat last half pixel does not show as a line. */
 const MAGNIFIED_STEP = 0.6;
@@ -32,7 +32,8 @@ export function withNeighbours(
   source: SourcePyramid,
   others: readonly SourcePyramid[],
 ): WarpStep {
-  if (step.scale > 0 || stepsOf(step.cell).some(([x, y]) => Math.hypot(x, y) > MAGNIFIED_STEP)) return step;
+  if (step.level.number > 0 || stepsOf(step.cell).some(([x, y]) => Math.hypot(x, y) > MAGNIFIED_STEP))
+    return step;
   const read = intersection(
     grow(boxAround(step.cell.corners), WINDOW_MARGIN_PIXELS),
     grow(step.clip, WINDOW_MARGIN_PIXELS),
@@ -47,7 +48,7 @@ export function withNeighbours(
     const part = intersection(box, read);
     if (!part || taken.some((earlier) => intersection(earlier, box))) continue;
     taken.push(box);
-    for (const address of tilesOver(0, shiftBox(part, -offset[0], -offset[1]), levelOf(other, 0)))
+    for (const address of tilesOver(0, shiftBox(part, -offset[0], -offset[1]), other.levels[0]))
       neighbours.push({ tile: keyedTile(other, address), offset });
   }
   return neighbours.length > 0 ? { ...step, neighbours } : step;

@@ -60,7 +60,7 @@ export class LinkedTiles {
       const file = await this.open(linkText, signal);
       const tiles = await file.readTiles(addresses, pyramid.crs, this.bytesOf(file.link, linkText), signal);
       for (const [index, tile] of tiles.entries()) {
-        const { tileWidth: width, tileHeight: height } = file.link.levels[addresses[index].scale];
+        const { tileWidth: width, tileHeight: height } = file.link.levels[addresses[index].level];
         const planes = tile.jpeg && planePiecesOfJpeg(tile.jpeg, { width, height }, tile);
         lists.push(planes ?? rgbaPiecesOf(await tile.decode(), tile));
       }

@@ -51,7 +51,7 @@ export class SourceCache {
       const read = new Map(missing.map((tile): [string, SourcePyramid[]] => [keyOf(tile), []]));
       for (const source of await readSourcesInScene(this.reader, mosaic, unread)) {
         const part = intersection(source.box, unread) ?? source.box;
-        for (const tile of tilesIn(scene, missing[0].scale, part)) read.get(keyOf(tile))?.push(source);
+        for (const tile of tilesIn(scene, missing[0].level, part)) read.get(keyOf(tile))?.push(source);
       }
       for (const [key, list] of read) {
         this.lists.keep(key, list, (1 + list.length) * ITEM_BYTES);

@@ -42,7 +42,9 @@ function visibleCellsOf(cell: MeshCell, box: Box, gaps: Gaps): MeshCell[] {
 export function visibleStepsOf(step: WarpStep, gaps: Gaps): WarpStep[] {
   return visibleCellsOf(step.cell, step.clip, gaps).map((cell) => {
     const read = new Set(
-      tilesOver(step.scale, grow(boxAround(cell.corners), WINDOW_MARGIN_PIXELS), step.level).map(tileKey),
+      tilesOver(step.level.number, grow(boxAround(cell.corners), WINDOW_MARGIN_PIXELS), step.level).map(
+        tileKey,
+      ),
     );
     return { ...step, cell, tiles: step.tiles.filter(({ address }) => read.has(tileKey(address))) };
   });

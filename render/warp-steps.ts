@@ -4,7 +4,7 @@ import { type Box, boxAround, centreOf, grow, intersection, type Point } from '.
 import { RADIANS_PER_DEGREE } from '../geo/crs.js';
 import { cropCell, MESH_TOLERANCE_PIXELS, type MeshCell, splitCell, stepsOf } from '../geo/mesh.js';
 import { GEOGRAPHIC_SCENE, metresPerPixel, type Scale, unitsPerPixel } from '../geo/scene.js';
-import { type ImageLevel, OWN_TILES, tilesOver } from '../geo/tile-grid.js';
+import { type ImageLevel, tilesOver } from '../geo/tile-grid.js';
 import { nominalMetresPerPixel, type View } from '../geo/view.js';
 import { MAX_CELL_PIXELS, WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
 import type { Mosaic } from '../tilestore/catalog.js';
@@ -18,7 +18,6 @@ export interface NeighbourTile {
 
 /** One warp from one level of a pyramid. Its corners, its clip and its reach are in that level's pixels. */
 export interface WarpStep {
-  readonly scale: Scale;
   readonly level: ImageLevel;
   readonly cell: MeshCell;
   readonly tiles: readonly KeyedTile[];
@@ -49,16 +48,14 @@ function scaleFor(pixelSize: number): Scale {
   return Math.floor(Math.log2(pixelSize * LEVEL_TOLERANCE));
 }
 
-function scaleIn({ link, firstScale, topScale }: Pyramid, pixelSize: number): Scale {
-  if (!link) return Math.min(Math.max(scaleFor(pixelSize), firstScale), topScale);
-  return Math.max(
-    link.levels.findLastIndex(({ factors: [across] }) => across * pixelSize * LEVEL_TOLERANCE >= 1),
-    0,
-  );
-}
-
-export function levelOf({ link }: Pyramid, scale: Scale): ImageLevel {
-  return link?.levels[scale] ?? { ...OWN_TILES, factors: [2 ** -scale, 2 ** -scale] };
+/** The coarsest that is fine enough, or else the finest. `pixelSize` is in the pixels of level 0. */
+function levelFor({ levels }: Pyramid, pixelSize: number): ImageLevel {
+  let chosen = levels[0];
+  for (const level of levels) {
+    if (level.factors[0] * pixelSize * LEVEL_TOLERANCE < 1) break;
+    chosen = level;
+  }
+  return chosen;
 }
 
 function snapped(pixels: number): number {
@@ -81,8 +78,7 @@ export function warpStepsOf(pyramid: Pyramid, crsCell: MeshCell, isExact: boolea
   const fullCell = withCorners(crsCell, (corner) => applyAffine(pyramid.crsToPixel, corner));
   const pixelSize = pixelSizeOf(stepsOf(fullCell).map(([x, y]) => Math.sqrt(x * x + y * y)));
   if (!Number.isFinite(pixelSize)) return [];
-  const scale = scaleIn(pyramid, pixelSize);
-  const level = levelOf(pyramid, scale);
+  const level = levelFor(pyramid, pixelSize);
   const [across, down] = level.factors;
   const { minX, minY, maxX, maxY } = pyramid.pixelBox;
   // Rounding must not take the edge of a linked level into a tile that is not there.
@@ -108,10 +104,9 @@ export function warpStepsOf(pyramid: Pyramid, crsCell: MeshCell, isExact: boolea
     if (!read) return [];
     return [
       {
-        scale,
         level,
         cell,
-        tiles: tilesOver(scale, read, level).map((address) => keyedTile(pyramid, address)),
+        tiles: tilesOver(level.number, read, level).map((address) => keyedTile(pyramid, address)),
         clip,
         reach,
       },

@@ -10,8 +10,10 @@ export interface Mosaic extends Pyramid {
   /** Its first day, as YYYY-MM-DD. Empty for undated sources, and in a layer with no time. */
   readonly period: string;
   readonly scene: Scene;
-  /** The step of the ladder at or finer than its sources' pixels. Maps finer than `firstScale` draw the sources. */
+  /** The step of the ladder at or finer than its sources' pixels. */
   readonly baseScale: Scale;
+  /** Of its finest level. Finer maps draw the sources. */
+  readonly firstScale: Scale;
   readonly lossless: boolean;
   /** Some of its sources are read from where they lie. */
   readonly hasLinks: boolean;

@@ -1,17 +1,15 @@
 import type { Affine } from '../geo/affine.js';
 import type { Box } from '../geo/box.js';
 import type { Crs } from '../geo/crs.js';
-import type { Scale } from '../geo/scene.js';
 import type { ImageLevel, ImageSize, TileAddress } from '../geo/tile-grid.js';
 
 export interface StoredLink {
   readonly address: string;
-  readonly levels: readonly ImageLevel[];
   /** All of it, as JSON. Only sources/link/ knows the rest. */
   readonly text: string;
 }
 
-/** Levels of tiles, each half as fine as the one before. A source has one, and so has a mosaic. */
+/** Levels of tiles. A source has one, and so has a mosaic. */
 export interface Pyramid {
   readonly id: number;
   /** The store's revision when it last changed. A source's never does. */
@@ -19,15 +17,15 @@ export interface Pyramid {
   /** For messages, as in "layer DOQ, file a.tif". */
   readonly label: string;
   readonly crs: Crs;
-  /** To the pixels of scale 0, whether or not that level is stored. */
+  /** To the pixels of level 0, whether or not that level is stored. */
   readonly crsToPixel: Affine;
   /** In the same pixels. Nothing outside it is drawn. */
   readonly pixelBox: Box;
-  readonly firstScale: Scale;
-  readonly topScale: Scale;
+  /** From fine to coarse. */
+  readonly levels: readonly ImageLevel[];
   /** Set where the last tiles are cut to an image. */
   readonly imageSize?: ImageSize;
-  /** Set where the tiles stay in a file. A scale is then an index of its levels. */
+  /** Set where the tiles stay in a file. */
   readonly link?: StoredLink;
   /** Its extent in the units of its mosaic's scene. */
   readonly box: Box;

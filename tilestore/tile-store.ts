@@ -2,7 +2,7 @@ import type { Affine } from '../geo/affine.js';
 import type { Box, Point } from '../geo/box.js';
 import type { Scale, Scene } from '../geo/scene.js';
 import type { CrsDescription } from '../geo/systems/description.js';
-import type { ImageSize, TileAddress } from '../geo/tile-grid.js';
+import type { ImageSize, LevelNumber, TileAddress } from '../geo/tile-grid.js';
 import {
   type AccessKey,
   byRank,
@@ -145,7 +145,7 @@ export interface LayerWriter extends ImageryReader, SourceFinder {
   setPeriod(mosaic: Mosaic, period: string): Promise<void>;
   /** Their mosaics shrink or go. Their tiles can still be listed in this transaction. */
   removeSources(sources: readonly Source[]): Promise<void>;
-  listTiles(pyramid: Pyramid, scale: Scale): Promise<TileAddress[]>;
+  listTiles(pyramid: Pyramid, level: LevelNumber): Promise<TileAddress[]>;
   /** With no data, the tile is deleted. */
   writeTile(mosaic: Mosaic, address: TileAddress, data: Buffer | undefined): Promise<void>;
   update(changes: Partial<LayerSettings & Pick<Layer, 'stretch' | 'timeUnit'>>): Promise<void>;

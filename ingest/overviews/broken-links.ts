@@ -39,7 +39,7 @@ export async function drawBesideBrokenLinks(
   const { mosaic } = inputs;
   const tile = (await readStored()) ?? createBitmap(TILE_PIXELS, TILE_PIXELS);
   const [pixels, fresh] = [tile, drawn ?? createBitmap(TILE_PIXELS, TILE_PIXELS)].map(packedPixels);
-  const [box, pixelUnits] = [tileBox(mosaic.scene, address), unitsPerPixel(mosaic.scene, address.scale)];
+  const [box, pixelUnits] = [tileBox(mosaic.scene, address), unitsPerPixel(mosaic.scene, address.level)];
   for (const ground of changed.flatMap((source) => boxInScene(source, mosaic))) {
     // Every pixel that the source touches, since it may have coloured those.
     const part = intersection(grow(ground, -pixelUnits / 100), box);

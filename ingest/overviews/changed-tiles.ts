@@ -16,8 +16,8 @@ const EDGE_MARGIN_PIXELS = 3;
 async function lonLatBoxesOf(writer: LayerWriter, source: SourcePyramid, mosaic: Mosaic): Promise<Box[]> {
   if (source.link) return [source.lonLatBox];
   const pixelToCrs = invertAffine(source.crsToPixel);
-  const scale = Math.min(mosaic.firstScale - mosaic.baseScale, source.topScale);
-  return (await writer.listTiles(source, scale)).flatMap((address) => {
+  const level = Math.min(mosaic.firstScale - mosaic.baseScale, source.levels.length - 1);
+  return (await writer.listTiles(source, level)).flatMap((address) => {
     const window = windowUnder(source.imageSize, address);
     if (!window) return [];
     const { left, top, width, height } = window;

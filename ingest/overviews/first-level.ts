@@ -82,7 +82,7 @@ export async function drawFirstLevelTile(
 ): Promise<Bitmap | undefined> {
   const { reader, mosaic } = inputs;
   const box = tileBox(mosaic.scene, address);
-  const pixelUnits = unitsPerPixel(mosaic.scene, address.scale);
+  const pixelUnits = unitsPerPixel(mosaic.scene, address.level);
   const own = await readSourcesInScene(reader, mosaic, grow(box, pixelUnits));
   if (own.length === 0) return undefined;
   const others = await sourcesOfPeers(inputs, grow(box, pixelUnits));

@@ -64,14 +64,14 @@ async function redrawMosaic(
 ): Promise<void> {
   const { mosaic } = inputs;
   let addresses = distinct(firstTiles);
-  for (let scale = mosaic.firstScale; scale <= mosaic.topScale; scale++) {
+  for (const level of mosaic.levels) {
     const changed: TileAddress[] = [];
     for (const address of addresses) {
       const readStored = async (): Promise<Bitmap | undefined> =>
         (await readBitmaps(writer, mosaic, [address]))[0];
       // A parent comes from its children as they are stored, so that it does not depend on the order of past changes.
       const tile =
-        scale === mosaic.firstScale
+        level === mosaic.levels[0]
           ? await drawBesideBrokenLinks(inputs, address, sources, readStored)
           : parentTileOf(await readBitmaps(writer, mosaic, childrenOf(address)), WHOLE_TILE);
       // After a miss the transaction will be rolled back. It goes on only to find the other tiles that it lacks.

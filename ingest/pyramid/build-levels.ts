@@ -1,7 +1,7 @@
-import type { Scale } from '../../geo/scene.js';
 import {
   childrenOf,
   type ImageSize,
+  type LevelNumber,
   levelPixelOf,
   TILE_PIXELS,
   type TileAddress,
@@ -25,7 +25,7 @@ export function parentTileOf(
 
 /** The image's pixels that lie under a tile of any level. Undefined for a tile beyond the image. */
 export function windowUnder(image: ImageSize, address: TileAddress): PixelRect | undefined {
-  const factor = 2 ** address.scale;
+  const factor = 2 ** address.level;
   const [left, top] = levelPixelOf(address).map((pixels) => pixels * factor);
   const [width, height] = [image.width - left, image.height - top].map((rest) =>
     Math.min(rest, TILE_PIXELS * factor),
@@ -35,7 +35,7 @@ export function windowUnder(image: ImageSize, address: TileAddress): PixelRect |
 
 export interface LevelPlan {
   readonly image: ImageSize;
-  readonly leafScale: Scale;
+  readonly leafLevel: LevelNumber;
   /** False for a tile that has no leaf under it. */
   hasLeaves(address: TileAddress): boolean;
   /** Undefined for an empty tile. */
@@ -47,7 +47,7 @@ export interface LevelPlan {
 /** Leaves are asked for depth first, so only a few tiles of each level ever wait for their siblings. */
 export async function buildLevels(address: TileAddress, plan: LevelPlan): Promise<Bitmap | undefined> {
   if (!plan.hasLeaves(address)) return undefined;
-  if (address.scale === plan.leafScale) return plan.leafAt(address);
+  if (address.level === plan.leafLevel) return plan.leafAt(address);
   const children: (Bitmap | undefined)[] = [];
   for (const child of childrenOf(address)) children.push(await buildLevels(child, plan));
   const tile = parentTileOf(children, tileSizeIn(plan.image, address));

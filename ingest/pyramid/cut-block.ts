@@ -22,7 +22,7 @@ export async function cutBlock(image: StoredImage, block: TileAddress, lossless:
     void tiles.push({ address, data: await encodeTile(tile, lossless) });
   const top = await buildLevels(block, {
     image,
-    leafScale: 0,
+    leafLevel: 0,
     hasLeaves: (address) => windowUnder(image, address) !== undefined,
     async leafAt(address): Promise<Bitmap | undefined> {
       const { left, top, width, height } = windowUnder(image, address) ?? window;

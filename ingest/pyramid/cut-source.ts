@@ -1,4 +1,4 @@
-import { childrenOf, type TileAddress, topScaleOfImage } from '../../geo/tile-grid.js';
+import { childrenOf, type TileAddress, topLevelOfImage } from '../../geo/tile-grid.js';
 import type { Bitmap } from '../../raster/bitmap.js';
 import { encodeTile } from '../../raster/tile-codec.js';
 import type { SourceImage } from '../../sources/source-image.js';
@@ -29,20 +29,20 @@ async function listBlocks(
 ): Promise<TileAddress[]> {
   const window = windowUnder(image, address);
   if (!window || (await image.isBlank(window))) return blocks;
-  if (address.scale <= LEVELS_PER_BLOCK) blocks.push(address);
+  if (address.level <= LEVELS_PER_BLOCK) blocks.push(address);
   else for (const child of childrenOf(address)) await listBlocks(image, child, blocks);
   return blocks;
 }
 
 function liesUnder(tile: TileAddress, above: TileAddress): boolean {
-  const factor = 2 ** (above.scale - tile.scale);
+  const factor = 2 ** (above.level - tile.level);
   return Math.floor(tile.x / factor) === above.x && Math.floor(tile.y / factor) === above.y;
 }
 
 /** Adds the image's whole pyramid to `staged`. No thread reads the file any more when this ends. */
 export async function cutSource({ image, lossless, pool, staged, onProgress }: CutOrder): Promise<void> {
   const stored = storedImageOf(image);
-  const root = { scale: topScaleOfImage(stored), x: 0, y: -1 };
+  const root = { level: topLevelOfImage(stored), x: 0, y: -1 };
   const blocks = await listBlocks(stored, root);
   // One block is cut sooner than a thread can start.
   const cut = (block: TileAddress): Promise<CutBlock> =>
@@ -64,7 +64,7 @@ export async function cutSource({ image, lossless, pool, staged, onProgress }: C
   };
   await buildLevels(root, {
     image: stored,
-    leafScale: Math.min(LEVELS_PER_BLOCK, root.scale),
+    leafLevel: Math.min(LEVELS_PER_BLOCK, root.level),
     hasLeaves: (address) => done < blocks.length && liesUnder(blocks[done], address),
     leafAt: nextBlock,
     onTile: async (address, tile) => staged.add([{ address, data: await encodeTile(tile, lossless) }]),

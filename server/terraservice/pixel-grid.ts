@@ -1,7 +1,7 @@
 // Converts between lon/lat, tiles and pixels on TerraServer's ladder.
 import { isFinitePoint, type Point } from '../../geo/box.js';
 import { type Scale, type Scene, sceneCrs, unitsPerPixel } from '../../geo/scene.js';
-import { TILE_PIXELS, type TileAddress } from '../../geo/tile-grid.js';
+import { TILE_PIXELS, type TilePlace } from '../../geo/tile-grid.js';
 import type { View } from '../../geo/view.js';
 import { HttpError } from '../http/failure.js';
 
@@ -31,8 +31,8 @@ export function lonLatOfPixel({ scene, scale }: PixelGrid, [column, row]: Point)
   return isFinitePoint(lonLat) ? lonLat : [0, 0];
 }
 
-export function tileOfPixel({ scale }: PixelGrid, [column, row]: Point): TileAddress {
-  return { scale, x: Math.floor(column / TILE_PIXELS), y: -Math.floor(row / TILE_PIXELS) - 1 };
+export function tileOfPixel([column, row]: Point): TilePlace {
+  return { x: Math.floor(column / TILE_PIXELS), y: -Math.floor(row / TILE_PIXELS) - 1 };
 }
 
 /** The top-left pixel of a picture that has `centre` in its middle. */

@@ -1,6 +1,6 @@
 import { centreOf, grow, intersection, isFinitePoint, latticeOf } from '../../geo/box.js';
 import { projectLonLatBox } from '../../geo/extent.js';
-import { levelPixelOf, TILE_PIXELS, type TileAddress } from '../../geo/tile-grid.js';
+import { levelPixelOf, TILE_PIXELS, type TilePlace } from '../../geo/tile-grid.js';
 import type { View } from '../../geo/view.js';
 import { PNG } from '../../render/formats.js';
 import type { MapFormat, Picture } from '../../render/map-query.js';
@@ -12,7 +12,7 @@ import type { Call } from './call.js';
 import { cropOf, type PixelGrid } from './pixel-grid.js';
 import { sourceAt, type Theme } from './themes.js';
 
-export interface Tile extends PixelGrid, TileAddress {
+export interface Tile extends PixelGrid, TilePlace {
   readonly theme: Theme;
 }
 

@@ -1,6 +1,6 @@
 import { type Box, boxAround, centreOf, intersection, outlineOf, union } from '../../geo/box.js';
 import { longitudeNear } from '../../geo/crs.js';
-import { type Scene, scaleAtOrFinerThan, sceneCrs, unitsPerPixel } from '../../geo/scene.js';
+import { type Scene, scaleAtOrFinerThan, sceneCrs, topScaleFor, unitsPerPixel } from '../../geo/scene.js';
 import { childrenOf, TILE_PIXELS, type TileAddress, tileBox, tilesIn } from '../../geo/tile-grid.js';
 import { readSourcesInScene } from '../../render/source-cache.js';
 import { byRank, type Catalog, type Mosaic } from '../../tilestore/catalog.js';
@@ -40,19 +40,19 @@ function boxOfTiles(scene: Scene, tiles: readonly TileAddress[]): Box {
 
 /** Follows the stored tiles down the pyramid, since no tile is stored where there is no imagery. */
 async function findBoxes(reader: ImageryReader, mosaic: Mosaic): Promise<Box[]> {
-  const { scene, firstScale, topScale, box } = mosaic;
+  const { scene, firstScale, box } = mosaic;
   const storedGroups = async (tiles: readonly TileAddress[]): Promise<TileAddress[][]> => {
     const stored = await reader.readTiles(tiles.map((address) => ({ pyramid: mosaic, address })));
     return groupsOf(tiles.filter((_, index) => stored[index]));
   };
   const side = Math.max(box.maxX - box.minX, box.maxY - box.minY);
   const fitting = scaleAtOrFinerThan(scene, side / FIRST_TILES_ACROSS / TILE_PIXELS) + 1;
-  const scale = Math.min(Math.max(fitting, firstScale), topScale);
+  const scale = Math.min(Math.max(fitting, firstScale), topScaleFor(firstScale));
   const groups = await storedGroups(tilesIn(scene, scale, box));
   const boxes: Box[] = [];
   for (const [index, group] of groups.entries()) {
     const isRough = group.length < ENOUGH_TILES && index < MOST_DESCENTS;
-    const finer = isRough && group[0].scale > firstScale ? await storedGroups(group.flatMap(childrenOf)) : [];
+    const finer = isRough && group[0].level > firstScale ? await storedGroups(group.flatMap(childrenOf)) : [];
     groups.push(...finer);
     if (finer.length > 0) continue;
     const tiled = boxOfTiles(scene, group);

@@ -5,7 +5,7 @@ import type { RangeSource } from '../file-bytes.js';
 import type { ByteRange, FileIdentity } from '../remote/remote-file.js';
 import type { SourceImage } from '../source-image.js';
 
-export interface LinkedLevel extends ImageLevel {
+export interface LinkedLevel extends Omit<ImageLevel, 'number'> {
   /** The TIFF's image that it comes from: 0 is the full one, and the overviews follow from fine to coarse. */
   readonly image: number;
   /** How often that image is halved, where the file has no overview of this size. */

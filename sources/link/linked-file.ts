@@ -64,7 +64,7 @@ export class LinkedFile {
     );
     return Promise.all(
       parts.map(async ({ address, reader, window }) => {
-        const { halvings } = this.link.levels[address.scale];
+        const { halvings } = this.link.levels[address.level];
         const [left, top, width, height] = [window.left, window.top, window.width, window.height].map(
           (pixels) => Math.ceil(pixels / 2 ** halvings),
         );
@@ -82,8 +82,8 @@ export class LinkedFile {
   }
 
   /** In the pixels of the level's image. */
-  private windowOf({ scale, x, y }: TileAddress): PixelRect {
-    const { image, halvings, tileWidth, tileHeight } = this.link.levels[scale];
+  private windowOf({ level, x, y }: TileAddress): PixelRect {
+    const { image, halvings, tileWidth, tileHeight } = this.link.levels[level];
     const { grid } = this.images[image];
     const [across, down] = [tileWidth << halvings, tileHeight << halvings];
     const [left, top] = [x * across, (-y - 1) * down];
@@ -95,9 +95,9 @@ export class LinkedFile {
     };
   }
 
-  private readerOf({ scale }: TileAddress, crs: Crs, descriptor: LinkBytes): PixelReader {
+  private readerOf({ level }: TileAddress, crs: Crs, descriptor: LinkBytes): PixelReader {
     const { levels, look, fill } = this.link;
-    const { grid, mask } = this.images[levels[scale].image];
+    const { grid, mask } = this.images[levels[level].image];
     const full = this.images[0].grid;
     const image = {
       width: grid.width,

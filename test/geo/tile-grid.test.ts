@@ -8,12 +8,12 @@ const seeded = { seed: 1998, numRuns: 500 };
 const scene = fc.integer({ min: -60, max: 60 });
 const scale = fc.integer({ min: 1, max: 30 });
 const index = fc.integer({ min: -100_000, max: 100_000 });
-const address = fc.record({ scale, x: index, y: index });
+const address = fc.record({ level: scale, x: index, y: index });
 const coordinate = fc.integer({ min: -1e10, max: 1e10 }).map((millimetres) => millimetres / 1000);
 
 t.test("TerraServer's tile of the Statue of Liberty", async (t) => {
   const tile = tileAt(18, 10, [580_736, 4_504_700]);
-  t.same(tile, { scale: 10, x: 2903, y: 22_523 });
+  t.same(tile, { level: 10, x: 2903, y: 22_523 });
   t.same(tileBox(18, tile), { minX: 580_600, minY: 4_504_600, maxX: 580_800, maxY: 4_504_800 });
 });
 
@@ -29,8 +29,8 @@ t.test("a tile's box holds that tile alone, and exactly its four children", asyn
   const property = fc.property(scene, address, (scene, tile) => {
     const box = tileBox(scene, tile);
     return (
-      keys(tilesIn(scene, tile.scale, box)) === keys([tile]) &&
-      keys(tilesIn(scene, tile.scale - 1, box)) === keys(childrenOf(tile)) &&
+      keys(tilesIn(scene, tile.level, box)) === keys([tile]) &&
+      keys(tilesIn(scene, tile.level - 1, box)) === keys(childrenOf(tile)) &&
       childrenOf(tile).every((child) => tileKey(parentOf(child)) === tileKey(tile))
     );
   });

@@ -4,7 +4,7 @@ import { keyedTile, TileCache } from '../../render/tile-cache.js';
 import { painted } from '../support/pictures.js';
 
 const mosaic = { id: 1, revision: 1, label: 'layer DOQ, scene 15' };
-const tiles = (...columns) => columns.map((x) => ({ scale: 10, x, y: 0 }));
+const tiles = (...columns) => columns.map((x) => ({ level: 10, x, y: 0 }));
 const ROOM_FOR_TWO = 370_000;
 
 /** Tile x is flat, with x for its red. Negative ones do not exist. */

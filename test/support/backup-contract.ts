@@ -38,7 +38,7 @@ export function testBackupContract(t, newLocation) {
     await store.addKey({ name: 'new', hash: 'b', layerIds: null, createdAt: '' });
     // As an importer that was stopped leaves it.
     const staged = store.stagePyramid();
-    await staged.add([{ address: { scale: 0, x: 0, y: 0 }, data: Buffer.of(1) }]);
+    await staged.add([{ address: { level: 0, x: 0, y: 0 }, data: Buffer.of(1) }]);
     await staged.finish();
 
     const { map } = await serveStore(t, await newStore(t, location), { cacheMb: 0 });

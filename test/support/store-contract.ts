@@ -9,7 +9,7 @@ import { openStore } from '../../tilestore/open-store.js';
 import { runSql } from './backup-contract.js';
 
 const boxOf = (minX, minY, maxX, maxY) => ({ minX, minY, maxX, maxY });
-const address = (x, y, scale = 10) => ({ scale, x, y });
+const address = (x, y, level = 10) => ({ level, x, y });
 
 export function sourceOf(name, changes = {}) {
   const footprint = changes.footprint ?? outlineOf(boxOf(-93, 45, -92, 46), 1);

@@ -17,7 +17,7 @@ export interface Dialect {
   /** Also the name of its folder of migrations. */
   readonly name: 'sqlite' | 'postgis';
   /**
-   * Takes a JSON array of [pyramid id, scale, x, y]. From one snapshot it gives a row of (revision, position,
+   * Takes a JSON array of [pyramid id, level, x, y]. From one snapshot it gives a row of (revision, position,
    * checksum, data) for each. The revision is null if the pyramid is gone, and the data if the tile is not there.
    */
   readonly selectTiles: string;

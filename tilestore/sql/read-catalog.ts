@@ -1,5 +1,6 @@
 import type { Box } from '../../geo/box.js';
 import { sceneCrs, topScaleFor, unitsPerPixel } from '../../geo/scene.js';
+import { halvingLevels } from '../../geo/tile-grid.js';
 import {
   byRank,
   type Catalog,
@@ -81,7 +82,7 @@ function mosaicFromRow(row: MosaicRow, layerName: string): Mosaic {
     },
     baseScale: row.base_scale,
     firstScale: row.first_scale,
-    topScale: topScaleFor(row.first_scale),
+    levels: halvingLevels(row.first_scale, topScaleFor(row.first_scale)),
     lossless: row.lossless === 1,
     hasLinks: row.has_links === 1,
     ...extentsOfRow(row),

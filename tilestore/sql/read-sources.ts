@@ -14,10 +14,10 @@ import {
 import { type Crs, longitudeNear } from '../../geo/crs.js';
 import { findCrs } from '../../geo/crs-registry.js';
 import { buildCrs } from '../../geo/systems/build-crs.js';
-import { topScaleOfImage } from '../../geo/tile-grid.js';
+import { halvingLevels, type ImageLevel, topLevelOfImage } from '../../geo/tile-grid.js';
 import { layerKey, type Mosaic } from '../catalog.js';
 import { StaleCatalogError } from '../errors.js';
-import type { SourcePyramid, StoredLink } from '../pyramid.js';
+import type { SourcePyramid } from '../pyramid.js';
 import { byStacking, type LinkedAddress, type Source } from '../tile-store.js';
 import type { Dialect, Sql } from './database.js';
 import { EXTENT_COLUMNS, type ExtentRow, extentsOfRow } from './read-catalog.js';
@@ -72,9 +72,24 @@ function crsOfRow({ srs_code: code, description }: PyramidRow): Crs {
   return crs;
 }
 
-function linkOf(text: string): StoredLink {
-  const { address, levels } = JSON.parse(text);
-  return { address, levels, text };
+/** What a store itself reads of a link's JSON. These fields are the same in every version of it. */
+interface LinkOutline {
+  readonly address: string;
+  readonly levels: readonly Omit<ImageLevel, 'number'>[];
+}
+
+function layoutOf(row: PyramidRow): Pick<SourcePyramid, 'levels' | 'link'> {
+  if (row.link === null) return { levels: halvingLevels(0, topLevelOfImage(row)), link: undefined };
+  const { address, levels }: LinkOutline = JSON.parse(row.link);
+  return {
+    levels: levels.map(({ tileWidth, tileHeight, factors }, number) => ({
+      number,
+      tileWidth,
+      tileHeight,
+      factors,
+    })),
+    link: { address, text: row.link },
+  };
 }
 
 function pyramidFromRow(row: PyramidRow, { layerName }: Mosaic): SourcePyramid | undefined {
@@ -82,7 +97,7 @@ function pyramidFromRow(row: PyramidRow, { layerName }: Mosaic): SourcePyramid |
   if (id === null) return undefined;
   const pixelToCrs: Affine = JSON.parse(row.pixel_to_crs);
   const pixelBox = boxOfSize({ width, height });
-  const link = row.link === null ? undefined : linkOf(row.link);
+  const { levels, link } = layoutOf(row);
   const { box, lonLatBox } = extentsOfRow(row);
   return {
     id,
@@ -93,8 +108,7 @@ function pyramidFromRow(row: PyramidRow, { layerName }: Mosaic): SourcePyramid |
     crsToPixel: invertAffine(pixelToCrs),
     pixelBox,
     crsBox: boxAround(outlineOf(pixelBox, 1).map((corner) => applyAffine(pixelToCrs, corner))),
-    firstScale: 0,
-    topScale: link ? link.levels.length - 1 : topScaleOfImage(row),
+    levels,
     link,
     imageSize: { width, height },
     box,
@@ -152,7 +166,10 @@ export async function* listLinks(sql: Sql): AsyncGenerator<LinkedAddress> {
        WHERE source.id > $1 AND link IS NOT NULL ORDER BY source.id LIMIT ${SOURCES_PER_PAGE}`,
       [lastId],
     );
-    for (const row of rows) yield { layerName: row.layer_name, address: linkOf(row.link).address };
+    for (const row of rows) {
+      const { address }: LinkOutline = JSON.parse(row.link);
+      yield { layerName: row.layer_name, address };
+    }
     if (rows.length < SOURCES_PER_PAGE) return;
     lastId = rows[rows.length - 1].id;
   }

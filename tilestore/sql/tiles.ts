@@ -10,8 +10,8 @@ const TILES_PER_INSERT = 32;
 const LISTING = { columns: 'length(data) AS bytes', limit: 1000 };
 const READING = { columns: 'checksum, data', limit: 128 };
 
-/** Before every address, in the order of scale, x and y. */
-const FIRST_ADDRESS: TileAddress = { scale: -1, x: 0, y: 0 };
+/** The column `scale` holds a tile's level. This lies before every address, in the order of level, x and y. */
+const FIRST_ADDRESS: TileAddress = { level: -1, x: 0, y: 0 };
 
 interface TileRow {
   revision: number | null;
@@ -36,7 +36,7 @@ export async function selectTiles(
 ): Promise<(Buffer | undefined)[]> {
   if (tiles.length === 0) return [];
   const keys = JSON.stringify(
-    tiles.map(({ pyramid, address: { scale, x, y } }) => [pyramid.id, scale, x, y]),
+    tiles.map(({ pyramid, address: { level, x, y } }) => [pyramid.id, level, x, y]),
   );
   const rows = await sql.query<TileRow>(dialect.selectTiles, [keys]);
   if (rows.length === 0) throw new StaleCatalogError(tiles[0].pyramid);
@@ -56,7 +56,7 @@ export async function insertTiles(sql: Sql, pyramidId: number, tiles: readonly S
     const batch = tiles.slice(start, start + TILES_PER_INSERT);
     await sql.query(
       `INSERT INTO tile (pyramid_id, scale, x, y, checksum, data) VALUES ${placeholderRows(batch.length, 6)}`,
-      batch.flatMap(({ address: { scale, x, y }, data }) => [pyramidId, scale, x, y, checksumOf(data), data]),
+      batch.flatMap(({ address: { level, x, y }, data }) => [pyramidId, level, x, y, checksumOf(data), data]),
     );
   }
 }
@@ -69,9 +69,9 @@ async function* pagesOf<Row>(
 ): AsyncGenerator<(TileAddress & Row)[]> {
   for (let last = after; ; ) {
     const page = await sql.query<TileAddress & Row>(
-      `SELECT scale, x, y, ${columns} FROM tile WHERE pyramid_id = $1 AND (scale, x, y) > ($2, $3, $4)
+      `SELECT scale AS level, x, y, ${columns} FROM tile WHERE pyramid_id = $1 AND (scale, x, y) > ($2, $3, $4)
        ORDER BY scale, x, y LIMIT ${limit}`,
-      [pyramidId, last.scale, last.x, last.y],
+      [pyramidId, last.level, last.x, last.y],
     );
     if (page.length > 0) yield page;
     if (page.length < limit) return;
@@ -79,7 +79,7 @@ async function* pagesOf<Row>(
   }
 }
 
-/** A pyramid's tiles in the order of scale, x and y, without their data. */
+/** A pyramid's tiles in the order of level, x and y, without their data. */
 export function pagesOfTiles(
   sql: Sql,
   pyramidId: number,
@@ -114,7 +114,7 @@ export async function deleteTiles(
 ): Promise<number> {
   const rows = await sql.query(
     'DELETE FROM tile WHERE pyramid_id = $1 AND (scale, x, y) >= ($2, $3, $4) AND (scale, x, y) <= ($5, $6, $7) RETURNING 1',
-    [pyramidId, first.scale, first.x, first.y, last.scale, last.x, last.y],
+    [pyramidId, first.level, first.x, first.y, last.level, last.x, last.y],
   );
   return rows.length;
 }

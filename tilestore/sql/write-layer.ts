@@ -1,6 +1,5 @@
 import type { Box } from '../../geo/box.js';
-import type { Scale } from '../../geo/scene.js';
-import type { TileAddress } from '../../geo/tile-grid.js';
+import type { LevelNumber, TileAddress } from '../../geo/tile-grid.js';
 import { checkLayerName, type Layer, type LayerFacts, layerKey, type Mosaic } from '../catalog.js';
 import type { Pyramid, PyramidTile, SourcePyramid } from '../pyramid.js';
 import type { LayerTarget, LayerWriter, NewSource, Source, StagedTiles } from '../tile-store.js';
@@ -127,11 +126,11 @@ class SqlLayerWriter extends SqlSourceFinder implements LayerWriter {
     for (const { mosaic } of sources) this.changedPyramidIds.add(mosaic.id);
   }
 
-  async listTiles({ id }: Pyramid, scale: Scale): Promise<TileAddress[]> {
+  async listTiles({ id }: Pyramid, level: LevelNumber): Promise<TileAddress[]> {
     const addresses: TileAddress[] = [];
-    for await (const page of pagesOfTiles(this.sql, id, { scale: scale - 1, x: LAST_COLUMN, y: 0 })) {
-      addresses.push(...page.filter((tile) => tile.scale === scale));
-      if (page[page.length - 1].scale > scale) break;
+    for await (const page of pagesOfTiles(this.sql, id, { level: level - 1, x: LAST_COLUMN, y: 0 })) {
+      addresses.push(...page.filter((tile) => tile.level === level));
+      if (page[page.length - 1].level > level) break;
     }
     return addresses;
   }

@@ -77,7 +77,7 @@ async function metaOf(call: Call, tile: Tile): Promise<TileMeta> {
 }
 
 async function coordinateOf(call: Call, grid: ThemedGrid, pixel: Point): Promise<AreaCoordinate> {
-  const tile = { ...grid, ...tileOfPixel(grid, pixel) };
+  const tile = { ...grid, ...tileOfPixel(pixel) };
   const [left, top] = levelPixelOf(tile);
   const Offset = { Point: lonLatOfPixel(grid, pixel), XOffset: pixel[0] - left, YOffset: pixel[1] - top };
   return { TileMeta: await metaOf(call, tile), Offset };
@@ -183,7 +183,7 @@ export function tileOperations(edition: Edition): Operation[] {
       result: meta,
       run(given, call): Promise<TileMeta> {
         const grid = gridAt(call, given.theme, given.scale, given.point);
-        return metaOf(call, { ...grid, ...tileOfPixel(grid, pixelAt(grid, given.point)) });
+        return metaOf(call, { ...grid, ...tileOfPixel(pixelAt(grid, given.point)) });
       },
     }),
     operation({
