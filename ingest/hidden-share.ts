@@ -1,6 +1,7 @@
 import { intersection } from '../geo/box.js';
 import { createBitmap, NO_PAUSE, OPAQUE } from '../raster/bitmap.js';
 import { Canvas } from '../render/canvas.js';
+import { tileSources } from '../render/choose-tile-source.js';
 import { drawSteps } from '../render/draw-steps.js';
 import type { LinkedTiles } from '../render/linked-tiles.js';
 import { planFile, planRank, ranksOf } from '../render/plan.js';
@@ -28,7 +29,8 @@ export async function hiddenShareOf(
   );
   if (above.length === 0) return 0;
   const view = { crs: source.mosaic.crs, box, width: SAMPLES_PER_SIDE, height: SAMPLES_PER_SIDE };
-  const [cache, sourceCache] = [new TileCache(reader, 0, linkedTiles), new SourceCache(reader)];
+  const cache = new TileCache(tileSources(reader, linkedTiles), 0);
+  const sourceCache = new SourceCache(reader);
   const alphasOf = async (steps: readonly WarpStep[]): Promise<Uint8Array> => {
     const canvas = createBitmap(SAMPLES_PER_SIDE, SAMPLES_PER_SIDE);
     await drawSteps(new Canvas(canvas), steps, { cache, resampling: 'nearest', pause: NO_PAUSE });

@@ -6,8 +6,6 @@ import type { WarpStep } from './warp-steps.js';
 
 /** Bounds both the memory that one map holds and the time for which it keeps the thread. */
 const TILES_PER_BATCH = 48;
-/** So that a full screen waits for one round trip to a linked file, and not for one after another. */
-const LINKED_BATCHES_AT_ONCE = 4;
 
 interface Batch {
   readonly steps: WarpStep[];
@@ -55,6 +53,14 @@ function drawBatch(
   }
 }
 
+function batchesAtOnceFor(steps: readonly WarpStep[], cache: TileCache): number {
+  let most = 1;
+  for (const { tiles } of steps) {
+    if (tiles.length > 0) most = Math.max(most, cache.sourceOf(tiles[0].pyramid).batchesAtOnce);
+  }
+  return most;
+}
+
 interface StepTools {
   readonly cache: TileCache;
   readonly resampling: Resampling;
@@ -69,7 +75,7 @@ export async function drawSteps(
   { cache, resampling, pause, signal }: StepTools,
 ): Promise<void> {
   const batches = batchesOf(steps);
-  const batchesAtOnce = steps.some(({ tiles }) => tiles[0]?.pyramid.link) ? LINKED_BATCHES_AT_ONCE : 1;
+  const batchesAtOnce = batchesAtOnceFor(steps, cache);
   // The first is the current batch's.
   const leases: TileLease[] = [];
   try {

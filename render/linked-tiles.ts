@@ -1,15 +1,20 @@
 // Gets the tiles of linked files.
 
+import { setMaxListeners } from 'node:events';
 import type { TileAddress } from '../geo/tile-grid.js';
 import type { Piece } from '../raster/warp.js';
 import { FetchedBytes, type LinkBytes } from '../sources/link/fetched-bytes.js';
 import { type Link, readLink } from '../sources/link/link.js';
 import type { LinkedFile } from '../sources/link/linked-file.js';
-import { type Patience, SERVER_PATIENCE } from '../sources/remote/patience.js';
+import type { Patience } from '../sources/remote/patience.js';
 import { UnreadableFileError } from '../sources/remote/remote-file.js';
 import type { Pyramid } from '../tilestore/pyramid.js';
 import { planePiecesOfJpeg, releasePieces, rgbaPiecesOf } from './decoded-tile.js';
 import { LinkHeaders } from './link-headers.js';
+import type { TileSource } from './tile-source.js';
+
+/** So that a full screen waits for one round trip to a linked file, and not for one after another. */
+const BATCHES_AT_ONCE = 4;
 
 /** Its message names the layer and the file, and never the address. */
 export class LinkedFileError extends Error {
@@ -44,9 +49,23 @@ export function freshBytes(patience: Patience): BytesOfLink {
 }
 
 export class LinkedTiles {
-  readonly headers = new LinkHeaders();
+  private readonly headers = new LinkHeaders();
 
-  constructor(private readonly bytesOf: BytesOfLink = freshBytes(SERVER_PATIENCE)) {}
+  constructor(private readonly bytesOf: BytesOfLink) {}
+
+  sourceOf(pyramid: Pyramid, linkText: string): TileSource {
+    return {
+      key: linkText,
+      batchesAtOnce: BATCHES_AT_ONCE,
+      read: (tiles, signal) => {
+        // Each range that is being read listens.
+        setMaxListeners(Infinity, signal);
+        const addresses = tiles.map(({ address }) => address);
+        return this.read(pyramid, linkText, addresses, signal);
+      },
+      unfinishedError: () => new UnfinishedReadError(pyramid),
+    };
+  }
 
   /** The pieces of each tile. The caller releases them. */
   async read(
@@ -60,7 +79,7 @@ export class LinkedTiles {
       const file = await this.open(linkText, signal);
       const tiles = await file.readTiles(addresses, pyramid.crs, this.bytesOf(file.link, linkText), signal);
       for (const [index, tile] of tiles.entries()) {
-        const { tileWidth: width, tileHeight: height } = file.link.levels[addresses[index].level];
+        const { tileWidth: width, tileHeight: height } = pyramid.levels[addresses[index].level];
         const planes = tile.jpeg && planePiecesOfJpeg(tile.jpeg, { width, height }, tile);
         lists.push(planes ?? rgbaPiecesOf(await tile.decode(), tile));
       }

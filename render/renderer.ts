@@ -16,6 +16,7 @@ import { type Patience, SERVER_PATIENCE } from '../sources/remote/patience.js';
 import type { Layer } from '../tilestore/catalog.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
 import { Canvas } from './canvas.js';
+import { tileSources } from './choose-tile-source.js';
 import { type DrawingTools, drawLayers } from './draw-layers.js';
 import { drawSteps } from './draw-steps.js';
 import { drawGrids } from './grid/draw-grids.js';
@@ -42,7 +43,8 @@ export class Renderer {
     patience: Patience = SERVER_PATIENCE,
   ) {
     this.sourceCache = new SourceCache(store);
-    this.cache = new TileCache(store, cacheBytes, new LinkedTiles(freshBytes(patience)));
+    const linkedTiles = new LinkedTiles(freshBytes(patience));
+    this.cache = new TileCache(tileSources(store, linkedTiles), cacheBytes);
   }
 
   /** A large map lets other work run as it goes. The signal stops the map and its reads. */

@@ -1,13 +1,10 @@
-import { setMaxListeners } from 'node:events';
 import { type TileAddress, tileKey } from '../geo/tile-grid.js';
 import type { Piece } from '../raster/warp.js';
 import { SieveCache } from '../runtime/sieve-cache.js';
 import { untilAborted } from '../runtime/until-aborted.js';
-import { CorruptTileError } from '../tilestore/errors.js';
 import type { Pyramid, PyramidTile } from '../tilestore/pyramid.js';
-import type { ImageryReader } from '../tilestore/tile-store.js';
-import { decodePieces, releasePieces, SLOT_BYTES } from './decoded-tile.js';
-import { LinkedTiles, UnfinishedReadError } from './linked-tiles.js';
+import { releasePieces, SLOT_BYTES } from './decoded-tile.js';
+import type { TileSourceOf } from './tile-source.js';
 
 /** A generous charge for an entry's objects, so that remembering absent tiles is bounded too. */
 const ENTRY_BYTES = 1024;
@@ -29,7 +26,7 @@ export type PiecesByKey = ReadonlyMap<string, readonly Piece[]>;
 export interface TileLease {
   /** Waits until all of them are there, or until the signal aborts. */
   pieces(signal?: AbortSignal): Promise<PiecesByKey>;
-  /** Call it once. It stops the reads of linked files that the lease has begun. */
+  /** Call it once. It stops the reads that the lease has begun. */
   release(): void;
 }
 
@@ -43,41 +40,14 @@ interface Entry {
   users: number;
 }
 
-/** Stored tiles are one group. Each linked file is another, so that one which fails or stalls holds up no other. */
-function groupsOf(entries: readonly Entry[]): Iterable<Entry[]> {
-  const groups = new Map<string | undefined, Entry[]>();
-  for (const entry of entries) {
-    const linkText = entry.tile.pyramid.link?.text;
-    const group = groups.get(linkText) ?? [];
-    group.push(entry);
-    groups.set(linkText, group);
-  }
-  return groups.values();
-}
-
-/** If the signal aborts first, the error tells which linked file had not come. */
-async function waitFor(
-  loading: Promise<void>,
-  entries: readonly Entry[],
-  signal?: AbortSignal,
-): Promise<void> {
-  try {
-    await untilAborted(loading, signal);
-  } catch (error) {
-    const awaited = entries.find(({ tile, pieces }) => tile.pyramid.link && !pieces);
-    throw signal?.aborted && awaited ? new UnfinishedReadError(awaited.tile.pyramid) : error;
-  }
-}
-
 /** Decoded tiles, within a number of bytes. */
 export class TileCache {
   private readonly entries: SieveCache<Entry>;
   readonly counts = { hits: 0, misses: 0 };
 
   constructor(
-    private readonly store: Pick<ImageryReader, 'readTiles'>,
+    readonly sourceOf: TileSourceOf,
     capacityBytes: number,
-    readonly linked: LinkedTiles = new LinkedTiles(),
   ) {
     this.entries = new SieveCache<Entry>(capacityBytes, {
       mayGo: ({ users }) => users === 0,
@@ -101,7 +71,7 @@ export class TileCache {
     loading?.catch(() => undefined);
     return {
       pieces: async (signal) => {
-        if (loading) await waitFor(loading, missing, signal);
+        if (loading) await this.waitFor(loading, missing, signal);
         return new Map(entries.map(({ tile, pieces = [] }) => [tile.key, pieces]));
       },
       release: () => {
@@ -147,7 +117,7 @@ export class TileCache {
 
   private startLoads(entries: readonly Entry[], signal: AbortSignal): Promise<void>[] {
     const loads: Promise<void>[] = [];
-    for (const group of groupsOf(entries)) {
+    for (const group of this.groupsOf(entries)) {
       const load = this.load(group, signal).finally(() => {
         for (const entry of group) if (entry.loading === ended) entry.loading = undefined;
       });
@@ -158,29 +128,36 @@ export class TileCache {
     return loads;
   }
 
-  private load(group: readonly Entry[], signal: AbortSignal): Promise<void> {
-    const { link } = group[0].tile.pyramid;
-    return link ? this.loadLinked(group, link.text, signal) : this.loadStored(group);
-  }
-
-  private async loadStored(entries: readonly Entry[]): Promise<void> {
-    const stored = await this.store.readTiles(entries.map((entry) => entry.tile));
-    for (const [index, entry] of entries.entries()) {
-      const data = stored[index];
-      try {
-        this.keep(entry, data ? await decodePieces(entry.tile, data) : []);
-      } catch (error) {
-        throw new CorruptTileError(entry.tile, (error as Error).message);
-      }
+  private groupsOf(entries: readonly Entry[]): Iterable<Entry[]> {
+    const groups = new Map<string, Entry[]>();
+    for (const entry of entries) {
+      const { key } = this.sourceOf(entry.tile.pyramid);
+      const group = groups.get(key) ?? [];
+      group.push(entry);
+      groups.set(key, group);
     }
+    return groups.values();
   }
 
-  private async loadLinked(entries: readonly Entry[], linkText: string, signal: AbortSignal): Promise<void> {
-    // Each range that is being read listens.
-    setMaxListeners(Infinity, signal);
-    const addresses = entries.map(({ tile }) => tile.address);
-    const lists = await this.linked.read(entries[0].tile.pyramid, linkText, addresses, signal);
-    for (const [index, entry] of entries.entries()) this.keep(entry, lists[index]);
+  private async load(group: readonly Entry[], signal: AbortSignal): Promise<void> {
+    const tiles = group.map(({ tile }) => tile);
+    const lists = await this.sourceOf(tiles[0].pyramid).read(tiles, signal);
+    for (const [index, entry] of group.entries()) this.keep(entry, lists[index]);
+  }
+
+  /** If the signal aborts first, the error may tell which source had not answered. */
+  private async waitFor(
+    loading: Promise<void>,
+    entries: readonly Entry[],
+    signal?: AbortSignal,
+  ): Promise<void> {
+    try {
+      await untilAborted(loading, signal);
+    } catch (error) {
+      if (!signal?.aborted) throw error;
+      const awaited = entries.filter(({ pieces }) => !pieces).map(({ tile }) => this.sourceOf(tile.pyramid));
+      throw awaited.find(({ unfinishedError }) => unfinishedError)?.unfinishedError?.() ?? error;
+    }
   }
 
   /** The pieces are not needed if every map has let go of the tile, or if another load was faster. */

@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { childrenOf, parentOf, TILE_PIXELS, type TileAddress, tileKey } from '../../geo/tile-grid.js';
 import { type Bitmap, createBitmap, hasAtMost } from '../../raster/bitmap.js';
 import { decodeTileInto, encodeTile } from '../../raster/tile-codec.js';
+import { tileSources } from '../../render/choose-tile-source.js';
 import { TileCache } from '../../render/tile-cache.js';
 import { byRank, type Mosaic } from '../../tilestore/catalog.js';
 import { CorruptTileError } from '../../tilestore/errors.js';
@@ -91,7 +92,7 @@ export async function redrawOverviews(
   linkedTiles: FetchedTilesOnly,
 ): Promise<void> {
   const mosaics = await writer.readMosaics(changed.map(({ mosaic }) => mosaic.period));
-  const cache = new TileCache(writer, CACHE_BYTES, linkedTiles);
+  const cache = new TileCache(tileSources(writer, linkedTiles), CACHE_BYTES);
   try {
     for (const mosaic of mosaics) {
       const touched: TileAddress[][] = [];

@@ -1,5 +1,6 @@
 import t from 'tap';
 import { encodeTile } from '../../raster/tile-codec.js';
+import { tileSources } from '../../render/choose-tile-source.js';
 import { keyedTile, TileCache } from '../../render/tile-cache.js';
 import { painted } from '../support/pictures.js';
 
@@ -39,7 +40,7 @@ async function redsOf(cache, addresses, of = mosaic) {
 
 t.test('concurrent misses fetch a tile once, even with no room to keep it', async (t) => {
   const store = slowStore();
-  const cache = new TileCache(store, 0);
+  const cache = new TileCache(tileSources(store), 0);
   t.same(
     await Promise.all([tiles(1, 2), tiles(2, 3), tiles(3, 1, 4)].map((wanted) => redsOf(cache, wanted))),
     [
@@ -54,7 +55,7 @@ t.test('concurrent misses fetch a tile once, even with no room to keep it', asyn
 
 t.test('a tile that was not used again goes first, and absence is remembered', async (t) => {
   const store = slowStore();
-  const cache = new TileCache(store, ROOM_FOR_TWO);
+  const cache = new TileCache(tileSources(store), ROOM_FOR_TWO);
   for (const x of [1, 2, 1, 3, -1, 1, -1, 2]) t.same(await redsOf(cache, tiles(x)), x < 0 ? [] : [x]);
   t.same(store.asked, [1, 2, 3, -1, 2]);
   t.ok(cache.bytes <= ROOM_FOR_TWO);
@@ -62,14 +63,14 @@ t.test('a tile that was not used again goes first, and absence is remembered', a
 
 t.test('a new revision is read afresh', async (t) => {
   const store = slowStore();
-  const cache = new TileCache(store, ROOM_FOR_TWO);
+  const cache = new TileCache(tileSources(store), ROOM_FOR_TWO);
   for (const revision of [1, 2, 2]) await redsOf(cache, tiles(7), { ...mosaic, revision });
   t.same(store.asked, [7, 7]);
 });
 
 t.test('a failure reaches all who wait, and is not kept', async (t) => {
   const store = slowStore();
-  const cache = new TileCache(store, ROOM_FOR_TWO);
+  const cache = new TileCache(tileSources(store), ROOM_FOR_TWO);
   store.failure = new Error('down');
   await Promise.all([tiles(1), tiles(1, 2)].map((wanted) => t.rejects(redsOf(cache, wanted), /down/)));
   store.failure = undefined;
@@ -86,7 +87,7 @@ t.test("a map does not fail over a damaged tile that only another map's read hel
     if (wanted.some(({ address }) => address.x === 9)) throw new Error('damaged');
     return sound.readTiles(wanted);
   };
-  const cache = new TileCache({ readTiles }, ROOM_FOR_TWO);
+  const cache = new TileCache(tileSources({ readTiles }), ROOM_FOR_TWO);
   const [damaged, beside] = await Promise.allSettled([redsOf(cache, tiles(1, 9)), redsOf(cache, tiles(1))]);
   t.match(damaged, { reason: /damaged/ });
   t.same(beside.value, [1]);
