@@ -76,3 +76,15 @@ t.test("a layer's part is written again only when the layer has changed", async 
     xmlDocument(element('Root', element('Title', 'x'), layers)),
   );
 });
+
+t.test('two layers with one name and one revision do not share a part', async (t) => {
+  const writer = new TemplateWriter();
+  const frame = xmlDocument(element('Root', LAYERS_SLOT));
+  const documentOf = async (id, title) => {
+    const layer = { id, name: 'DOQ:2018', revision: 1, members: [] };
+    const layers = [{ layer, variant: '', write: () => element('Title', title) }];
+    return [...(await writer.write({ frame, layers }, NO_PAUSE)).fill(String)].join('');
+  };
+  t.match(await documentOf(2, 'A private layer'), 'A private layer');
+  t.match(await documentOf(1, 'A year of a public layer'), 'A year of a public layer');
+});
