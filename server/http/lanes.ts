@@ -8,6 +8,8 @@ interface LaneLimits {
   readonly slots: number;
   /** For all layers with links together. Each map holds a canvas, so this bounds the memory. */
   readonly linkedSlots: number;
+  /** Of those, so many are kept for layers that draw nothing yet. Layers on a dead host then cannot take them all. */
+  readonly reservedSlots: number;
   readonly shareOfQueue: number;
 }
 
@@ -16,11 +18,11 @@ interface LaneLimits {
  * store's latency. Larger ones go singly, since each holds a canvas, and fewer of them may wait.
  */
 const LIMITS: readonly LaneLimits[] = [
-  { maxPixels: BLOCKING_LIMIT_PIXELS, slots: 8, linkedSlots: 24, shareOfQueue: 1 },
+  { maxPixels: BLOCKING_LIMIT_PIXELS, slots: 8, linkedSlots: 24, reservedSlots: 12, shareOfQueue: 1 },
   // A screen of 2560 x 1600, and then one of 4K or an A4 print.
-  { maxPixels: 4.2e6, slots: 1, linkedSlots: 3, shareOfQueue: 1 / 8 },
-  { maxPixels: 10e6, slots: 1, linkedSlots: 2, shareOfQueue: 1 / 8 },
-  { maxPixels: Infinity, slots: 1, linkedSlots: 2, shareOfQueue: 1 / 16 },
+  { maxPixels: 4.2e6, slots: 1, linkedSlots: 6, reservedSlots: 0, shareOfQueue: 1 / 8 },
+  { maxPixels: 10e6, slots: 1, linkedSlots: 3, reservedSlots: 0, shareOfQueue: 1 / 8 },
+  { maxPixels: Infinity, slots: 1, linkedSlots: 2, reservedSlots: 0, shareOfQueue: 1 / 16 },
 ];
 
 /** One map's place in a lane. */
@@ -35,6 +37,8 @@ interface Group {
   readonly isLinked: boolean;
   drawing: number;
   waiting: number;
+  /** Counts the lane's turns, up to this group's latest. */
+  lastTurn: number;
 }
 
 interface Waiter {
@@ -48,6 +52,7 @@ export class Lane {
   /** Oldest first. */
   readonly waiters = new Set<Waiter>();
   private linkedDrawing = 0;
+  private turns = 0;
 
   constructor(
     readonly limits: LaneLimits,
@@ -59,6 +64,7 @@ export class Lane {
       isLinked: linkedLayer !== undefined,
       drawing: 0,
       waiting: 0,
+      lastTurn: 0,
     };
     this.groups.set(linkedLayer, group);
     if (!this.hasRoomFor(group)) return this.wait(group);
@@ -67,11 +73,15 @@ export class Lane {
   }
 
   private hasRoomFor({ isLinked, drawing }: Group): boolean {
-    return drawing < this.limits.slots && (!isLinked || this.linkedDrawing < this.limits.linkedSlots);
+    const { slots, linkedSlots, reservedSlots } = this.limits;
+    if (drawing >= slots) return false;
+    const usableSlots = drawing === 0 ? linkedSlots : linkedSlots - reservedSlots;
+    return !isLinked || this.linkedDrawing < usableSlots;
   }
 
-  private countDrawing(group: Group, change: number): void {
+  private countDrawing(group: Group, change: 1 | -1): void {
     group.drawing += change;
+    if (change > 0) group.lastTurn = ++this.turns;
     if (group.isLinked) this.linkedDrawing += change;
   }
 
@@ -96,14 +106,22 @@ export class Lane {
 
   private passSlotOn(group: Group): void {
     this.countDrawing(group, -1);
+    const waiter = this.nextWaiter();
+    if (!waiter) return;
+    this.waiters.delete(waiter);
+    waiter.group.waiting--;
+    this.countDrawing(waiter.group, 1);
+    waiter.begin();
+  }
+
+  /** The groups take turns, so that a long queue of one does not keep another waiting. */
+  private nextWaiter(): Waiter | undefined {
+    let next: Waiter | undefined;
     for (const waiter of this.waiters) {
       if (!this.hasRoomFor(waiter.group)) continue;
-      this.waiters.delete(waiter);
-      waiter.group.waiting--;
-      this.countDrawing(waiter.group, 1);
-      waiter.begin();
-      return;
+      if (!next || waiter.group.lastTurn < next.group.lastTurn) next = waiter;
     }
+    return next;
   }
 }
 

@@ -221,5 +221,5 @@ t.test('layers with links share a bound on canvases, and leave stored imagery it
     finishers[finished]();
   }
   await Promise.all(prints);
-  t.same(begun, ['a', 'b', 'stored', 'a', 'c', 'd']);
+  t.same(begun, ['a', 'b', 'stored', 'c', 'd', 'a'], 'the layers that have had no turn come first');
 });
