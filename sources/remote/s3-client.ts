@@ -18,7 +18,8 @@ interface Loaded {
 }
 
 let loaded: Promise<Loaded> | undefined;
-let loadedAt = 0;
+let reloading: Promise<void> | undefined;
+let reloadedAt = -Infinity;
 
 async function load(): Promise<Loaded> {
   const { env } = process;
@@ -51,10 +52,12 @@ async function load(): Promise<Loaded> {
 }
 
 /** It keeps the earlier client, with its connections, unless the credentials have changed. */
-async function reload(earlier: Loaded): Promise<Loaded> {
+async function reload(): Promise<void> {
+  const earlier = await loaded;
+  const fresh = await load().catch(() => undefined);
   // A file that is being rewritten may hold no credentials for a moment.
-  const fresh = await load().catch(() => earlier);
-  return fresh.credentialsText === earlier.credentialsText ? earlier : fresh;
+  if (fresh?.credentialsText && fresh.credentialsText !== earlier?.credentialsText)
+    loaded = Promise.resolve(fresh);
 }
 
 export async function s3Client(): Promise<S3Client> {
@@ -66,10 +69,14 @@ export async function s3Client(): Promise<S3Client> {
 }
 
 /** After a refusal. It is the same client as before, unless the credentials have been rotated. */
-export function s3ClientAfterRefusal(): Promise<S3Client> {
-  if (loaded && performance.now() - loadedAt > RELOAD_INTERVAL_MS) {
-    loadedAt = performance.now();
-    loaded = loaded.then(reload);
+export async function s3ClientAfterRefusal(): Promise<S3Client> {
+  if (!reloading && performance.now() - reloadedAt > RELOAD_INTERVAL_MS) {
+    reloading = reload().finally(() => {
+      reloading = undefined;
+      reloadedAt = performance.now();
+    });
   }
+  // Only refused requests wait for it. The others go on with the client that there is.
+  await reloading;
   return s3Client();
 }
