@@ -42,7 +42,7 @@ onLongWait((notice) => parentPort?.postMessage({ notice } satisfies TileNotice))
 
 const recipe = workerData as TileRecipe;
 const store = await openStore(recipe.storeLocation, 'read');
-const renderer = new Renderer(store, CACHE_BYTES, COMMAND_PATIENCE);
+const renderer = new Renderer(store, CACHE_BYTES, { ...COMMAND_PATIENCE, waitsForUnknownHosts: true });
 const catalog = withYearLayers(await store.readCatalog());
 const timeFilter = recipe.time === undefined ? undefined : parseTimeFilter(recipe.time);
 const layers = recipe.layerNames

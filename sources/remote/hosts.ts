@@ -8,6 +8,9 @@ const REQUESTS_PER_HOST = 32;
 /** A person should be told why nothing happens for longer than this. */
 const NOTICED_PAUSE_MS = 2000;
 
+/** A host may send its images and always fail for a sidecar. So one success does not show that it has recovered. */
+const SUCCESSES_TO_RECOVER = 20;
+
 let reportWait: (line: string) => void = () => undefined;
 
 /** The listener gets one line for each outage of a host that this thread waits for. */
@@ -23,6 +26,7 @@ export class Host {
    * that was `given up` would otherwise cost that wait again for each of its files.
    */
   private state: 'unknown' | 'alive' | 'given up' = 'unknown';
+  private successesInARow = 0;
   private isWaitReported = false;
   private freeSlots = REQUESTS_PER_HOST;
   /** Oldest first. */
@@ -35,11 +39,16 @@ export class Host {
   }
 
   noteSuccess(): void {
+    this.successesInARow++;
+    if (this.state === 'given up' && this.successesInARow < SUCCESSES_TO_RECOVER) return;
     this.state = 'alive';
     this.isWaitReported = false;
   }
 
-  isWorthWaitingFor(firstFailedAt: number, { outageMs }: Patience): boolean {
+  /** Call it after the quick attempts have failed. */
+  isWorthWaitingFor(firstFailedAt: number, { outageMs, waitsForUnknownHosts }: Patience): boolean {
+    this.successesInARow = 0;
+    if (waitsForUnknownHosts) this.noteAnswer();
     if (this.state === 'alive' && performance.now() - firstFailedAt >= outageMs) this.state = 'given up';
     return this.state === 'alive';
   }

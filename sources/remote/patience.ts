@@ -6,6 +6,8 @@ export interface Patience {
   readonly silenceMs: number;
   /** How long to go on trying a host that fails, after the first few attempts. */
   readonly outageMs: number;
+  /** Also for a host that has never answered this thread. It suits long work on links, whose addresses did once work. */
+  readonly waitsForUnknownHosts?: boolean;
 }
 
 /** All attempts together end well within the time for one map. */

@@ -86,6 +86,19 @@ t.test('an outage is waited out once, and not again for each file', async (t) =>
   host.clearLog();
   await t.rejects(read(60_000), /status 503/);
   t.equal(host.log.length, 3);
+
+  host.fault = ({ url }, response) => url !== '/a.tif' && response.writeHead(500).end();
+  await read(60_000);
+  host.clearLog();
+  await t.rejects(readRange(`${address}.msk`, FIRST_BYTES, { ...PATIENT, outageMs: 60_000 }), /status 500/);
+  t.equal(host.log.length, 3, 'nor after each file that it does send');
+});
+
+t.test('long work waits also for a host that is down when it is first asked', async (t) => {
+  const host = await startHost(t);
+  host.fault = (_request, response) => host.log.length <= 3 && response.destroy();
+  const patience = { ...PATIENT, outageMs: 60_000, waitsForUnknownHosts: true };
+  t.match(await readRange(host.put('a.tif', TIFF), FIRST_BYTES, patience), { bytes: TIFF.subarray(0, 16) });
 });
 
 t.test('a host that has never answered gets only the quick attempts', async (t) => {
