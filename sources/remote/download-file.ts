@@ -17,6 +17,8 @@ function unwritable({ code }: NodeJS.ErrnoException): never {
 
 /** A weak ETag does not promise the same bytes, and where there is one a date may not stand in (RFC 9110, 13.1.5). */
 function validatorOf({ header }: RemoteAnswer): string | undefined {
+  // A range counts the bytes as they are sent, and the file holds them decoded.
+  if ((header('content-encoding') ?? 'identity') !== 'identity') return undefined;
   const validator = header('etag') ?? header('last-modified');
   return validator?.startsWith('W/') ? undefined : validator;
 }

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { getDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import t from 'tap';
 import { readRange } from '../../sources/link/read-range.js';
 import { downloadFile } from '../../sources/remote/download-file.js';
@@ -73,6 +74,19 @@ t.test('a download with a weak ETag starts again', async (t) => {
     host.log.map(({ headers }) => headers.range),
     [undefined, undefined],
   );
+});
+
+t.test('a download that comes compressed starts again', async (t) => {
+  const host = await startHost(t);
+  const packed = gzipSync(OLD);
+  host.fault = (_request, response) => {
+    response.writeHead(200, { etag: '"1"', 'content-encoding': 'gzip', 'content-length': packed.length });
+    if (host.log.length > 1) return response.end(packed);
+    response.write(packed.subarray(0, 150_000));
+    return setTimeout(() => response.destroy(), 150);
+  };
+  t.ok((await download(host.put('a.tif', OLD))).equals(OLD));
+  t.notOk(host.log.some(({ headers }) => headers.range));
 });
 
 t.test('an outage is waited out once, and not again for each file', async (t) => {
