@@ -1,6 +1,7 @@
+import { boxAround, contains } from '../geo/box.js';
 import type { Stretch } from '../sources/source-options.js';
 import type { LayerFacts, LayerSettings, TimeUnit } from '../tilestore/catalog.js';
-import type { LayerTarget, NewSource, SourceFinder, TileStore } from '../tilestore/tile-store.js';
+import type { LayerTarget, NewSource, Source, SourceFinder, TileStore } from '../tilestore/tile-store.js';
 import { type Decision, decide, type Rules } from './decide.js';
 import { notesOn } from './decision-notes.js';
 import type { AddedSource, Destination, PreparedFile, ReportedSources } from './destination.js';
@@ -60,7 +61,17 @@ export class AddToLayer implements Destination {
       timeUnit: this.timeUnit,
       reported: this.reported,
       isNamedLater: (name, index) => (this.lastIndexByName.get(name) ?? -1) > index,
+      mayBeLaterItem: (source, index) => this.mayBeLaterItem(source, index),
     };
+  }
+
+  private mayBeLaterItem({ name, footprint }: Source, index: number): boolean {
+    const ground = boxAround(footprint);
+    for (const path of this.job.paths.slice(index + 1)) {
+      const item = this.job.catalogue?.get(path);
+      if (item?.names.own === name && (!item.lonLat || contains(ground, item.lonLat))) return true;
+    }
+    return false;
   }
 
   async begin(): Promise<Stretch | undefined> {

@@ -18,6 +18,8 @@ export interface Rules {
   readonly reported: Pick<ReadonlySet<number>, 'has'>;
   /** True if a file after the one at this index may replace a source of this name. */
   isNamedLater(name: string, index: number): boolean;
+  /** True if the source may be an item of a catalogue that comes after this index, and only shares its file's name. */
+  mayBeLaterItem(source: Source, index: number): boolean;
 }
 
 /** The one source that --update would replace. It throws rather than guess. */
@@ -58,7 +60,9 @@ function decideUpdate(file: IncomingFile, relatives: Relatives, rules: Rules): D
   if (earlierLink && !file.twins.some(({ id }) => id === earlierLink.id))
     return decideAddition(relatives, rules);
   // The old version must go, even if the new one is there too, beneath it or under another name.
-  const replaceable = relatives.namesakes.filter(({ id }) => !rules.reported.has(id));
+  const replaceable = relatives.namesakes.filter(
+    (source) => !rules.reported.has(source.id) && !rules.mayBeLaterItem(source, file.index),
+  );
   const outdated = outdatedAmong(replaceable, file, rules);
   if (outdated) return { action: 'replace', source: outdated, sharing: 'name' };
   const lastingTwin = file.twins.find(

@@ -1,7 +1,9 @@
 // Finds the imagery in a STAC Item or ItemCollection (STAC 1.0).
+
 import { existsSync } from 'node:fs';
 import { posix, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { Point } from '../../geo/box.js';
 import { readTextFile } from '../text-file.js';
 import { isRemote, isS3, plainPathOf } from './address.js';
 import { downloadText } from './download.js';
@@ -18,6 +20,8 @@ export interface CatalogueEntry {
   readonly names: CatalogueNames;
   /** As it is written there. */
   readonly date?: string;
+  /** The middle of the item's box. */
+  readonly lonLat?: Point;
 }
 
 interface Asset {
@@ -29,6 +33,7 @@ interface Asset {
 interface StacObject {
   readonly type?: unknown;
   readonly id?: unknown;
+  readonly bbox?: unknown;
   readonly features?: unknown;
   readonly assets?: Readonly<Record<string, Asset | null>>;
   readonly properties?: { readonly datetime?: unknown; readonly start_datetime?: unknown };
@@ -124,6 +129,14 @@ function namesOfAsset({ id }: StacObject, address: string): CatalogueNames {
   return COMMON_NAME.test(own) ? { withItem } : { own, withItem };
 }
 
+/** A box has two corners, of two or three numbers each. */
+function middleOf({ bbox }: StacObject): Point | undefined {
+  if (!Array.isArray(bbox) || ![4, 6].includes(bbox.length) || !bbox.every(Number.isFinite)) return undefined;
+  const [west, south] = bbox;
+  const [east, north] = bbox.slice(bbox.length / 2);
+  return west <= east ? [(west + east) / 2, (south + north) / 2] : undefined;
+}
+
 /** Each item's picture, by its address or path, in the catalogue's order. */
 export async function readStac(
   path: string,
@@ -149,6 +162,7 @@ export async function readStac(
         entries.set(address, {
           names: namesOfAsset(item, address),
           date: typeof date === 'string' ? date : undefined,
+          lonLat: middleOf(item),
         });
     }
     next = items.length > 0 ? nextPageOf(page, base, remark) : undefined;

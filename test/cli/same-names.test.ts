@@ -62,6 +62,25 @@ t.test('items whose files share a name never replace each other', async (t) => {
   );
 });
 
+t.test('an item does not replace a later one on the same ground, which may yet fail', async (t) => {
+  const host = await startHost(t);
+  const itemOf = (id, left) => {
+    const href = host.put(`${id}/1040-visual.tif`, linkableTiff({ left }));
+    return { type: 'Feature', id, assets: { visual: { href } } };
+  };
+  const [a, b] = [itemOf('A', 0), itemOf('B', 5)];
+  const search = (...features) =>
+    host.put('search.json', JSON.stringify({ type: 'FeatureCollection', features }));
+  const layer = newLayer();
+  await layer.add(search(a));
+  host.fault = ({ url }, response) => url.startsWith('/A/') && response.writeHead(404).end();
+  await t.rejects(layer.add(search(b, a), '--update'));
+  t.same(
+    (await layer.list()).map(({ name }) => name),
+    ['1040-visual.tif', 'B_1040-visual.tif'],
+  );
+});
+
 t.test('a file is not skipped for a twin that the same command replaces', async (t) => {
   const [first, second] = [0, 100].map((left) => linkableTiff({ left }));
   const [old] = writeFiles({ 'x.tif': first });
