@@ -57,8 +57,8 @@ function sidecarsOf(address: string): string[] {
 async function downloadSidecar(address: string, path: string): Promise<void> {
   try {
     const head = await downloadFile(address, path);
-    // Some servers answer every address with a page.
-    if (isWebPage(head)) await rm(path);
+    // Some servers answer every address with a page, or with nothing.
+    if (head.length === 0 || isWebPage(head)) await rm(path);
   } catch (error) {
     if (!(error as UnreadableFileError).isMissing)
       throw new Error(`its sidecar ${shownAddress(address)} cannot be read: ${(error as Error).message}`);

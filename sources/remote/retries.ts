@@ -83,6 +83,7 @@ export async function withRetries<Result>(
 ): Promise<Result> {
   const host = hostOf(address);
   let failures = 0;
+  let strays = 0;
   let firstFailedAt = 0;
   const progressed = (): void => {
     failures = 0;
@@ -101,7 +102,8 @@ export async function withRetries<Result>(
       if (retryAfterMs) host.notBefore = Math.max(host.notBefore, performance.now() + retryAfterMs);
       if (failures === 0) firstFailedAt = performance.now();
       failures++;
-      if (retryAfterMs === undefined && !(mayBeStray && failures < QUICK_ATTEMPTS)) throw error;
+      strays = mayBeStray ? strays + 1 : 0;
+      if (retryAfterMs === undefined && !(mayBeStray && strays < QUICK_ATTEMPTS)) throw error;
       if (failures >= QUICK_ATTEMPTS && !host.isWorthWaitingFor(firstFailedAt, patience)) throw error;
       const reason = `${message} This command tries for up to ${patience.outageMs / 1000} s.`;
       await host.pause(pauseAfter(failures), reason, signal);

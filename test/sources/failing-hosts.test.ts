@@ -128,6 +128,20 @@ t.test('one answer that ignores the range is not taken for the rule', async (t) 
   t.match(await readRange(host.put('a.tif', TIFF), FIRST_BYTES, PATIENT), { bytes: TIFF.subarray(0, 16) });
 });
 
+t.test('nor is one that comes at the end of an outage', async (t) => {
+  const host = await startHost(t);
+  const answers = [503, 503, 200];
+  host.fault = (_request, response) => answers.length > 0 && response.writeHead(answers.shift()).end(TIFF);
+  const patience = { ...PATIENT, outageMs: 60_000 };
+  t.match(await readRange(host.put('a.tif', TIFF), FIRST_BYTES, patience), { bytes: TIFF.subarray(0, 16) });
+});
+
+t.test('a host may answer with an empty file for the sidecars that it lacks', async (t) => {
+  const [host, store] = [await startHost(t), await newStore(t)];
+  host.fault = ({ url }, response) => url !== '/a.tif' && response.end();
+  t.match(await addFiles(store, 'copied', [host.put('a.tif', TIFF)]), [{ status: 'imported' }]);
+});
+
 t.test('a host may answer 400 for the sidecars that it lacks', async (t) => {
   const [host, store] = [await startHost(t), await newStore(t)];
   const address = host.put('a.tif', TIFF);
