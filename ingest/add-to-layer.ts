@@ -25,7 +25,7 @@ function successorOf(
   const keptDate = isDatedAlike && !job.options.date ? outdated.captureDate : null;
   return {
     ...file,
-    name: isRelink ? outdated.name : file.name,
+    name: isRelink || file.itemId ? outdated.name : file.name,
     captureDate: keptDate ?? file.captureDate ?? outdated.captureDate,
   };
 }
@@ -65,7 +65,8 @@ export class AddToLayer implements Destination {
     };
   }
 
-  private mayBeLaterItem({ name, footprint }: Source, index: number): boolean {
+  private mayBeLaterItem({ name, itemId, footprint }: Source, index: number): boolean {
+    if (itemId) return false;
     const ground = boxAround(footprint);
     for (const path of this.job.paths.slice(index + 1)) {
       const item = this.job.catalogue?.get(path);

@@ -18,7 +18,7 @@ export interface Rules {
   readonly reported: Pick<ReadonlySet<number>, 'has'>;
   /** True if a file after the one at this index may replace a source of this name. */
   isNamedLater(name: string, index: number): boolean;
-  /** True if the source may be an item of a catalogue that comes after this index, and only shares its file's name. */
+  /** True if the source's item is not known, and may be one that comes after this index. */
   mayBeLaterItem(source: Source, index: number): boolean;
 }
 

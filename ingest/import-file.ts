@@ -1,5 +1,5 @@
 // Imports one file: decides whether it is needed, prepares its tiles with no lock held, and commits it.
-import type { Source, SourceFinder, StagedTiles, TileStore } from '../tilestore/tile-store.js';
+import type { NewSource, Source, SourceFinder, StagedTiles, TileStore } from '../tilestore/tile-store.js';
 import { type Destination, refuseGroup } from './destination.js';
 import type { FileNames } from './file-names.js';
 import type { ImageryEdit, ImageryEditor } from './imagery-editor.js';
@@ -64,10 +64,15 @@ export class FileImport {
     }
   }
 
+  private newSourceOf({ source }: OpenSource): NewSource {
+    const { name, catalogueNames } = this.task.names;
+    return { ...source, name, itemId: catalogueNames?.itemId };
+  }
+
   private async lookUp(finder: SourceFinder, opened?: OpenSource): Promise<IncomingFile> {
     const { input, names, index } = this.task;
     const twins = await findTwins(finder, input.fingerprint, opened?.source.imageHash);
-    const source = opened && { ...opened.source, name: names.name };
+    const source = opened && this.newSourceOf(opened);
     return { ...names, index, twins, source };
   }
 
@@ -138,7 +143,7 @@ export class FileImport {
     if (decision.action === 'skip') return START_AGAIN;
 
     if (opened.image.stretch) await writer.update({ stretch: opened.image.stretch });
-    const prepared = { ...file, source: { ...opened.source, name: file.name }, tiles };
+    const prepared = { ...file, source: this.newSourceOf(opened), tiles };
     const { source, notes } = await destination.add(edit, prepared, decision);
     return { path: this.task.input.path, status: 'imported', source, notes: [...opened.notes, ...notes] };
   }

@@ -27,8 +27,8 @@ export interface Relatives {
   readonly earlierLink?: Source;
 }
 
-/** Neighbouring files may overlap, but not by this share. */
-const SAME_GROUND_SHARE = 0.5;
+/** A corrected file may move a little, but keeps this share of its ground. */
+const SAME_GROUND_SHARE = 0.9;
 
 function areaOf({ minX, minY, maxX, maxY }: Box): number {
   return (maxX - minX) * (maxY - minY);
@@ -39,6 +39,19 @@ function isOnSameGround(source: Source, file: Pick<Source, 'footprint'>): boolea
   const fileBox = boxAround(file.footprint);
   const shared = intersection(sourceBox, fileBox);
   return !!shared && areaOf(shared) > SAME_GROUND_SHARE * Math.max(areaOf(sourceBox), areaOf(fileBox));
+}
+
+/** Many items of a catalogue may share a file's name, so that name alone does not make a source the same file. */
+function isOfSameItem(
+  source: Source,
+  { catalogueNames }: FileNames,
+  file: Pick<Source, 'footprint' | 'captureDate'>,
+): boolean {
+  if (!catalogueNames) return true;
+  if (source.itemId) return source.itemId === catalogueNames.itemId;
+  if (source.name === catalogueNames.withItem) return true;
+  const isOtherDate = source.captureDate && file.captureDate && source.captureDate !== file.captureDate;
+  return !isOtherDate && isOnSameGround(source, file);
 }
 
 /** The sources that are the same import of the same picture. The image's hash is known once the file is opened. */
@@ -73,18 +86,10 @@ async function findCurrentTwin(
   for (const twin of file.twins) {
     if (!namesOf(file).includes(twin.name)) continue;
     const named = await findNamed(finder, twin.name, periodOf(twin.captureDate, unit), unit);
-    const rivals = named.filter((source) => !file.catalogueNames || isOnSameGround(source, twin));
+    const rivals = named.filter((source) => isOfSameItem(source, file, twin));
     if (rivals.at(-1)?.id === twin.id) return twin;
   }
   return undefined;
-}
-
-/** Many items of a catalogue may share a file's name, so that name alone does not make a source the same file. */
-function isSameCatalogueFile(source: Source, file: IncomingFile, opened: NewSource): boolean {
-  if (!file.catalogueNames || source.name === file.catalogueNames.withItem) return true;
-  const isNameShared = file.name === file.catalogueNames.withItem;
-  if (isNameShared && source.captureDate !== opened.captureDate) return false;
-  return isOnSameGround(source, opened);
 }
 
 export async function findRelatives(
@@ -102,7 +107,7 @@ export async function findRelatives(
   for (const name of names)
     named.push(...(await findNamed(finder, name, periodOf(opened.captureDate, unit), unit)));
   const distinct = new Map(named.map((source) => [source.id, source]));
-  const namesakes = [...distinct.values()].filter((source) => isSameCatalogueFile(source, file, opened));
+  const namesakes = [...distinct.values()].filter((source) => isOfSameItem(source, file, opened));
   namesakes.sort(byStacking);
 
   const links = opened.link ? await finder.findLinksTo(opened.link.address, file.name, opened.lonLatBox) : [];

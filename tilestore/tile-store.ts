@@ -27,6 +27,8 @@ export interface StoredTile {
 interface SourceFacts {
   /** The file's name, never its path. */
   readonly name: string;
+  /** Of the STAC item that it came from, if that is known. */
+  readonly itemId?: string | null;
   /** YYYY-MM-DD or, where no more is known, YYYY-MM or YYYY. */
   readonly captureDate: string | null;
   readonly metresPerPixel: number;

@@ -6,3 +6,7 @@ ALTER TABLE store ADD public_revision bigint NOT NULL DEFAULT 0;
 -- The revision at which a layer was last removed. Its row is gone, and cannot tell.
 ALTER TABLE store ADD removal_revision bigint NOT NULL DEFAULT 0;
 UPDATE store SET public_revision = revision;
+
+-- The id of the STAC item that the file came from. Many items may give their files one name. Null for any other file,
+-- and for one that an earlier format stored.
+ALTER TABLE source ADD item_id text;

@@ -3,3 +3,4 @@
 ALTER TABLE store ADD public_revision INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE store ADD removal_revision INTEGER NOT NULL DEFAULT 0;
 UPDATE store SET public_revision = revision;
+ALTER TABLE source ADD item_id TEXT;

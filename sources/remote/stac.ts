@@ -13,6 +13,7 @@ export interface CatalogueNames {
   readonly own?: string;
   /** With the item's id in front. */
   readonly withItem: string;
+  readonly itemId: string;
 }
 
 /** What a catalogue says of a file. */
@@ -125,8 +126,9 @@ function nextPageOf({ links }: StacObject, base: string, remark: (line: string) 
 
 function namesOfAsset({ id }: StacObject, address: string): CatalogueNames {
   const own = posix.basename(plainPathOf(address).replaceAll('\\', '/'));
-  const withItem = `${id}_${own}`.replace(/[/\\]/g, '_');
-  return COMMON_NAME.test(own) ? { withItem } : { own, withItem };
+  const itemId = String(id).replaceAll('\0', '');
+  const withItem = `${itemId}_${own}`.replace(/[/\\]/g, '_');
+  return COMMON_NAME.test(own) ? { withItem, itemId } : { own, withItem, itemId };
 }
 
 /** A box has two corners, of two or three numbers each. */

@@ -62,22 +62,42 @@ t.test('items whose files share a name never replace each other', async (t) => {
   );
 });
 
-t.test('an item does not replace a later one on the same ground, which may yet fail', async (t) => {
+t.test('an item does not replace a file that may be a later item, which may yet fail', async (t) => {
   const host = await startHost(t);
   const itemOf = (id, left) => {
     const href = host.put(`${id}/1040-visual.tif`, linkableTiff({ left }));
     return { type: 'Feature', id, assets: { visual: { href } } };
   };
-  const [a, b] = [itemOf('A', 0), itemOf('B', 5)];
+  const [a, b] = [itemOf('A', 0), itemOf('B', 1)];
   const search = (...features) =>
     host.put('search.json', JSON.stringify({ type: 'FeatureCollection', features }));
   const layer = newLayer();
-  await layer.add(search(a));
+  await layer.add(a.assets.visual.href);
   host.fault = ({ url }, response) => url.startsWith('/A/') && response.writeHead(404).end();
   await t.rejects(layer.add(search(b, a), '--update'));
   t.same(
     (await layer.list()).map(({ name }) => name),
     ['1040-visual.tif', 'B_1040-visual.tif'],
+  );
+});
+
+t.test('on the same ground, only the id tells which item a file replaces', async (t) => {
+  const host = await startHost(t);
+  const search = (ids, red) => {
+    const features = [...ids].map((id) => {
+      const href = host.put(`${id}/v.tif`, linkableTiff({ pixel: () => [red, id.charCodeAt(0), 0] }));
+      return { type: 'Feature', id, assets: { visual: { href } } };
+    });
+    return host.put('search.json', JSON.stringify({ type: 'FeatureCollection', features }));
+  };
+  const layer = newLayer();
+  await layer.add(search('A', 10));
+  t.notMatch(await layer.add(search('B', 10), '--update'), 'Replaced');
+  t.notMatch(await layer.add(search('CD', 10), '--update'), 'Replaced');
+  for (const id of 'ACDB') t.match(await layer.add(search(id, 99), '--update'), 'Replaced', id);
+  t.same(
+    (await layer.list()).map(({ name }) => name),
+    ['v.tif', 'v.tif', 'C_v.tif', 'D_v.tif'],
   );
 });
 

@@ -42,6 +42,7 @@ export interface SourceRow extends PyramidRow {
   period: string;
   content_hash: string;
   image_hash: string | null;
+  item_id: string | null;
   options_hash: string;
   capture_date: string | null;
   metres_per_pixel: number;
@@ -54,7 +55,7 @@ const PYRAMID_COLUMNS = `pyramid_id, pyramid.revision, source.name, position, wi
   pixel_to_crs, link, ${EXTENT_COLUMNS.map((column) => `source.${column}`)}`;
 const JOINED_SOURCES = 'source LEFT JOIN pyramid ON pyramid.id = pyramid_id LEFT JOIN crs ON crs.id = crs_id';
 export const SELECT_SOURCES: string = `SELECT source.id, mosaic_id, home.period, content_hash, image_hash, options_hash,
-  capture_date, metres_per_pixel, outline, source.tile_count, byte_count, ${PYRAMID_COLUMNS}
+  item_id, capture_date, metres_per_pixel, outline, source.tile_count, byte_count, ${PYRAMID_COLUMNS}
   FROM ${JOINED_SOURCES} LEFT JOIN mosaic AS home ON home.id = mosaic_id`;
 
 const SOURCES_PER_PAGE = 2000;
@@ -130,6 +131,7 @@ export function sourcesFromRows(rows: readonly SourceRow[], mosaics: readonly Mo
         srsCode: row.srs_code,
         contentHash: row.content_hash,
         imageHash: row.image_hash,
+        itemId: row.item_id,
         optionsHash: row.options_hash,
         footprint: JSON.parse(row.outline).coordinates[0].slice(0, -1),
         pyramid: pyramidFromRow(row, mosaic),

@@ -93,6 +93,7 @@ export async function insertSource(
   return insertRow(sql, 'source', {
     mosaic_id: mosaicId,
     name: source.name,
+    item_id: source.itemId ?? null,
     content_hash: source.contentHash,
     image_hash: source.imageHash,
     options_hash: source.optionsHash,
