@@ -5,7 +5,7 @@ import { guardRoutes } from './access/guarded-catalog.js';
 import { withoutKeys } from './access/presented-key.js';
 import { connectionOptions, limitRequests } from './http/connection-limits.js';
 import { HttpError, sendTextFailure } from './http/failure.js';
-import { addOperationsRoutes, type MetricsSource } from './operations/routes.js';
+import { addMonitoringRoutes, type MetricsSource } from './monitoring/routes.js';
 import { addPlacesRoutes } from './places/routes.js';
 import type { Service } from './service.js';
 import { addTerraServiceRoutes } from './terraservice/routes.js';
@@ -64,7 +64,7 @@ export async function buildApp(
   app.setErrorHandler((error, _request, reply) => sendTextFailure(reply, error));
   app.setNotFoundHandler((_request, reply) => sendTextFailure(reply, new HttpError(404, NOT_FOUND)));
 
-  addOperationsRoutes(app, service, metricsSource);
+  addMonitoringRoutes(app, service, metricsSource);
   await app.register(async (scope) => {
     guardRoutes(scope, service.catalog);
     for (const addRoutes of [

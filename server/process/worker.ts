@@ -2,7 +2,7 @@ import { jpegCodec } from '../../raster/jpeg.js';
 import { openServedStore } from '../../tilestore/open-store.js';
 import { buildApp } from '../app.js';
 import type { ServerConfig } from '../config.js';
-import type { MetricsSource } from '../operations/routes.js';
+import type { MetricsSource } from '../monitoring/routes.js';
 import { createService } from '../service.js';
 import { drainerOf } from './drain.js';
 import { CONFIG_VARIABLE, type ToPrimary, type ToWorker } from './messages.js';

@@ -16,7 +16,7 @@ function sendStatus(
   return reply.header('cache-control', 'no-store').type(type).send(text);
 }
 
-export function addOperationsRoutes(
+export function addMonitoringRoutes(
   app: FastifyInstance,
   service: Service,
   metricsSource: MetricsSource,
