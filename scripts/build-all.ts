@@ -7,6 +7,7 @@ import { type BuildOptions, build } from 'esbuild';
 /** Each is compiled file for file, so a path in dist/ is the path of its source. */
 const PRODUCT_FOLDERS = [
   'cli',
+  'library',
   'demo',
   'server',
   'export',
