@@ -5,6 +5,7 @@ import { findCrs } from '../geo/crs-registry.js';
 import { sceneCrs } from '../geo/scene.js';
 import type { View } from '../geo/view.js';
 import { mercatorMetresPerPixel, zoomFor } from '../geo/web-tiles.js';
+import { narrowExtent } from '../geo/wrapped-extent.js';
 import { geoTiffObjection } from '../render/geotiff.js';
 import { visibleLayers } from '../render/map-query.js';
 import type { Layer } from '../tilestore/catalog.js';
@@ -83,12 +84,6 @@ function withoutEmptyEnds(levels: ExportPlan['levels']): ExportPlan['levels'] {
     : levels;
 }
 
-function narrowExtentOf(boxes: readonly FileBox[]): Box {
-  const usual = extentOf(boxes);
-  const pacific = boxes.map(({ box }) => turnsOf(box, WEB_MERCATOR)[box.maxX < 0 ? 2 : 1]).reduce(union);
-  return pacific.maxX - pacific.minX < (usual.maxX - usual.minX) / 2 ? pacific : usual;
-}
-
 /** Web Mercator enlarges a file least where it is nearest to the equator. */
 function zoomOfFile({ source, lonLatBox: { minY, maxY } }: ExportedFile): number {
   const latitude = Math.max(minY, -maxY, 0);
@@ -113,7 +108,10 @@ export function planWebTiles(
   return {
     levels: withoutEmptyEnds(withRanges(levels, layers, boxes)),
     box: aligned,
-    narrowBox: narrowExtentOf(boxes),
+    narrowBox: narrowExtent(
+      boxes.map((part) => part.box),
+      world.maxX - world.minX,
+    ),
   };
 }
 

@@ -1,7 +1,7 @@
 // The layers of a store as a server holds them in memory.
-import { type Box, centreOf, shiftBox, union, WORLD } from '../geo/box.js';
-import { longitudeNear } from '../geo/crs.js';
+import { type Box, WORLD } from '../geo/box.js';
 import { metresPerPixel, type Scale, type Scene } from '../geo/scene.js';
+import { extentNear, narrowExtent } from '../geo/wrapped-extent.js';
 import type { Pyramid } from './pyramid.js';
 
 /** Sources of one layer that are alike in all of these fields. Its own pyramid is their merged overviews. */
@@ -155,17 +155,14 @@ export function finestMetresPerPixel(mosaics: readonly Mosaic[]): number {
   return mosaics.reduce((finest, m) => Math.min(finest, metresPerPixel(m.scene, m.baseScale)), Infinity);
 }
 
-/** The narrower of the two ways round, so that it crosses 180 degrees for imagery on both sides of that. */
+/** It crosses 180 degrees for imagery on both sides of that. */
 export function narrowLonLatExtent(mosaics: readonly Mosaic[]): Box {
-  const [usual, pacific] = [0, 180].map((meridian) => lonLatExtent(mosaics, meridian) ?? WORLD);
-  return pacific.maxX - pacific.minX < usual.maxX - usual.minX - 1 ? pacific : usual;
+  const boxes = mosaics.map(({ lonLatBox }) => lonLatBox);
+  return boxes.length > 0 ? narrowExtent(boxes, 360) : WORLD;
 }
 
-/** It runs past 180 degrees from the meridian only where a mosaic does. Undefined when there are no mosaics. */
-export function lonLatExtent(mosaics: readonly Mosaic[], meridian: number = 0): Box | undefined {
-  const boxes = mosaics.map(({ lonLatBox }) => {
-    const [longitude] = centreOf(lonLatBox);
-    return shiftBox(lonLatBox, longitudeNear(longitude, meridian) - longitude);
-  });
-  return boxes.length > 0 ? boxes.reduce(union) : undefined;
+/** It runs past 180 degrees only where a mosaic does. Undefined when there are no mosaics. */
+export function lonLatExtent(mosaics: readonly Mosaic[]): Box | undefined {
+  const boxes = mosaics.map(({ lonLatBox }) => lonLatBox);
+  return boxes.length > 0 ? extentNear(boxes, 0, 360) : undefined;
 }
