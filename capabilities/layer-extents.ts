@@ -5,7 +5,7 @@ import { projectLonLatBox } from '../geo/extent.js';
 import { GEOGRAPHIC_SCENE, isPlaneOf } from '../geo/scene.js';
 import { zoomFor } from '../geo/web-tiles.js';
 import {
-  finestMetresPerPixel,
+  finestBaseMetresPerPixel,
   imageryLayersOf,
   type Layer,
   lonLatExtent,
@@ -51,7 +51,7 @@ export function boxIn(crs: Crs, mosaics: readonly Mosaic[]): Box | undefined {
 
 /** The finest pixel's width and height in the system's units, at the middle of the imagery. */
 export function resolutionIn(crs: Crs, mosaics: readonly Mosaic[]): [x: number, y: number] {
-  const metres = finestMetresPerPixel(mosaics);
+  const metres = finestBaseMetresPerPixel(mosaics);
   const [, latitude] = centreOf(advertisedLonLatBox(mosaics));
   const isStoredInDegrees = mosaics.every(({ scene }) => scene === GEOGRAPHIC_SCENE);
   const eastward = isStoredInDegrees ? metres : metres / Math.cos((latitude * Math.PI) / 180);

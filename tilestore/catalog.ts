@@ -12,6 +12,8 @@ export interface Mosaic extends Pyramid {
   readonly scene: Scene;
   /** The step of the ladder at or finer than its sources' pixels. */
   readonly baseScale: Scale;
+  /** The true pixel size of its finest source, to six digits. This is the size to show to people. */
+  readonly sourceMetresPerPixel: number;
   /** Of its finest level. Finer maps draw the sources. */
   readonly firstScale: Scale;
   readonly lossless: boolean;
@@ -151,7 +153,13 @@ export function mosaicsOf(layer: Layer): Mosaic[] {
   return imageryLayersOf(layer).flatMap(({ mosaics }) => mosaics);
 }
 
-export function finestMetresPerPixel(mosaics: readonly Mosaic[]): number {
+/** The true pixel size of the finest file. */
+export function finestSourceMetresPerPixel(mosaics: readonly Mosaic[]): number {
+  return mosaics.reduce((finest, mosaic) => Math.min(finest, mosaic.sourceMetresPerPixel), Infinity);
+}
+
+/** The pixel size of the finest base scale, which is a step of the ladder: 32 m for files of 50 m. */
+export function finestBaseMetresPerPixel(mosaics: readonly Mosaic[]): number {
   return mosaics.reduce((finest, m) => Math.min(finest, metresPerPixel(m.scene, m.baseScale)), Infinity);
 }
 

@@ -1,4 +1,10 @@
-import { finestMetresPerPixel, type Layer, lonLatExtent, mosaicsOf } from '../../tilestore/catalog.js';
+import {
+  finestBaseMetresPerPixel,
+  finestSourceMetresPerPixel,
+  type Layer,
+  lonLatExtent,
+  mosaicsOf,
+} from '../../tilestore/catalog.js';
 import type { LayerSize } from '../../tilestore/tile-store.js';
 import { nameOfPeriod, periodsOf } from '../../tilestore/time/periods.js';
 import {
@@ -21,7 +27,10 @@ type Listing = Pick<Layer, 'name' | 'title' | 'abstract' | 'attribution' | 'resa
     readonly periods: readonly string[];
     /** West, south, east and north, in degrees. */
     readonly extent: readonly number[] | null;
+    /** The step of the ladder that the finest file stacks in. */
     readonly metresPerPixel: number | null;
+    /** The true pixel size of the finest file. */
+    readonly sourceMetresPerPixel: number | null;
     readonly members: readonly {
       name: string;
       minMetresPerPixel: number | null;
@@ -38,18 +47,19 @@ function listingOf(layer: Layer, size: LayerSize): Listing {
     time: layer.timeUnit,
     periods: periodsOf(layer),
     extent: box ? extentInDegrees(box) : null,
-    metresPerPixel: box ? finestMetresPerPixel(mosaicsOf(layer)) : null,
+    metresPerPixel: box ? finestBaseMetresPerPixel(mosaicsOf(layer)) : null,
+    sourceMetresPerPixel: box ? finestSourceMetresPerPixel(mosaicsOf(layer)) : null,
     ...size,
     members: layer.members.map(({ layer: member, ...range }) => ({ name: member.name, ...range })),
   };
 }
 
-function rowOf({ name, title, extent, metresPerPixel, sources, bytes, members }: Listing): string[] {
+function rowOf({ name, title, extent, sourceMetresPerPixel, sources, bytes, members }: Listing): string[] {
   return [
     name,
     title,
     extent ? formatExtent(extent) : '',
-    metresPerPixel ? formatMetres(metresPerPixel) : '',
+    sourceMetresPerPixel ? formatMetres(sourceMetresPerPixel) : '',
     members.length > 0 ? `group: ${members.map((member) => member.name).join(', ')}` : String(sources),
     members.length > 0 ? '' : formatBytes(bytes),
   ];

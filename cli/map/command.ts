@@ -52,7 +52,7 @@ export function addMapCommand(program: Command): void {
     .option('--size <WxH>', 'in pixels (default: 800x600, or the shape of the box)', parseSize)
     .option(
       '--resolution <metres>',
-      "ground metres per pixel (default: enough for the imagery's full detail)",
+      "ground metres per pixel (default: the imagery's own pixel size)",
       decimalNumber(0.001, 1e6),
     )
     .option(

@@ -7,7 +7,12 @@ import { projectLonLatBox } from '../../geo/extent.js';
 import { metresBetween } from '../../geo/sphere.js';
 import { utmCrs, zoneOf } from '../../geo/utm.js';
 import type { Renderer } from '../../render/renderer.js';
-import { finestMetresPerPixel, type Layer, mosaicsOf, narrowLonLatExtent } from '../../tilestore/catalog.js';
+import {
+  finestSourceMetresPerPixel,
+  type Layer,
+  mosaicsOf,
+  narrowLonLatExtent,
+} from '../../tilestore/catalog.js';
 import { checkDegrees, crsOf, gridsOf } from '../drawing-options.js';
 import { boxOfAll } from './map-view.js';
 import type { DrawnMap, MapOptions } from './options.js';
@@ -66,7 +71,7 @@ export async function drawSheet(
   const [width, height] = sheet.paperMetres;
   const fitting = box
     ? Math.max((box.maxX - box.minX) / width, (box.maxY - box.minY) / height) * crs.metresPerUnit
-    : (finestMetresPerPixel(layers.flatMap(mosaicsOf)) * SHARP_DPI * 1000) / MILLIMETRES_PER_INCH;
+    : (finestSourceMetresPerPixel(layers.flatMap(mosaicsOf)) * SHARP_DPI * 1000) / MILLIMETRES_PER_INCH;
   const roundFitting = ROUND_SCALES.find((scale) => scale >= fitting) ?? Math.ceil(fitting);
   const scale = options.scale ?? roundFitting;
   if (!outlineOf(sheet.boxOf({ crs, centre, scale }), 1).every((corner) => isTrueToScale(crs, corner)))

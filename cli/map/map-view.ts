@@ -4,7 +4,7 @@ import { projectLonLatBox } from '../../geo/extent.js';
 import { isPlaneOf, sceneCrs } from '../../geo/scene.js';
 import { metresToBox } from '../../geo/sphere.js';
 import type { View } from '../../geo/view.js';
-import { finestMetresPerPixel, type Mosaic } from '../../tilestore/catalog.js';
+import type { Mosaic } from '../../tilestore/catalog.js';
 import { checkDegrees } from '../drawing-options.js';
 import { MAX_SIDE_PIXELS, type MapOptions } from './options.js';
 
@@ -24,7 +24,7 @@ export function viewAround(lonLat: Point, mosaics: readonly Mosaic[], framing: F
   const centre = crs.fromLonLat(lonLat);
   if (!isFinitePoint(centre)) throw new Error(`${crs.code} cannot show ${lonLat}. Give another --srs.`);
   const [width, height] = framing.size ?? DEFAULT_SIZE;
-  const resolution = framing.resolution ?? finestMetresPerPixel([nearest]);
+  const resolution = framing.resolution ?? nearest.sourceMetresPerPixel;
   const [across, down] = groundMetresPerUnit(crs, centre).map((metres) => resolution / metres);
   // On whole pixels, which moves the centre by half of one at most and keeps the imagery sharp.
   const [left, bottom] = [

@@ -19,7 +19,7 @@ import {
 import type { Renderer } from '../../render/renderer.js';
 import {
   attributionOf,
-  finestMetresPerPixel,
+  finestSourceMetresPerPixel,
   type Layer,
   mosaicsOf,
   titleOf,
@@ -101,7 +101,7 @@ export class Sheet {
   async draw(renderer: Renderer, map: SheetMap): Promise<{ data: Buffer; query: MapQuery; dpi: number }> {
     const { pdf, frame, layers } = this;
     const ownDpi =
-      (map.scale * MILLIMETRES_PER_INCH) / 1000 / finestMetresPerPixel(layers.flatMap(mosaicsOf));
+      (map.scale * MILLIMETRES_PER_INCH) / 1000 / finestSourceMetresPerPixel(layers.flatMap(mosaicsOf));
     const dpi = Math.min(Math.max(Math.ceil(ownDpi), DPI.least), DPI.most);
     const exact = this.viewOf(map, dpi);
     const view = { ...exact, width: Math.floor(exact.width), height: Math.floor(exact.height) };

@@ -10,3 +10,9 @@ UPDATE store SET public_revision = revision;
 -- The id of the STAC item that the file came from. Many items may give their files one name. Null for any other file,
 -- and for one that an earlier format stored.
 ALTER TABLE source ADD item_id text;
+
+-- The least metres_per_pixel of the mosaic's sources, so that the catalog need not read them. Null if it has none.
+ALTER TABLE mosaic ADD source_metres_per_pixel double precision;
+-- Finds it again when a source leaves.
+CREATE INDEX source_pixel_size ON source (mosaic_id, metres_per_pixel);
+UPDATE mosaic SET source_metres_per_pixel = (SELECT min(metres_per_pixel) FROM source WHERE mosaic_id = mosaic.id);

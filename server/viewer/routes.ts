@@ -34,6 +34,7 @@ function areasAsJson(catalog: Catalog, areas: readonly ImageryArea[]): TextDocum
     zone: mosaic.scene,
     period: periodNameOf(catalog, mosaic),
     metresPerPixel: metresPerPixel(mosaic.scene, mosaic.baseScale),
+    sourceMetresPerPixel: mosaic.sourceMetresPerPixel,
   }));
   return new TextDocument('application/json', JSON.stringify(entries));
 }

@@ -53,6 +53,21 @@ t.test('a place, at the resolution of the imagery', async (t) => {
   t.same(coloursOf(picture), ['0,0,255,255', '255,0,0,255', '255,255,255,255'], 'not resampled');
 });
 
+t.test('people are told the true pixel size, and not the step of the ladder', async (t) => {
+  const location = scratchPath('store.db');
+  const cli = async (...args) => (await runCli([...args, '--store', location])).stdout;
+  await addLayer(
+    await newStore(t, location),
+    'five',
+    { box: BOX, width: 240, height: 160, paint },
+    { srs: 'EPSG:26915' },
+  );
+  t.match(await cli('layers'), / 5 m /);
+  t.has(JSON.parse(await cli('layers', '--json')), [{ metresPerPixel: 4, sourceMetresPerPixel: 5 }]);
+  const map = await cli('map', '--layer', 'five', '--center', TOWN.join(), '-o', scratchPath('a.png'));
+  t.match(map, '800 x 600 pixels of 5 m');
+});
+
 t.test('the resolution is on the ground in any system', async (t) => {
   for (const srs of ['EPSG:4326', 'EPSG:3857']) {
     const { picture } = await draw(

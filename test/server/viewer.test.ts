@@ -60,6 +60,13 @@ t.test('files far apart in one zone are areas of their own, the largest first', 
   });
 });
 
+t.test('an area has its true pixel size beside its step of the ladder', async (t) => {
+  const other = await newStore(t);
+  await addLayer(other, 'three', { box: LARGE, width: 200, paint: green }, { srs: 'EPSG:32756' });
+  const areas = (await (await serveStore(t, other)).get('/viewer/patches.json')).json();
+  t.has(areas, [{ metresPerPixel: 2, sourceMetresPerPixel: 3 }]);
+});
+
 t.test('the examples show the imagery, and a title stays text', async (t) => {
   const { root } = parseXml((await get('/examples/map.svg')).body);
   const [x, y, width, height] = root.attributes.viewBox.split(' ').map(Number);

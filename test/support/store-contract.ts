@@ -4,6 +4,7 @@ import { boxAround, outlineOf } from '../../geo/box.js';
 import { describeCode } from '../../geo/systems/describe-crs.js';
 import { catalogFor } from '../../tilestore/access.js';
 import { findLayer } from '../../tilestore/catalog.js';
+import { copyStore } from '../../tilestore/copy-store.js';
 import { CorruptTileError, StaleCatalogError } from '../../tilestore/errors.js';
 import { openStore } from '../../tilestore/open-store.js';
 import { runSql } from './backup-contract.js';
@@ -150,6 +151,24 @@ export function testStoreContract(t, newLocation) {
     await store.writeLayer('DOQ', (writer) => writer.removeSources([wide, coarse]));
     const { srsCodes, mosaics } = await layerOf(store, 'DOQ');
     t.same([srsCodes, mosaics.map(({ box }) => box)], [['EPSG:26915'], [boxOf(0, 0, 400.1, 200)]]);
+  });
+
+  t.test('a mosaic knows the pixel size of its finest source, as sources come, move and go', async (t) => {
+    const location = newLocation();
+    const store = await open(t, location);
+    const sizesIn = async (reader) =>
+      (await layerOf(reader, 'DOQ')).mosaics.map((mosaic) => mosaic.sourceMetresPerPixel);
+    await addSource(store, 'DOQ', sourceOf('coarse', { metresPerPixel: 1.75 }));
+    const finest = await addSource(store, 'DOQ', sourceOf('finest', { metresPerPixel: 1.25 }));
+    const middle = await addSource(store, 'DOQ', sourceOf('middle', { metresPerPixel: 1.5 }));
+    t.same(await sizesIn(store), [1.25]);
+    await store.writeLayer('DOQ', (writer) => writer.removeSources([finest]));
+    t.same(await sizesIn(store), [1.5], 'after a removal');
+    await store.writeLayer('DOQ', (writer) => writer.moveSources(new Map([[middle, '2020-01-01']])));
+    t.same(await sizesIn(store), [1.75, 1.5], 'after a move to another period');
+    const copy = newLocation();
+    await copyStore(location, copy);
+    t.same(await sizesIn(await open(t, copy, 'read')), [1.75, 1.5], 'in a copy');
   });
 
   t.test('sources are found by name, hash or id, in their own layer alone', async (t) => {

@@ -25,6 +25,18 @@ for (const folder of FIXTURE_FOLDERS) {
   });
 }
 
+t.test('an upgrade finds the true pixel sizes', async (t) => {
+  for (const format of [2, 3]) {
+    const location = scratchPath('store.db');
+    writeFileSync(location, gunzipSync(readFileSync(`test/fixtures/store-${format}/sqlite.db.gz`)));
+    const store = await newStore(t, location);
+    const world = await store.readLayer({ name: 'World' });
+    const [source] = await store.listSources(world);
+    const expected = Number(source.metresPerPixel.toPrecision(6));
+    t.equal(world.mosaics[0].sourceMetresPerPixel, expected, `format ${format}`);
+  }
+});
+
 t.test('a format 2 store goes on being used', async (t) => {
   const location = scratchPath('store.db');
   writeFileSync(location, gunzipSync(readFileSync('test/fixtures/store-2/sqlite.db.gz')));

@@ -1,5 +1,5 @@
 import type { Box } from '../../geo/box.js';
-import { sceneCrs, topScaleFor, unitsPerPixel } from '../../geo/scene.js';
+import { metresPerPixel, sceneCrs, topScaleFor, unitsPerPixel } from '../../geo/scene.js';
 import { halvingLevels } from '../../geo/tile-grid.js';
 import {
   byRank,
@@ -34,6 +34,7 @@ interface MosaicRow extends ExtentRow {
   period: string;
   scene: number;
   base_scale: number;
+  source_metres_per_pixel: number | null;
   first_scale: number;
   lossless: number;
   has_links: 1 | null;
@@ -68,6 +69,8 @@ export function extentsOfRow(row: ExtentRow): { box: Box; lonLatBox: Box } {
 
 function mosaicFromRow(row: MosaicRow, layerName: string): Mosaic {
   const { id, revision, period, scene } = row;
+  // An importer of format 3 that was running during the upgrade leaves it null.
+  const sourceMetres = row.source_metres_per_pixel ?? metresPerPixel(scene, row.base_scale);
   const pixels = 1 / unitsPerPixel(scene, 0);
   return {
     ...{ id, revision, layerName, period, scene },
@@ -81,6 +84,7 @@ function mosaicFromRow(row: MosaicRow, layerName: string): Mosaic {
       maxY: -row.min_y * pixels,
     },
     baseScale: row.base_scale,
+    sourceMetresPerPixel: Number(sourceMetres.toPrecision(6)),
     firstScale: row.first_scale,
     levels: halvingLevels(row.first_scale, topScaleFor(row.first_scale)),
     lossless: row.lossless === 1,

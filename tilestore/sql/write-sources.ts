@@ -26,6 +26,15 @@ async function setExtents(sql: Sql, mosaicId: number, extents: Extents): Promise
   ]);
 }
 
+/** Call it whenever a source has come or gone. It reads one entry of an index. */
+async function updatePixelSize(sql: Sql, mosaicId: number): Promise<void> {
+  await sql.query(
+    `UPDATE mosaic SET source_metres_per_pixel = (SELECT min(metres_per_pixel) FROM source WHERE mosaic_id = $1)
+     WHERE id = $1`,
+    [mosaicId],
+  );
+}
+
 type MosaicMember = Extents &
   Pick<NewSource, 'scene' | 'baseScale' | 'firstScale' | 'lossless' | 'srsCode'> & {
     readonly period: string;
@@ -90,7 +99,7 @@ export async function insertSource(
   const ring = [...source.footprint, source.footprint[0]].map((lonLat) =>
     lonLat.map((degrees) => Number(degrees.toFixed(9))),
   );
-  return insertRow(sql, 'source', {
+  const id = await insertRow(sql, 'source', {
     mosaic_id: mosaicId,
     name: source.name,
     item_id: source.itemId ?? null,
@@ -112,6 +121,8 @@ export async function insertSource(
     byte_count: staged.bytes,
     link: source.link?.text ?? null,
   });
+  await updatePixelSize(sql, mosaicId);
+  return id;
 }
 
 async function dropMosaic(sql: Sql, id: number): Promise<void> {
@@ -128,6 +139,8 @@ export async function dropMosaicsOf(sql: Sql, layerId: number): Promise<void> {
 }
 
 async function shrinkMosaic(sql: Sql, mosaic: Mosaic, removed: readonly Source[]): Promise<void> {
+  if (removed.length === 0) return;
+  await updatePixelSize(sql, mosaic.id);
   for (const code of new Set(removed.map(({ srsCode }) => srsCode))) {
     await sql.query(
       `DELETE FROM mosaic_srs WHERE mosaic_id = $1 AND code = $2
@@ -161,6 +174,7 @@ export async function moveSource(sql: Sql, layerId: number, source: Source, peri
   const { box, lonLatBox } = pyramid ?? mosaic;
   const mosaicId = await joinMosaic(sql, layerId, { ...mosaic, box, lonLatBox, srsCode, period });
   await sql.query('UPDATE source SET mosaic_id = $1 WHERE id = $2', [mosaicId, id]);
+  await updatePixelSize(sql, mosaicId);
   return mosaicId;
 }
 

@@ -11,7 +11,10 @@ export interface ListedArea {
   readonly lonLatBox: Extent;
   /** The UTM zone that it is stored in, negative in the south, or 0 for lon/lat. */
   readonly zone: number;
+  /** The step of the ladder that it stacks in, such as 32 for files of 50 m. */
   readonly metresPerPixel: number;
+  /** The true pixel size of its finest file, which is the one to show. */
+  readonly sourceMetresPerPixel: number;
   /** Empty if it is undated, or if its layer has no time. */
   readonly period: string;
 }

@@ -1,6 +1,6 @@
 import { buffer, getCenter, getSize } from 'ol/extent.js';
 import { byId, element, icon } from '../dom.js';
-import { finestMetresPerPixel, holds, touches } from '../ground/areas.js';
+import { holds, touches } from '../ground/areas.js';
 import { formatMetres } from '../ground/coordinates.js';
 import { convertBox, planeFor } from '../ground/planes.js';
 import type { Viewer } from '../viewer.js';
@@ -34,10 +34,8 @@ function thumbnailPath(layer: ListedLayer, service: ListedService): string {
 }
 
 function detailsOf({ name, title, members, areas }: ListedLayer): string {
-  const kind =
-    members.length > 0
-      ? `group of ${members.length}`
-      : `stored at ${formatMetres(finestMetresPerPixel(areas))}`;
+  const finestMetres = areas.reduce((finest, area) => Math.min(finest, area.sourceMetresPerPixel), Infinity);
+  const kind = members.length > 0 ? `group of ${members.length}` : `${formatMetres(finestMetres)} pixels`;
   return name === title ? kind : `${name} · ${kind}`;
 }
 
