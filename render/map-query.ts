@@ -49,10 +49,6 @@ export interface MapQuery {
   readonly symbolScale?: number;
   /** The picture is one tile of a larger map, so what is drawn must not depend on where its edges are. */
   readonly tiled?: boolean;
-  /** Text to write across the picture. */
-  readonly message?: string;
-  /** A grid to draw a legend's swatch of. */
-  readonly swatch?: GridStyle;
 }
 
 export function isTransparent({ transparent = false, format }: MapQuery): boolean {

@@ -3,6 +3,7 @@ import type { Bitmap, Rgb } from '../raster/bitmap.js';
 import { drawLine } from '../raster/draw-line.js';
 import { drawText } from '../raster/draw-text.js';
 import { textWidth } from '../raster/font.js';
+import type { Overlay } from './overlay.js';
 
 const INK: Rgb = [0, 0, 0];
 const PAPER: Rgb = [255, 255, 255];
@@ -69,4 +70,8 @@ export function drawMessage(canvas: Bitmap, text: string): void {
     });
     return;
   }
+}
+
+export function messageOverlay(text: string): Overlay {
+  return { identity: `message ${text}`, draw: (canvas) => drawMessage(canvas, text) };
 }

@@ -20,11 +20,10 @@ import { tileSources } from './choose-tile-source.js';
 import { type DrawingTools, drawLayers } from './draw-layers.js';
 import { drawSteps } from './draw-steps.js';
 import { drawGrids } from './grid/draw-grids.js';
-import { drawLegend } from './grid/legend.js';
 import { freshBytes, LinkedTiles } from './linked-tiles.js';
 import type { Picture } from './map-query.js';
 import { backgroundOf, backgroundPixelOf, gridOptionsOf, type MapQuery } from './map-query.js';
-import { drawMessage } from './message.js';
+import type { Overlay } from './overlay.js';
 import { planFile } from './plan.js';
 import { SourceCache } from './source-cache.js';
 import { TileCache } from './tile-cache.js';
@@ -48,10 +47,14 @@ export class Renderer {
   }
 
   /** A large map lets other work run as it goes. The signal stops the map and its reads. */
-  render(query: MapQuery, signal?: AbortSignal): Promise<Picture> {
+  render(query: MapQuery, signal?: AbortSignal, overlay?: Overlay): Promise<Picture> {
     const { encode, encodePlanes } = query.format;
-    const finish = async (canvas: Canvas, pause: Pause): Promise<Picture> =>
-      canvas.planes && encodePlanes ? encodePlanes(canvas.planes) : encode(canvas.toBitmap(), query, pause);
+    const finish = async (canvas: Canvas, pause: Pause): Promise<Picture> => {
+      if (canvas.planes && encodePlanes && !overlay) return encodePlanes(canvas.planes);
+      const bitmap = canvas.toBitmap();
+      overlay?.draw(bitmap);
+      return encode(bitmap, query, pause);
+    };
     return this.draw(query, finish, signal);
   }
 
@@ -80,8 +83,6 @@ export class Renderer {
       await drawLayers(canvas, query, backgroundPixelOf(query), tools);
       if (grids.length > 0 && !format.isVector)
         drawGrids(canvas.toBitmap(), view, grids, gridOptionsOf(query));
-      if (query.swatch) drawLegend(canvas.toBitmap(), query.swatch);
-      if (query.message) drawMessage(canvas.toBitmap(), query.message);
       return await finish(canvas, pause);
     } finally {
       pooled?.release();

@@ -1,6 +1,7 @@
 import type { Point } from '../../geo/box.js';
 import type { Bitmap } from '../../raster/bitmap.js';
 import { drawLine } from '../../raster/draw-line.js';
+import type { Overlay } from '../overlay.js';
 import type { Path } from './grid.js';
 import type { GridStyle } from './styles.js';
 
@@ -30,4 +31,8 @@ export function drawLegend(canvas: Bitmap, style: GridStyle): void {
     for (const path of paths) drawLine(canvas, path, style.halo, lineWidth + 1);
   }
   for (const path of paths) drawLine(canvas, path, style.colour, lineWidth);
+}
+
+export function swatchOverlay(style: GridStyle): Overlay {
+  return { identity: `swatch ${style.name}`, draw: (canvas) => drawLegend(canvas, style) };
 }

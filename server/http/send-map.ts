@@ -1,12 +1,13 @@
 import type { FastifyReply } from 'fastify';
 import type { Picture } from '../../render/map-query.js';
 import { type MapQuery, visibleLayers } from '../../render/map-query.js';
+import type { Overlay } from '../../render/overlay.js';
 import type { Service } from '../service.js';
 import { queued } from './queued.js';
 import { answerIfUnchanged, etagOf } from './validators.js';
 
 /** Everything that the picture's bytes depend on. */
-function identityOf(query: MapQuery, release: string): string {
+function identityOf({ release }: Service, query: MapQuery, overlay?: Overlay): string {
   const { view, format, grids } = query;
   return JSON.stringify({
     ...query,
@@ -19,27 +20,38 @@ function identityOf(query: MapQuery, release: string): string {
     ]),
     format: format.names[0],
     grids: grids?.map(({ name }) => name),
+    overlay: overlay?.identity,
   });
 }
 
 /** Renders when the queue allows, and stops if the client goes. */
-function draw(service: Service, reply: FastifyReply, query: MapQuery): Promise<Picture> {
+function draw(service: Service, reply: FastifyReply, query: MapQuery, overlay?: Overlay): Promise<Picture> {
   const map = { pixels: query.view.width * query.view.height, layers: visibleLayers(query) };
-  return queued(service, reply, map, (signal) => service.renderer.render(query, signal));
+  return queued(service, reply, map, (signal) => service.renderer.render(query, signal, overlay));
 }
 
 /** For a picture that is not worth keeping. */
-export async function renderQueued(service: Service, reply: FastifyReply, query: MapQuery): Promise<Picture> {
-  const picture = await draw(service, reply, query);
+export async function renderQueued(
+  service: Service,
+  reply: FastifyReply,
+  query: MapQuery,
+  overlay?: Overlay,
+): Promise<Picture> {
+  const picture = await draw(service, reply, query, overlay);
   service.queue.holdUntilSent(reply.raw, picture.data.length);
   return picture;
 }
 
 /** Answers with the map, or with 304 before anything is read or drawn. */
-export async function sendMap(service: Service, reply: FastifyReply, query: MapQuery): Promise<void> {
-  const etag = etagOf(identityOf(query, service.release));
+export async function sendMap(
+  service: Service,
+  reply: FastifyReply,
+  query: MapQuery,
+  overlay?: Overlay,
+): Promise<void> {
+  const etag = etagOf(identityOf(service, query, overlay));
   if (answerIfUnchanged(reply, etag, service.config.cacheControl)) return;
-  const { mimeType, data } = await service.answers.get(etag, () => draw(service, reply, query));
+  const { mimeType, data } = await service.answers.get(etag, () => draw(service, reply, query, overlay));
   service.queue.holdUntilSent(reply.raw, data.length);
   reply.type(mimeType).send(data);
 }

@@ -5,7 +5,9 @@ import { sceneCrs } from '../../geo/scene.js';
 import type { View } from '../../geo/view.js';
 import type { Rgb } from '../../raster/bitmap.js';
 import { PNG } from '../../render/formats.js';
+import { swatchOverlay } from '../../render/grid/legend.js';
 import type { MapQuery } from '../../render/map-query.js';
+import type { Overlay } from '../../render/overlay.js';
 import { type Catalog, imageryLayersOf, type Mosaic, mosaicsOf } from '../../tilestore/catalog.js';
 import { requireFormat, requireLayer, requireStyle } from '../http/lookups.js';
 import type { Parameters } from '../http/parameters.js';
@@ -28,18 +30,25 @@ function thumbnailView(mosaic: Mosaic | undefined, width: number, height: number
   return { crs: sceneCrs(mosaic.scene), box: middle, width, height };
 }
 
-/** The style's swatch, over a thumbnail of the layer if one is named. */
-export function parseGetLegendGraphic(parameters: Parameters, catalog: Catalog, limits: MapLimits): MapQuery {
+interface Legend {
+  /** A thumbnail of the layer if one is named, or else plain ground. */
+  readonly ground: MapQuery;
+  /** Only a grid's style has one. */
+  readonly swatch: Overlay | undefined;
+}
+
+export function parseGetLegendGraphic(parameters: Parameters, catalog: Catalog, limits: MapLimits): Legend {
   const layerName = parameters.optional('LAYER');
   const layer = layerName === undefined ? undefined : requireLayer(catalog, 'LAYER', layerName);
   const formatName = parameters.optional('FORMAT');
   const [width, height] = ['WIDTH', 'HEIGHT'].map((key) => parseSide(parameters, key, limits, LEGEND_PIXELS));
-  return {
+  const ground: MapQuery = {
     view: thumbnailView(layer && mosaicsOf(layer)[0], width, height),
     layers: layer ? imageryLayersOf(layer) : [],
     format: formatName === undefined ? PNG : requireFormat(formatName),
     background: layer ? undefined : NEUTRAL_GROUND,
     transparent: layer && parameters.boolean('TRANSPARENT'),
-    swatch: requireStyle('STYLE', parameters.optional('STYLE') ?? '')[0],
   };
+  const grid = requireStyle('STYLE', parameters.optional('STYLE') ?? '').at(0);
+  return { ground, swatch: grid && swatchOverlay(grid) };
 }

@@ -116,8 +116,10 @@ async function answer(
         await getFeatureInfo(service, reply, parameters, catalog),
         config.cacheControl,
       );
-    case 'getlegendgraphic':
-      return sendMap(service, reply, parseGetLegendGraphic(parameters, catalog, config));
+    case 'getlegendgraphic': {
+      const { ground, swatch } = parseGetLegendGraphic(parameters, catalog, config);
+      return sendMap(service, reply, ground, swatch);
+    }
     default:
       throw new ParameterError(
         'REQUEST',

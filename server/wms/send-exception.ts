@@ -4,6 +4,7 @@ import { type ExceptionMode, WMS_1_1_1, type WmsVersion } from '../../capabiliti
 import { WORLD } from '../../geo/box.js';
 import { LON_LAT } from '../../geo/crs.js';
 import type { MapQuery } from '../../render/map-query.js';
+import { messageOverlay } from '../../render/message.js';
 import { beginFailure, ParameterError } from '../http/failure.js';
 import { Parameters } from '../http/parameters.js';
 import { renderQueued } from '../http/send-map.js';
@@ -27,12 +28,13 @@ function modeOf(parameters: Parameters): ExceptionMode {
   return (['inimage', 'blank'] as const).find((mode) => text.endsWith(mode)) ?? 'xml';
 }
 
-function errorPicture(service: Service, parameters: Parameters, message: string): MapQuery | undefined {
-  const mode = modeOf(parameters);
-  if (mode === 'xml' || !/^(get)?map$/i.test(parameters.optional('REQUEST') ?? '')) return undefined;
+/** An empty map like the one that was asked for, if the client wants its errors as pictures. */
+function blankMap(service: Service, parameters: Parameters): MapQuery | undefined {
+  if (modeOf(parameters) === 'xml' || !/^(get)?map$/i.test(parameters.optional('REQUEST') ?? ''))
+    return undefined;
   const [width, height] = ['WIDTH', 'HEIGHT'].map((key) => parseSide(parameters, key, service.config));
   const view = { crs: LON_LAT, box: WORLD, width, height };
-  return { ...parseOutput(parameters), view, layers: [], message: mode === 'inimage' ? message : undefined };
+  return { ...parseOutput(parameters), view, layers: [] };
 }
 
 /**
@@ -49,9 +51,10 @@ export async function sendException(
   const failure = beginFailure(reply, error);
   if (error instanceof ParameterError) {
     reply.code(200);
-    const query = unlessInvalid(() => errorPicture(service, parameters, failure.message));
+    const query = unlessInvalid(() => blankMap(service, parameters));
     if (query) {
-      return renderQueued(service, reply, query).then(
+      const overlay = modeOf(parameters) === 'inimage' ? messageOverlay(failure.message) : undefined;
+      return renderQueued(service, reply, query, overlay).then(
         ({ mimeType, data }) => void reply.type(mimeType).send(data),
         (renderError) => sendException(service, reply, renderError, fallback),
       );

@@ -1,5 +1,6 @@
 import t from 'tap';
 import { PNG } from '../../../render/formats.js';
+import { messageOverlay } from '../../../render/message.js';
 import { StoreUnavailableError } from '../../../tilestore/errors.js';
 import { mapUrl, serveStore } from '../../support/map-server.js';
 import { exceptionIn } from '../../support/ogc-xml.js';
@@ -66,13 +67,8 @@ for (const { VERSION, type, prefix } of VERSIONS) {
     const bad = { VERSION, LAYERS: 'None', WIDTH: 300, HEIGHT: 60, BGCOLOR: '0xFF8000' };
     const { message } = exceptionIn((await ask(bad)).body);
     const view = { box: { minX: 0, minY: 0, maxX: 1, maxY: 1 }, width: 300, height: 60 };
-    const written = await service.renderer.render({
-      view,
-      layers: [],
-      format: PNG,
-      background: [255, 128, 0],
-      message,
-    });
+    const query = { view, layers: [], format: PNG, background: [255, 128, 0] };
+    const written = await service.renderer.render(query, undefined, messageOverlay(message));
     const { rawPayload, headers } = await ask({ ...bad, EXCEPTIONS: inImage });
     t.ok(rawPayload.equals(written.data));
     t.same([headers['cache-control'], headers.etag], ['no-store', undefined]);

@@ -125,3 +125,20 @@ t.test('every LegendURL gives a picture of its own, of the stated size', async (
   }
   t.equal(pictures.size, 19);
 });
+
+t.test('legends that differ only in their swatch share no ETag and no cached answer', async (t) => {
+  const urlOf = (style) => `/wms?REQUEST=GetLegendGraphic&LAYER=Red&STYLE=${style}`;
+  const styles = ['', 'UtmGrid_Blue', 'UtmGrid_Green', 'GeoGrid_Blue'];
+  const etags = new Set();
+  const bodies = new Set();
+  for (const style of styles) {
+    // An answer is kept from its second request on.
+    await get(urlOf(style));
+    const { headers, rawPayload } = await get(urlOf(style));
+    t.equal(headers['content-type'], 'image/png');
+    etags.add(headers.etag);
+    bodies.add(rawPayload.toString('base64'));
+  }
+  t.equal(etags.size, styles.length);
+  t.equal(bodies.size, styles.length);
+});
