@@ -5,13 +5,16 @@ import { attributionOf, type Layer, mosaicsOf, narrowLonLatExtent } from '../til
 import { escapeHtml } from './html.js';
 import { advertisedLonLatBox, nativeZoomOf } from './layer-extents.js';
 
+function withinMercator(latitude: number): number {
+  return Math.min(Math.max(latitude, -MERCATOR_MAX_LATITUDE), MERCATOR_MAX_LATITUDE);
+}
+
 /** TileJSON 3.0.0. */
 export function tileJson(layer: Layer, tileUrlTemplate: string, hasGrid: boolean): string {
   const mosaics = mosaicsOf(layer);
   const box = advertisedLonLatBox(mosaics);
-  const [south, north] = [box.minY, box.maxY].map((latitude) =>
-    Math.min(Math.max(latitude, -MERCATOR_MAX_LATITUDE), MERCATOR_MAX_LATITUDE),
-  );
+  const south = withinMercator(box.minY);
+  const north = withinMercator(box.maxY);
   const nativeZoom = nativeZoomOf(mosaics);
   const narrow = narrowLonLatExtent(mosaics);
   const zoomOfWhole = zoomFor(((narrow.maxX - narrow.minX) * METRES_PER_DEGREE) / WEB_TILE_PIXELS);

@@ -84,9 +84,8 @@ function scaleLimits(
 ): XmlContent {
   if (least === null && most === null) return undefined;
   // A hint is the diagonal of a pixel, and must have both ends.
-  const [min, max] = [least ?? 0, most ?? WEB_MERCATOR.worldWidth ?? 0].map((metres) =>
-    rounded(metres * Math.SQRT2),
-  );
+  const min = rounded((least ?? 0) * Math.SQRT2);
+  const max = rounded((most ?? WEB_MERCATOR.worldWidth ?? 0) * Math.SQRT2);
   if (version.dtds) return elementWith('ScaleHint', { min, max });
   return [
     least !== null && element('MinScaleDenominator', rounded(least / STANDARD_PIXEL_METRES)),
@@ -182,7 +181,9 @@ export function layerTreeOf(version: WmsVersion, catalog: Catalog, root: RootLay
   const inheritedCodes = [...new Set([...boxCodes, ...US_ZONE_CODES])];
   // OpenLayers passes systems and styles down one level only. A group may repeat the root's systems, but not
   // its styles (WMS 1.3.0, clauses 7.2.4.6.7 and 7.2.4.6.5), so those move down from the root.
-  const [rootStyles, styles] = parents.length > 0 ? [undefined, root.styles] : [root.styles, undefined];
+  const hasParents = parents.length > 0;
+  const rootStyles = hasParents ? undefined : root.styles;
+  const styles = hasParents ? root.styles : undefined;
   const rootElement = element(
     'Layer',
     element('Title', root.title),

@@ -55,7 +55,8 @@ export function drawMessage(canvas: Bitmap, text: string): void {
     lines.forEach((line, index) => {
       const baseline = (index + 1) * lineHeight;
       const middle = baseline + Math.round(fontPixels / 4) - lineHeight / 2;
-      const [left, right] = [margin / 2, margin * 1.5 + textWidth(line, fontPixels)];
+      const left = margin / 2;
+      const right = margin * 1.5 + textWidth(line, fontPixels);
       if (line !== '')
         drawLine(
           canvas,

@@ -20,7 +20,8 @@ export function drawLegend(canvas: Bitmap, style: GridStyle): void {
   const along = (at: (share: number) => Point): Path =>
     Array.from({ length: STEPS + 1 }, (_, step) => at(step / STEPS));
   const paths = [-1, 1].flatMap((side) => {
-    const [x, y] = [snap(width * (0.5 + side * 0.22)), snap(height * (0.5 + side * 0.22))];
+    const x = snap(width * (0.5 + side * 0.22));
+    const y = snap(height * (0.5 + side * 0.22));
     return [
       along((share) => [x + side * bend * width * (2 * share - 1), share * height]),
       along((share) => [share * width, y + bend * height * (0.5 - (2 * share - 1) ** 2)]),

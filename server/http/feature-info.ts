@@ -30,7 +30,7 @@ export function parsePixel(
   view: View,
   code: ExceptionCode,
 ): Point {
-  const [column, row] = [view.width, view.height].map((side, axis) => {
+  const parseAxis = (axis: 0 | 1, side: number): number => {
     const key = pixelKeys[axis];
     const expected = `a pixel of the map, from 0 to ${side - 1}`;
     // Clients mix up the versions' keys, and send the fractions that a browser gives them.
@@ -42,21 +42,23 @@ export function parsePixel(
     const index = Math.floor(parseNumber(text));
     if (index >= 0 && index < side) return index;
     throw new ParameterError(key, `${key} is ${quoted(text)}. Give ${expected}.`, code);
-  });
-  return [column, row];
+  };
+  return [parseAxis(0, view.width), parseAxis(1, view.height)];
 }
 
 function positionOf(
   lonLat: Point,
 ): Pick<PixelInfo, 'longitude' | 'latitude' | 'utmZone' | 'easting' | 'northing'> {
   const zone = zoneOf(lonLat);
-  const [easting, northing] = utmCrs(zone)
-    .fromLonLat(lonLat)
-    .map((metres) => Number(metres.toFixed(2)));
-  const [longitude, latitude] = [longitudeNear(lonLat[0], 0), lonLat[1]].map((degrees) =>
-    Number(degrees.toFixed(7)),
-  );
-  return { longitude, latitude, utmZone: zoneName(zone), easting, northing };
+  const [longitude, latitude] = lonLat;
+  const [easting, northing] = utmCrs(zone).fromLonLat(lonLat);
+  return {
+    longitude: Number(longitudeNear(longitude, 0).toFixed(7)),
+    latitude: Number(latitude.toFixed(7)),
+    utmZone: zoneName(zone),
+    easting: Number(easting.toFixed(2)),
+    northing: Number(northing.toFixed(2)),
+  };
 }
 
 /** One answer for each queried layer that has imagery at the pixel, topmost first. */
@@ -82,7 +84,10 @@ export async function describePixel(
     pixels.push({
       layer: layer.name,
       color: `#${Buffer.from([red, green, blue]).toString('hex')}`,
-      ...{ red, green, blue, alpha },
+      red,
+      green,
+      blue,
+      alpha,
       ...positionOf(lonLat),
       source: source?.name ?? null,
       metresPerPixel: source ? Number(source.metresPerPixel.toPrecision(4)) : null,

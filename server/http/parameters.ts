@@ -39,7 +39,8 @@ export class Parameters {
 
   constructor(pairs: Iterable<readonly [key: string, value: string]>) {
     for (const [spelling, padded] of pairs) {
-      const [key, value] = [spelling.trim().toUpperCase(), padded.trim()];
+      const key = spelling.trim().toUpperCase();
+      const value = padded.trim();
       const values = this.valuesByKey.get(key);
       if (value === '') continue;
       if (values) values.push(value);

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import { isIPv6 } from 'node:net';
 import type { FastifyRequest } from 'fastify';
 import type { LinkTo } from '../../capabilities/service.js';
@@ -18,7 +19,7 @@ function firstValue(header: string | string[] | undefined): string | undefined {
 
 /** From X-Forwarded-*, or from Forwarded (RFC 7239). */
 function forwarded(
-  { headers }: FastifyRequest,
+  headers: IncomingHttpHeaders,
   field: 'proto' | 'host' | 'port' | 'prefix',
 ): string | undefined {
   const standard = new RegExp(`(?:^|;)\\s*${field}="?([^";]+)`, 'i').exec(
@@ -34,9 +35,11 @@ export function hostAndPort(host: string, port: number | undefined): string {
 /** The address that the client knows the server by, with no slash at the end. A malformed header is passed over. */
 function publicUrlOf(request: FastifyRequest, { publicUrl, trustProxy }: ServerConfig): string {
   if (publicUrl) return publicUrl;
-  const [proto, proxyHost, port, prefix] = (['proto', 'host', 'port', 'prefix'] as const).map((field) =>
-    trustProxy ? forwarded(request, field) : undefined,
-  );
+  const proxyHeaders = trustProxy ? request.headers : {};
+  const proto = forwarded(proxyHeaders, 'proto');
+  const proxyHost = forwarded(proxyHeaders, 'host');
+  const port = forwarded(proxyHeaders, 'port');
+  const prefix = forwarded(proxyHeaders, 'prefix');
   const scheme = proto?.toLowerCase() === 'https' ? 'https' : 'http';
   const { localAddress = 'localhost', localPort = 80 } = request.socket;
   const host = [proxyHost, request.headers.host].find(

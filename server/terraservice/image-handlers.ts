@@ -28,7 +28,8 @@ function parseThemeAndScale({ catalog }: Call, parameters: Parameters): { theme:
 }
 
 function parseTile(call: Call, parameters: Parameters): Tile {
-  const [x, y] = ['X', 'Y'].map((key) => parameters.integer(key, -MAX_TILE_NUMBER, MAX_TILE_NUMBER));
+  const x = parameters.integer('X', -MAX_TILE_NUMBER, MAX_TILE_NUMBER);
+  const y = parameters.integer('Y', -MAX_TILE_NUMBER, MAX_TILE_NUMBER);
   return { ...parseThemeAndScale(call, parameters), scene: parameters.integer('Z', -60, 60), x, y };
 }
 

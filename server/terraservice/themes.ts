@@ -40,16 +40,20 @@ const STANDARD_THEMES = [
 /** Clients take the standard themes for granted, so one that the store lacks is there, with no imagery. */
 function emptyLayer(name: string): Layer {
   return {
-    ...{ id: 0, name, title: name, abstract: '', attribution: '', resampling: 'bilinear', theme: null },
-    ...{
-      revision: 0,
-      isPrivate: false,
-      timeUnit: null,
-      stretch: undefined,
-      srsCodes: [],
-      mosaics: [],
-      members: [],
-    },
+    id: 0,
+    name,
+    title: name,
+    abstract: '',
+    attribution: '',
+    resampling: 'bilinear',
+    theme: null,
+    revision: 0,
+    isPrivate: false,
+    timeUnit: null,
+    stretch: undefined,
+    srsCodes: [],
+    mosaics: [],
+    members: [],
   };
 }
 

@@ -31,9 +31,11 @@ function blanksFor(catalog: Catalog, areas: readonly ImageryArea[]): Record<stri
     Math.max(2 ** Math.floor(Math.log2(filling)), METRES_PER_PIXEL.min),
     METRES_PER_PIXEL.max,
   );
-  const [width, height] = [PICTURE.width * step, PICTURE.height * step];
+  const width = PICTURE.width * step;
+  const height = PICTURE.height * step;
   const [easting, northing] = utmCrs(zone).fromLonLat(lonLat).map(Math.round);
-  const [west, north] = [easting - width / 2, northing + height / 2];
+  const west = easting - width / 2;
+  const north = northing + height / 2;
   const nearby = areas.filter(({ lonLatBox }) => intersection(lonLatBox, first.lonLatBox));
   const names = [...new Set(nearby.map(({ mosaic }) => mosaic.layerName))].slice(0, MOST_TOGGLES);
   return {

@@ -41,7 +41,8 @@ export function parseGetLegendGraphic(parameters: Parameters, catalog: Catalog, 
   const layerName = parameters.optional('LAYER');
   const layer = layerName === undefined ? undefined : requireLayer(catalog, 'LAYER', layerName);
   const formatName = parameters.optional('FORMAT');
-  const [width, height] = ['WIDTH', 'HEIGHT'].map((key) => parseSide(parameters, key, limits, LEGEND_PIXELS));
+  const width = parseSide(parameters, 'WIDTH', limits, LEGEND_PIXELS);
+  const height = parseSide(parameters, 'HEIGHT', limits, LEGEND_PIXELS);
   const ground: MapQuery = {
     view: thumbnailView(layer && mosaicsOf(layer)[0], width, height),
     layers: layer ? imageryLayersOf(layer) : [],

@@ -32,7 +32,8 @@ function modeOf(parameters: Parameters): ExceptionMode {
 function blankMap(service: Service, parameters: Parameters): MapQuery | undefined {
   if (modeOf(parameters) === 'xml' || !/^(get)?map$/i.test(parameters.optional('REQUEST') ?? ''))
     return undefined;
-  const [width, height] = ['WIDTH', 'HEIGHT'].map((key) => parseSide(parameters, key, service.config));
+  const width = parseSide(parameters, 'WIDTH', service.config);
+  const height = parseSide(parameters, 'HEIGHT', service.config);
   const view = { crs: LON_LAT, box: WORLD, width, height };
   return { ...parseOutput(parameters), view, layers: [] };
 }

@@ -35,17 +35,15 @@ interface Traits {
 }
 
 function traitsOf({ coarsestScale }: Edition, theme: Theme, mosaics: readonly Mosaic[]): Traits {
-  const [LoScale, HiScale] = scaleRangeOf(theme, mosaics).map((scale) => Math.min(scale, coarsestScale));
-  const [projection, ProjectionName] = isGeographic(theme)
-    ? ['Geographic', 'Geographic']
-    : ['UtmNad83', 'UTM NAD83'];
+  const [finest, coarsest] = scaleRangeOf(theme, mosaics);
+  const isLonLat = isGeographic(theme);
   return {
     Theme: theme.number,
     ThemeName: theme.name,
-    LoScale,
-    HiScale,
-    ProjectionId: PROJECTIONS.indexOf(projection),
-    ProjectionName,
+    LoScale: Math.min(finest, coarsestScale),
+    HiScale: Math.min(coarsest, coarsestScale),
+    ProjectionId: PROJECTIONS.indexOf(isLonLat ? 'Geographic' : 'UtmNad83'),
+    ProjectionName: isLonLat ? 'Geographic' : 'UTM NAD83',
   };
 }
 
@@ -91,12 +89,10 @@ async function metricsAt(call: Call, edition: Edition, lonLat: Point): Promise<M
     list.push({
       ...traitsOf(edition, theme, mosaics),
       Sparseness: Math.max(Math.round(100 * coverage), 1),
-      ...{
-        WestLongitude: box.minX,
-        NorthLatitude: box.maxY,
-        EastLongitude: box.maxX,
-        SouthLatitude: box.minY,
-      },
+      WestLongitude: box.minX,
+      NorthLatitude: box.maxY,
+      EastLongitude: box.maxX,
+      SouthLatitude: box.minY,
     });
   }
   return list;
@@ -130,12 +126,10 @@ export function themeOperations(edition: Edition): Operation[] {
         const { title, abstract, attribution } = theme.layer;
         return {
           ...traitsOf(edition, theme, mosaicsOf(theme.layer)),
-          ...{
-            Name: theme.name,
-            Description: abstract || title,
-            Supplier: attribution,
-            CopyrightNotice: attribution,
-          },
+          Name: theme.name,
+          Description: abstract || title,
+          Supplier: attribution,
+          CopyrightNotice: attribution,
         };
       },
     }),

@@ -77,7 +77,8 @@ export const STORED_LON_LAT_PT: WireType<Point> = {
 
 /** The corners may be swapped. A left edge over 180 degrees east of the right one means a box across 180. */
 export function boxOfCorners([left, top]: Point, [right, bottom]: Point): Box {
-  const [minX, maxX] =
-    left - right > 180 ? [left, right + 360] : [Math.min(left, right), Math.max(left, right)];
+  const crosses180 = left - right > 180;
+  const minX = crosses180 ? left : Math.min(left, right);
+  const maxX = crosses180 ? right + 360 : Math.max(left, right);
   return { minX, minY: Math.min(top, bottom), maxX, maxY: Math.max(top, bottom) };
 }

@@ -76,9 +76,10 @@ export function openEnvelope(request: FastifyRequest): XmlNode {
     );
   }
   versionsByRequest.set(request, version);
-  const [headers, body] = ['Header', 'Body'].map(
-    (part) => envelope.children.find(({ name }) => name === part)?.children ?? [],
-  );
+  const contentOf = (part: string): readonly XmlNode[] =>
+    envelope.children.find(({ name }) => name === part)?.children ?? [];
+  const headers = contentOf('Header');
+  const body = contentOf('Body');
   const demanding = headers.find(mustBeUnderstood);
   if (demanding)
     throw new EnvelopeError(
