@@ -1,10 +1,11 @@
 // Where the imported files lie, which tells an export its extent, its detail and the ground to pass over.
-import { type Box, boxAround, intersection, shiftBox } from '../geo/box.js';
+import { type Box, intersection, shiftBox } from '../geo/box.js';
 import type { Crs } from '../geo/crs.js';
 import { projectLonLatBox } from '../geo/extent.js';
 import { isPlaneOf } from '../geo/scene.js';
 import { splitAtAntimeridian } from '../geo/sphere.js';
 import { imageryLayersOf, type Layer } from '../tilestore/catalog.js';
+import { hasPyramid, lonLatBoxOfSource } from '../tilestore/format-2.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
 
 export interface ExportedFile {
@@ -27,7 +28,7 @@ export async function findExportedFiles(
     const all = (await store.listSources(layer)).map((source) => ({
       layerId: layer.id,
       source,
-      lonLatBox: source.pyramid?.lonLatBox ?? boxAround(source.footprint),
+      lonLatBox: lonLatBoxOfSource(source),
     }));
     files.push(all.filter(isWanted));
   }
@@ -35,12 +36,12 @@ export async function findExportedFiles(
 }
 
 /** A box around the file, if the system can show any of it. */
-export function boxOfFile(
-  { source: { pyramid, mosaic }, lonLatBox }: ExportedFile,
-  crs: Crs,
-): Box | undefined {
-  if (pyramid?.crs.definition === crs.definition) return pyramid.crsBox;
-  if (pyramid && isPlaneOf(crs, mosaic.scene)) return pyramid.box;
+export function boxOfFile({ source, lonLatBox }: ExportedFile, crs: Crs): Box | undefined {
+  if (hasPyramid(source)) {
+    const { pyramid, mosaic } = source;
+    if (pyramid.crs.definition === crs.definition) return pyramid.crsBox;
+    if (isPlaneOf(crs, mosaic.scene)) return pyramid.box;
+  }
   return projectLonLatBox(lonLatBox, crs)?.box;
 }
 

@@ -9,6 +9,7 @@ import { narrowExtent } from '../geo/wrapped-extent.js';
 import { geoTiffObjection } from '../render/geotiff.js';
 import { visibleLayers } from '../render/map-query.js';
 import type { Layer } from '../tilestore/catalog.js';
+import { hasPyramid } from '../tilestore/format-2.js';
 import { boxOfFile, type ExportedFile, turnsOf } from './exported-files.js';
 import { cogLevels, type ExportLevel, tileRangeOf, webLevel } from './level.js';
 import { disjointRanges } from './tile-order.js';
@@ -136,7 +137,7 @@ function pixelGridOf(
   const { source } = files.reduce((best, file) =>
     file.source.metresPerPixel < best.source.metresPerPixel ? file : best,
   );
-  if (source.pyramid?.crs.definition === crs.definition && !groundMetresPerPixel) {
+  if (hasPyramid(source) && source.pyramid.crs.definition === crs.definition && !groundMetresPerPixel) {
     const { crsToPixel, crsBox } = source.pyramid;
     const [, across, skewX, , skewY, down] = crsToPixel;
     if (skewX === 0 && skewY === 0)

@@ -1,8 +1,8 @@
 // Says whether a file is skipped, added, or put in the place of another. It reads and writes nothing.
 import type { TimeUnit } from '../tilestore/catalog.js';
+import { checkRemovable } from '../tilestore/format-2.js';
 import type { Source } from '../tilestore/tile-store.js';
 import type { IncomingFile, Relatives } from './relatives.js';
-import { checkRemovable } from './remove-sources.js';
 
 export type Decision =
   | { readonly action: 'skip'; readonly source: Source }

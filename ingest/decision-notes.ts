@@ -1,6 +1,7 @@
 // Tells the user what became of the layer's earlier files.
 import { boxAround, intersection } from '../geo/box.js';
 import type { LayerFacts } from '../tilestore/catalog.js';
+import { hasPyramid } from '../tilestore/format-2.js';
 import type { NewSource, Source } from '../tilestore/tile-store.js';
 import type { Decision, Rules } from './decide.js';
 
@@ -30,7 +31,7 @@ function noteOnRepeat(earlier: Source, file: NewSource, layerName: string): stri
   const isNamesake = earlier.name === file.name;
   const what = isNamesake ? 'a file of this name' : `this file as ${earlier.name}`;
   const finding = `The layer already has ${what}, and that copy stays.`;
-  if (!earlier.pyramid) return `${finding} To remove it, import all of the layer's files with --replace.`;
+  if (!hasPyramid(earlier)) return `${finding} To remove it, import all of the layer's files with --replace.`;
   const hint = isNamesake ? ' Next time, --update replaces it.' : '';
   return `${finding} "terrawms sources remove ${layerName} ${earlier.id}" takes it out.${hint}`;
 }

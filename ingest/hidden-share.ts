@@ -8,7 +8,9 @@ import { planFile, planRank, ranksOf } from '../render/plan.js';
 import { SourceCache } from '../render/source-cache.js';
 import { TileCache } from '../render/tile-cache.js';
 import type { WarpStep } from '../render/warp-steps.js';
-import { byRank, type Mosaic } from '../tilestore/catalog.js';
+import type { Mosaic } from '../tilestore/catalog.js';
+import { hasPyramid } from '../tilestore/format-2.js';
+import { byRank } from '../tilestore/stacking.js';
 import type { ImageryReader, Source } from '../tilestore/tile-store.js';
 
 const SAMPLES_PER_SIDE = 64;
@@ -20,7 +22,8 @@ export async function hiddenShareOf(
   mosaics: readonly Mosaic[],
   linkedTiles: LinkedTiles,
 ): Promise<number> {
-  const { box, lonLatBox } = source.pyramid ?? source.mosaic;
+  if (!hasPyramid(source)) return 0;
+  const { box, lonLatBox } = source.pyramid;
   const above = mosaics.filter(
     (mosaic) =>
       mosaic.period === source.mosaic.period &&

@@ -1,5 +1,6 @@
 import { grow } from '../geo/box.js';
 import type { Mosaic } from '../tilestore/catalog.js';
+import { lonLatBoxOfSource } from '../tilestore/format-2.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
 
 /** One such file is enough for the advice, so a large import is only sampled. */
@@ -17,7 +18,7 @@ export async function findOtherYear(
   const dated = added.filter(yearOf);
   const stride = Math.ceil(dated.length / MOST_LOOKS);
   for (const source of dated.filter((_, index) => index % stride === 0).reverse()) {
-    const { lonLatBox: box } = source.pyramid ?? source.mosaic;
+    const box = lonLatBoxOfSource(source);
     const middle = grow(box, -MARGIN * (box.maxX - box.minX), -MARGIN * (box.maxY - box.minY));
     const other = (await store.findSourcesIn({ mosaics }, middle)).find(
       (found) => yearOf(found) && yearOf(found) !== yearOf(source),

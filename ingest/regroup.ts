@@ -1,23 +1,15 @@
 // Puts a layer's files into the periods that their dates call for. It needs only what the store holds.
 import { ranksOf } from '../render/plan.js';
-import { byRank, type Mosaic, type TimeUnit } from '../tilestore/catalog.js';
+import type { Mosaic, TimeUnit } from '../tilestore/catalog.js';
+import { keepMergedFilesTogether } from '../tilestore/format-2.js';
+import { byRank } from '../tilestore/stacking.js';
 import type { Source } from '../tilestore/tile-store.js';
 import { periodOf } from '../tilestore/time/periods.js';
 import type { ImageryEdit } from './imagery-editor.js';
 
-/** The files of a mosaic of format 2 cannot be parted. Unless they share a period, it counts as undated. */
 function withWantedPeriods(sources: readonly Source[], unit: TimeUnit | null): Map<Source, string> {
-  const periodByMosaic = new Map<number, string>();
-  for (const { mosaic, captureDate } of sources.filter(({ pyramid }) => !pyramid)) {
-    const period = periodOf(captureDate, unit);
-    periodByMosaic.set(mosaic.id, (periodByMosaic.get(mosaic.id) ?? period) === period ? period : '');
-  }
-  return new Map(
-    sources.map((source) => [
-      source,
-      periodByMosaic.get(source.mosaic.id) ?? periodOf(source.captureDate, unit),
-    ]),
-  );
+  const periods = new Map(sources.map((source) => [source, periodOf(source.captureDate, unit)]));
+  return keepMergedFilesTogether(periods);
 }
 
 /** The period that all of a rank's files go to, if no other file of their scale comes or goes there. */

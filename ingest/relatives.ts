@@ -1,7 +1,8 @@
 // Finds the sources of a layer that bear on an incoming file.
 import { type Box, boxAround, intersection } from '../geo/box.js';
 import type { TimeUnit } from '../tilestore/catalog.js';
-import { byStacking, type NewSource, type Source, type SourceFinder } from '../tilestore/tile-store.js';
+import { byStacking } from '../tilestore/stacking.js';
+import type { NewSource, Source, SourceFinder } from '../tilestore/tile-store.js';
 import { periodOf } from '../tilestore/time/periods.js';
 import { type FileNames, namesOf } from './file-names.js';
 import type { Fingerprint } from './fingerprint.js';

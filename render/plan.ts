@@ -3,8 +3,10 @@ import { boxAround, centreOf, union } from '../geo/box.js';
 import type { MeshCell, TargetRect } from '../geo/mesh.js';
 import type { View } from '../geo/view.js';
 import type { Pause } from '../raster/bitmap.js';
-import { byRank, isFormat2, type Mosaic } from '../tilestore/catalog.js';
+import type { Mosaic } from '../tilestore/catalog.js';
+import { hasPyramid, hasSourcePyramids } from '../tilestore/format-2.js';
 import { byPosition, type SourcePyramid } from '../tilestore/pyramid.js';
+import { byRank } from '../tilestore/stacking.js';
 import type { Source } from '../tilestore/tile-store.js';
 import { withNeighbours } from './joined-edges.js';
 import type { SourceCache } from './source-cache.js';
@@ -93,7 +95,7 @@ export async function planRank(
       const cells = await meshOfMosaic(view, mosaic, region, pause);
       const fine: MeshCell[] = [];
       for (const cell of cells) {
-        if (!isFormat2(mosaic) && !region.isDot && needsSources(mosaic, cell, view)) fine.push(cell);
+        if (hasSourcePyramids(mosaic) && !region.isDot && needsSources(mosaic, cell, view)) fine.push(cell);
         else overviewSteps.push(...warpStepsOf(mosaic, cell, isSamePlane(view.crs, mosaic.crs)));
       }
       if (fine.length === 0) continue;
@@ -107,14 +109,15 @@ export async function planRank(
   return stepsInOrder(sourcePlans).concat(overviewSteps);
 }
 
-/** One file by itself. For a file of format 2, its whole mosaic stands in. */
+/** One file by itself. For a file with no pyramid, its whole mosaic stands in. */
 export async function planFile(
   view: View,
-  { mosaic, pyramid }: Source,
+  source: Source,
   sourceCache: SourceCache,
   pause: Pause,
 ): Promise<WarpStep[]> {
-  if (!pyramid) return planRank(view, [mosaic], sourceCache, pause);
+  if (!hasPyramid(source)) return planRank(view, [source.mosaic], sourceCache, pause);
+  const { mosaic, pyramid } = source;
   const plans: SourcePlan[] = [];
   for (const { rect, offsetX } of regionsOf(view, mosaic))
     plans.push(...(await planSources(view, [pyramid], { rects: [rect], offsetX }, pause)));

@@ -21,24 +21,6 @@ export interface Mosaic extends Pyramid {
   readonly hasLinks: boolean;
 }
 
-/** In format 2 a mosaic held all the pixels, and its sources none. Such a mosaic is drawn, but never changed. */
-export function isFormat2({ baseScale, firstScale }: Mosaic): boolean {
-  return firstScale === baseScale;
-}
-
-/**
- * The stacking order, bottom first: by period, then from coarse to fine. Zero for mosaics of one rank, whose
- * sources stack by their positions, whichever of the mosaics they are in. Each mosaic of format 2 is a rank of its own.
- */
-export function byRank(a: Mosaic, b: Mosaic): number {
-  return (
-    Number(a.period > b.period) - Number(a.period < b.period) ||
-    metresPerPixel(b.scene, b.baseScale) - metresPerPixel(a.scene, a.baseScale) ||
-    Number(isFormat2(b)) - Number(isFormat2(a)) ||
-    (isFormat2(a) ? a.scene - b.scene : 0)
-  );
-}
-
 /** What `terrawms layers set` can change. */
 export interface LayerSettings {
   readonly title: string;

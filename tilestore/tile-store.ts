@@ -3,16 +3,15 @@ import type { Box, Point } from '../geo/box.js';
 import type { Scale, Scene } from '../geo/scene.js';
 import type { CrsDescription } from '../geo/systems/description.js';
 import type { ImageSize, LevelNumber, TileAddress } from '../geo/tile-grid.js';
-import {
-  type AccessKey,
-  byRank,
-  type Catalog,
-  type Layer,
-  type LayerFacts,
-  type LayerSettings,
-  type Mosaic,
-  type ResolutionRange,
-  type TimeUnit,
+import type {
+  AccessKey,
+  Catalog,
+  Layer,
+  LayerFacts,
+  LayerSettings,
+  Mosaic,
+  ResolutionRange,
+  TimeUnit,
 } from './catalog.js';
 import type { Pyramid, PyramidTile, SourcePyramid, StoredLink } from './pyramid.js';
 import type { Database, Sql } from './sql/database.js';
@@ -48,15 +47,14 @@ export interface Source extends SourceFacts {
   readonly id: number;
   readonly mosaic: Mosaic;
   readonly position: number;
-  /** A file of format 2 has none, and no size of its own: its pixels are only in its mosaic. */
+  /** An old store's files may lack these three. format-2.ts has what to do about it. */
   readonly pyramid: SourcePyramid | undefined;
   readonly tiles: number | null;
   readonly bytes: number | null;
 }
 
-/** Bottom first. */
-export function byStacking(a: Source, b: Source): number {
-  return byRank(a.mosaic, b.mosaic) || a.position - b.position || a.id - b.id;
+export interface SourceWithPyramid extends Source {
+  readonly pyramid: SourcePyramid;
 }
 
 export interface NewSource extends SourceFacts, ImageSize {
@@ -145,7 +143,7 @@ export interface LayerWriter extends ImageryReader, SourceFinder {
   moveSources(periods: ReadonlyMap<Source, string>): Promise<Source[]>;
   /** With all of its sources. The period must have no mosaic like it. */
   setPeriod(mosaic: Mosaic, period: string): Promise<void>;
-  /** Their mosaics shrink or go. Their tiles can still be listed in this transaction. */
+  /** They must have pyramids. Their mosaics shrink or go. Their tiles can still be listed in this transaction. */
   removeSources(sources: readonly Source[]): Promise<void>;
   listTiles(pyramid: Pyramid, level: LevelNumber): Promise<TileAddress[]>;
   /** With no data, the tile is deleted. */
@@ -174,7 +172,7 @@ export interface TileStore extends ImageryReader {
   /** Bottom first. */
   listSources(layer: Layer): Promise<Source[]>;
   finderOf(target: LayerTarget): SourceFinder;
-  /** The layer's sources that may show in the box, topmost first. One of format 2 must hold the box's centre. */
+  /** The layer's sources that may show in the box, topmost first. One with no pyramid must hold the box's centre. */
   findSourcesIn(layer: Pick<Layer, 'mosaics'>, lonLatBox: Box): Promise<Source[]>;
   /** Of every layer, and of every unfinished replacement. */
   listLinks(): AsyncIterable<LinkedAddress>;

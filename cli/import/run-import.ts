@@ -2,6 +2,7 @@ import type { FileOutcome, LayerImport } from '../../ingest/import-job.js';
 import { importLayer } from '../../ingest/import-layer.js';
 import { shownAddress } from '../../sources/remote/address.js';
 import { type Catalog, findLayer } from '../../tilestore/catalog.js';
+import { pyramidFactsOf } from '../../tilestore/format-2.js';
 import type { Source, TileStore } from '../../tilestore/tile-store.js';
 import { readCatalog } from '../existing-layer.js';
 import { counted, formatBytes, formatMetres, print, printError, printNote } from '../output.js';
@@ -26,11 +27,10 @@ function linesOf(outcome: Exclude<FileOutcome, { status: 'failed' }>): string[] 
         'skipped, every pixel is transparent (see --nodata and --bands), so the layer is as it was',
       ];
     case 'imported': {
-      const { metresPerPixel, pyramid, bytes } = outcome.source;
-      return [
-        ...outcome.notes,
-        `${formatMetres(metresPerPixel)} pixels in ${pyramid?.crs.code}, ${pyramid?.link ? 'linked' : `stored in ${formatBytes(bytes ?? 0)}`}`,
-      ];
+      const { metresPerPixel, bytes } = outcome.source;
+      const { srs, link } = pyramidFactsOf(outcome.source);
+      const storage = link ? 'linked' : `stored in ${formatBytes(bytes ?? 0)}`;
+      return [...outcome.notes, `${formatMetres(metresPerPixel)} pixels in ${srs}, ${storage}`];
     }
   }
 }

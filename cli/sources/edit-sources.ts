@@ -1,8 +1,9 @@
 import { basename, dirname } from 'node:path';
 import { setCaptureDates } from '../../ingest/regroup.js';
-import { checkRemovable, removeSources } from '../../ingest/remove-sources.js';
+import { removeSources } from '../../ingest/remove-sources.js';
 import { findDate } from '../../sources/dates/find-date.js';
 import type { Layer } from '../../tilestore/catalog.js';
+import { checkRemovable } from '../../tilestore/format-2.js';
 import type { Source, SourceFinder } from '../../tilestore/tile-store.js';
 import { confirmRemoval } from '../confirm.js';
 import { editLayer, existingImageryLayer, readCatalog } from '../existing-layer.js';

@@ -1,4 +1,9 @@
-import { boxAround } from '../../geo/box.js';
+import {
+  lonLatBoxOfSource,
+  noteOnMergedFiles,
+  type PyramidFacts,
+  pyramidFactsOf,
+} from '../../tilestore/format-2.js';
 import type { Source } from '../../tilestore/tile-store.js';
 import { existingImageryLayer } from '../existing-layer.js';
 import {
@@ -12,29 +17,19 @@ import {
 } from '../output.js';
 import { withStore } from '../store-option.js';
 
-/** For a file of format 2, the store does not know what is null here. */
-interface Listing extends Pick<Source, 'id' | 'name' | 'captureDate' | 'metresPerPixel' | 'bytes'> {
-  /** A code, or the name of a system that has none. */
-  readonly srs: string | null;
-  readonly width: number | null;
-  readonly height: number | null;
+interface Listing
+  extends Pick<Source, 'id' | 'name' | 'captureDate' | 'metresPerPixel' | 'bytes'>,
+    PyramidFacts {
   /** West, south, east and north, in degrees. */
   readonly extent: readonly number[];
-  /** Where it is read from. Null for a file that was copied in. */
-  readonly link: string | null;
 }
 
-function listingOf({ id, name, captureDate, metresPerPixel, bytes, pyramid, footprint }: Source): Listing {
-  return {
-    ...{ id, name, captureDate },
-    metresPerPixel: Number(metresPerPixel.toPrecision(6)),
-    srs: pyramid?.crs.code ?? null,
-    width: pyramid?.imageSize.width ?? null,
-    height: pyramid?.imageSize.height ?? null,
-    extent: extentInDegrees(pyramid?.lonLatBox ?? boxAround(footprint)),
-    bytes,
-    link: pyramid?.link?.address ?? null,
-  };
+function listingOf(source: Source): Listing {
+  const { id, name, captureDate, bytes } = source;
+  const { srs, width, height, link } = pyramidFactsOf(source);
+  const metresPerPixel = Number(source.metresPerPixel.toPrecision(6));
+  const extent = extentInDegrees(lonLatBoxOfSource(source));
+  return { id, name, captureDate, metresPerPixel, srs, width, height, extent, bytes, link };
 }
 
 function rowOf({ id, name, captureDate, metresPerPixel, srs, extent, bytes, link }: Listing): string[] {
@@ -67,8 +62,8 @@ export function listSources(location: string, layerName: string, asJson: boolean
       print(`Layer ${layer.name} has no files. Add some with "terrawms import".`);
     else {
       printTable(tableOf(sources));
-      if (sources.some(({ pyramid }) => !pyramid))
-        print('Files with no system and no size in this list were imported by terrawms 0.1.');
+      const note = noteOnMergedFiles(sources);
+      if (note) print(note);
     }
   });
 }

@@ -5,14 +5,12 @@ import { TILE_PIXELS, type TileAddress, tileBox } from '../../geo/tile-grid.js';
 import { type Bitmap, createBitmap, isEmpty, packedPixels } from '../../raster/bitmap.js';
 import { LinkedFileError } from '../../render/linked-tiles.js';
 import type { Mosaic } from '../../tilestore/catalog.js';
-import type { Source } from '../../tilestore/tile-store.js';
+import type { SourceWithPyramid } from '../../tilestore/tile-store.js';
 import { drawFirstLevelTile, type OverviewInputs } from './first-level.js';
 
-function boxInScene({ pyramid, mosaic: home }: Source, { scene, crs }: Mosaic): Box[] {
-  if (!pyramid) return [];
-  return [
-    home.scene === scene ? pyramid.box : boxAround(outlineOf(pyramid.lonLatBox, 4).map(crs.fromLonLat)),
-  ];
+function boxInScene({ pyramid, mosaic: home }: SourceWithPyramid, { scene, crs }: Mosaic): Box {
+  if (home.scene === scene) return pyramid.box;
+  return boxAround(outlineOf(pyramid.lonLatBox, 4).map(crs.fromLonLat));
 }
 
 /**
@@ -22,14 +20,14 @@ function boxInScene({ pyramid, mosaic: home }: Source, { scene, crs }: Mosaic): 
 export async function drawBesideBrokenLinks(
   inputs: Omit<OverviewInputs, 'leftOut'>,
   address: TileAddress,
-  changed: readonly Source[],
+  changed: readonly SourceWithPyramid[],
   readStored: () => Promise<Bitmap | undefined>,
 ): Promise<Bitmap | undefined> {
   const leftOut = new Set<number>();
   const draw = (): Promise<Bitmap | undefined> =>
     drawFirstLevelTile({ ...inputs, leftOut }, address).catch((error) => {
       if (!(error instanceof LinkedFileError && error.isBroken)) throw error;
-      if (changed.some(({ pyramid }) => pyramid?.id === error.pyramid.id)) throw error;
+      if (changed.some(({ pyramid }) => pyramid.id === error.pyramid.id)) throw error;
       leftOut.add(error.pyramid.id);
       return draw();
     });
@@ -40,7 +38,7 @@ export async function drawBesideBrokenLinks(
   const tile = (await readStored()) ?? createBitmap(TILE_PIXELS, TILE_PIXELS);
   const [pixels, fresh] = [tile, drawn ?? createBitmap(TILE_PIXELS, TILE_PIXELS)].map(packedPixels);
   const [box, pixelUnits] = [tileBox(mosaic.scene, address), unitsPerPixel(mosaic.scene, address.level)];
-  for (const ground of changed.flatMap((source) => boxInScene(source, mosaic))) {
+  for (const ground of changed.map((source) => boxInScene(source, mosaic))) {
     // Every pixel that the source touches, since it may have coloured those.
     const part = intersection(grow(ground, -pixelUnits / 100), box);
     if (!part) continue;

@@ -4,9 +4,11 @@ import { type Bitmap, createBitmap, hasAtMost } from '../../raster/bitmap.js';
 import { decodeTileInto, encodeTile } from '../../raster/tile-codec.js';
 import { tileSources } from '../../render/choose-tile-source.js';
 import { TileCache } from '../../render/tile-cache.js';
-import { byRank, type Mosaic } from '../../tilestore/catalog.js';
+import type { Mosaic } from '../../tilestore/catalog.js';
 import { CorruptTileError } from '../../tilestore/errors.js';
-import type { LayerWriter, Source } from '../../tilestore/tile-store.js';
+import { hasPyramid } from '../../tilestore/format-2.js';
+import { byRank } from '../../tilestore/stacking.js';
+import type { LayerWriter, Source, SourceWithPyramid } from '../../tilestore/tile-store.js';
 import { parentTileOf } from '../pyramid/build-levels.js';
 import { drawBesideBrokenLinks } from './broken-links.js';
 import { tilesTouchedBy } from './changed-tiles.js';
@@ -60,7 +62,7 @@ async function redrawMosaic(
   writer: LayerWriter,
   inputs: Omit<OverviewInputs, 'leftOut'>,
   firstTiles: readonly TileAddress[],
-  sources: readonly Source[],
+  sources: readonly SourceWithPyramid[],
   linkedTiles: FetchedTilesOnly,
 ): Promise<void> {
   const { mosaic } = inputs;
@@ -88,16 +90,17 @@ async function redrawMosaic(
 /** The work is in proportion to the ground of the changed sources, not to the layer. */
 export async function redrawOverviews(
   writer: LayerWriter,
-  changed: readonly Source[],
+  changedSources: readonly Source[],
   linkedTiles: FetchedTilesOnly,
 ): Promise<void> {
+  const changed = changedSources.filter(hasPyramid);
   const mosaics = await writer.readMosaics(changed.map(({ mosaic }) => mosaic.period));
   const cache = new TileCache(tileSources(writer, linkedTiles), CACHE_BYTES);
   try {
     for (const mosaic of mosaics) {
       const touched: TileAddress[][] = [];
       for (const { pyramid, mosaic: home } of changed) {
-        if (!pyramid || byRank(home, mosaic) !== 0) continue;
+        if (byRank(home, mosaic) !== 0) continue;
         // A mosaic has shrunk by now if the source was removed from it.
         touched.push(
           await tilesTouchedBy(writer, pyramid, mosaic, home.id === mosaic.id ? pyramid.box : mosaic.box),

@@ -3,7 +3,8 @@ import { longitudeNear } from '../../geo/crs.js';
 import { type Scene, scaleAtOrFinerThan, sceneCrs, topScaleFor, unitsPerPixel } from '../../geo/scene.js';
 import { childrenOf, TILE_PIXELS, type TileAddress, tileBox, tilesIn } from '../../geo/tile-grid.js';
 import { readSourcesInScene } from '../../render/source-cache.js';
-import { byRank, type Catalog, type Mosaic } from '../../tilestore/catalog.js';
+import type { Catalog, Mosaic } from '../../tilestore/catalog.js';
+import { byRank } from '../../tilestore/stacking.js';
 import type { ImageryReader } from '../../tilestore/tile-store.js';
 
 /** A stretch of imagery with no wide gap in it. A layer's extent can be mostly empty; an area is not. */

@@ -2,7 +2,6 @@ import type { Box } from '../../geo/box.js';
 import { metresPerPixel, sceneCrs, topScaleFor, unitsPerPixel } from '../../geo/scene.js';
 import { halvingLevels } from '../../geo/tile-grid.js';
 import {
-  byRank,
   type Catalog,
   type GroupMember,
   type Layer,
@@ -11,6 +10,7 @@ import {
   layerKey,
   type Mosaic,
 } from '../catalog.js';
+import { byRank } from '../stacking.js';
 import type { LayerTarget } from '../tile-store.js';
 import type { Sql, SqlValue } from './database.js';
 

@@ -8,7 +8,6 @@ import {
   grow,
   intersection,
   outlineOf,
-  ringContains,
   shiftBox,
 } from '../../geo/box.js';
 import { type Crs, longitudeNear } from '../../geo/crs.js';
@@ -17,12 +16,14 @@ import { buildCrs } from '../../geo/systems/build-crs.js';
 import { halvingLevels, type ImageLevel, topLevelOfImage } from '../../geo/tile-grid.js';
 import { layerKey, type Mosaic } from '../catalog.js';
 import { StaleCatalogError } from '../errors.js';
+import { mayShowAt } from '../format-2.js';
 import type { SourcePyramid } from '../pyramid.js';
-import { byStacking, type LinkedAddress, type Source } from '../tile-store.js';
+import { byStacking } from '../stacking.js';
+import type { LinkedAddress, Source } from '../tile-store.js';
 import type { Dialect, Sql } from './database.js';
 import { EXTENT_COLUMNS, type ExtentRow, extentsOfRow } from './read-catalog.js';
 
-/** For a file of format 2, all but the name and the position are null. */
+/** For a file with no pyramid, all but the name and the position are null. */
 interface PyramidRow extends ExtentRow {
   pyramid_id: number | null;
   revision: number;
@@ -210,11 +211,8 @@ export async function findSourcesIn(
     ]);
     if ((row?.revision ?? -1) < mosaic.revision) throw new StaleCatalogError(mosaic);
   }
-  // A pyramid tells exactly where its file has pixels. Without one, the footprint is all there is to go by.
-  const holdsPoint = ({ footprint }: Source): boolean =>
-    [0, -360, 360].some((turn) => ringContains(footprint, [longitude + turn, latitude]));
   return sourcesFromRows([...rowById.values()], mosaics)
-    .filter((source) => source.pyramid || holdsPoint(source))
+    .filter((source) => mayShowAt(source, [longitude, latitude]))
     .reverse();
 }
 

@@ -1,5 +1,6 @@
 // Lists every published pyramid, and reads all of one's tiles with their checks.
 import { tileKey } from '../../geo/tile-grid.js';
+import { hasPyramid } from '../format-2.js';
 import type { Pyramid } from '../pyramid.js';
 import type { Source, StoredTile } from '../tile-store.js';
 import type { Sql } from './database.js';
@@ -12,7 +13,7 @@ export interface StoredPyramid {
   readonly layerName: string;
   /** Unset for a mosaic's. */
   readonly source?: Source;
-  /** Format 2 did not record it. */
+  /** Null where it was not recorded. */
   readonly tileCount: number | null;
 }
 
@@ -32,7 +33,7 @@ export async function* storedPyramids(sql: Sql): AsyncGenerator<StoredPyramid> {
     for (const pyramid of mosaics)
       yield { pyramid, layerName, tileCount: tileCounts.get(pyramid.id) ?? null };
     for (const source of await listSources(sql, mosaics))
-      if (source.pyramid) yield { pyramid: source.pyramid, layerName, source, tileCount: source.tiles };
+      if (hasPyramid(source)) yield { pyramid: source.pyramid, layerName, source, tileCount: source.tiles };
   }
 }
 

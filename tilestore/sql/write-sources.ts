@@ -2,6 +2,7 @@
 import { hash } from 'node:crypto';
 import { type Box, edgesOf, union } from '../../geo/box.js';
 import type { Mosaic } from '../catalog.js';
+import { pyramidOfLeaving } from '../format-2.js';
 import type { NewSource, Source, StagedTiles } from '../tile-store.js';
 import { insertRow, type Sql, type SqlValue } from './database.js';
 import { EXTENT_COLUMNS, type ExtentRow, extentsOfRow } from './read-catalog.js';
@@ -149,8 +150,8 @@ async function shrinkMosaic(sql: Sql, mosaic: Mosaic, removed: readonly Source[]
     );
   }
   const edges = edgesOfExtents(mosaic);
-  const isOnEdge = ({ pyramid }: Source): boolean =>
-    edgesOfExtents(pyramid ?? mosaic).some((edge, index) => edge === edges[index]);
+  const isOnEdge = (source: Source): boolean =>
+    edgesOfExtents(pyramidOfLeaving(source)).some((edge, index) => edge === edges[index]);
   if (!removed.some(isOnEdge)) return;
   const outermost = EXTENT_COLUMNS.map(
     (column, index) => `${index % 4 < 2 ? 'min' : 'max'}(${column}) AS ${column}`,
@@ -162,16 +163,17 @@ async function shrinkMosaic(sql: Sql, mosaic: Mosaic, removed: readonly Source[]
 }
 
 export async function deleteSources(sql: Sql, sources: readonly Source[]): Promise<void> {
-  for (const { id, pyramid } of sources) {
-    await sql.query('DELETE FROM source WHERE id = $1', [id]);
-    await sql.query('UPDATE pyramid SET revision = NULL WHERE id = $1', [pyramid?.id ?? null]);
+  for (const source of sources) {
+    const pyramid = pyramidOfLeaving(source);
+    await sql.query('DELETE FROM source WHERE id = $1', [source.id]);
+    await sql.query('UPDATE pyramid SET revision = NULL WHERE id = $1', [pyramid.id]);
   }
 }
 
 /** Returns the id of its new mosaic. */
 export async function moveSource(sql: Sql, layerId: number, source: Source, period: string): Promise<number> {
-  const { id, mosaic, pyramid, srsCode } = source;
-  const { box, lonLatBox } = pyramid ?? mosaic;
+  const { id, mosaic, srsCode } = source;
+  const { box, lonLatBox } = pyramidOfLeaving(source);
   const mosaicId = await joinMosaic(sql, layerId, { ...mosaic, box, lonLatBox, srsCode, period });
   await sql.query('UPDATE source SET mosaic_id = $1 WHERE id = $2', [mosaicId, id]);
   await updatePixelSize(sql, mosaicId);
