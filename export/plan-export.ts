@@ -1,4 +1,5 @@
 // Chooses an export's levels, and finds the tiles of each that may have imagery.
+
 import { type Box, centreOf, intersection, type Point, union } from '../geo/box.js';
 import { type Crs, groundMetresPerUnit, LON_LAT, RADIANS_PER_DEGREE, WEB_MERCATOR } from '../geo/crs.js';
 import { findCrs } from '../geo/crs-registry.js';
@@ -8,6 +9,7 @@ import { mercatorMetresPerPixel, zoomFor } from '../geo/web-tiles.js';
 import { narrowExtent } from '../geo/wrapped-extent.js';
 import { geoTiffObjection } from '../render/geotiff.js';
 import { visibleLayers } from '../render/map-query.js';
+import { TerrawmsError } from '../runtime/errors.js';
 import type { Layer } from '../tilestore/catalog.js';
 import { hasPyramid } from '../tilestore/format-2.js';
 import { boxOfFile, type ExportedFile, turnsOf } from './exported-files.js';
@@ -59,7 +61,8 @@ function fileBoxesOf(
 
 function extentOf(boxes: readonly FileBox[]): Box {
   if (boxes.length > 0) return boxes.map(({ box }) => box).reduce(union);
-  throw new Error(
+  throw new TerrawmsError(
+    'not-found',
     'There is no imagery to export there. "terrawms layers" lists the extent of each layer. If you gave --srs, it must be able to show the imagery, and --bbox must be in its units.',
   );
 }

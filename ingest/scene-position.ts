@@ -1,4 +1,5 @@
 // Chooses the mosaic that a source belongs in, and finds its extents.
+
 import { type Affine, applyAffine, invertAffine } from '../geo/affine.js';
 import {
   areaOf,
@@ -29,6 +30,7 @@ import {
 import { metresBetween } from '../geo/sphere.js';
 import { centralMeridian, zoneOf, zoneOfCrs } from '../geo/utm.js';
 import { LEVEL_TOLERANCE, pixelSizeOf } from '../render/warp-steps.js';
+import { TerrawmsError } from '../runtime/errors.js';
 import type { NewSource } from '../tilestore/tile-store.js';
 
 interface PositionedImage {
@@ -74,7 +76,8 @@ function lonLatOf({ crs, pixelToCrs }: PositionedImage, pixel: Point): Point {
 function wrongCoordinates(source: PositionedImage, problem: string): Error {
   const { minX, minY, maxX, maxY } = crsBoxOf(source);
   const [west, south, east, north] = [minX, minY, maxX, maxY].map((value) => Number(value.toPrecision(9)));
-  return new Error(
+  return new TerrawmsError(
+    'unreadable-file',
     `its coordinates (x ${west} to ${east}, y ${south} to ${north}) ${problem} in ${source.crs.code}. ` +
       'Name the system that they are really in with --srs.',
   );
@@ -176,7 +179,8 @@ function checkGrowth(
   if (basePixels > 0 && basePixels <= Math.max(LARGE_BASE_PIXELS, MAX_GROWTH * source.width * source.height))
     return;
   if (scene === GEOGRAPHIC_SCENE && Math.max(-box.minY, box.maxY) > UTM_LATITUDES.north) {
-    throw new Error(
+    throw new TerrawmsError(
+      'unreadable-file',
       `it is so near a pole, for its pixel size, that it would have over ${MAX_GROWTH} times its pixels in lon/lat. ` +
         'Make it coarser with gdal_translate -outsize, or leave out the part around the pole with --clip.',
     );

@@ -2,6 +2,7 @@ import type { Crs } from '../geo/crs.js';
 import { epsgNumberOf } from '../geo/crs-registry.js';
 import type { View } from '../geo/view.js';
 import type { TiffField } from '../raster/tiff-directory.js';
+import { TerrawmsError } from '../runtime/errors.js';
 
 /** A GeoKey takes a code up to here. ESRI's codes are larger. */
 const LAST_GEO_KEY_CODE = 32_766;
@@ -15,7 +16,7 @@ export function geoTiffObjection(crs: Crs): string | undefined {
 /** A picture's place, by OGC GeoTIFF 1.1. */
 export function geoTiffFields({ crs, box, width, height }: View): TiffField[] {
   const objection = geoTiffObjection(crs);
-  if (objection) throw new Error(objection);
+  if (objection) throw new TerrawmsError('invalid-option', objection);
   const geoKeys = [
     [1024, crs.isGeographic ? 2 : 1], // GTModelType
     [1025, 1], // GTRasterType: PixelIsArea

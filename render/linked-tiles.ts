@@ -3,6 +3,7 @@
 import { setMaxListeners } from 'node:events';
 import type { TileAddress } from '../geo/tile-grid.js';
 import type { Piece } from '../raster/warp.js';
+import { TerrawmsError } from '../runtime/errors.js';
 import { FetchedBytes, type LinkBytes } from '../sources/link/fetched-bytes.js';
 import { type Link, readLink } from '../sources/link/link.js';
 import type { LinkedFile } from '../sources/link/linked-file.js';
@@ -17,7 +18,7 @@ import type { TileSource } from './tile-source.js';
 const BATCHES_AT_ONCE = 4;
 
 /** Its message names the layer and the file, and never the address. */
-export class LinkedFileError extends Error {
+export class LinkedFileError extends TerrawmsError {
   /** True if trying again may help. */
   readonly mayPass: boolean;
   /** True if the file has changed or gone. */
@@ -27,7 +28,9 @@ export class LinkedFileError extends Error {
     readonly pyramid: Pyramid,
     cause: Error,
   ) {
-    super(`The linked file cannot be read (${pyramid.label}): ${cause.message}`, { cause });
+    super('unreadable-file', `The linked file cannot be read (${pyramid.label}): ${cause.message}`, {
+      cause,
+    });
     this.isBroken = cause instanceof UnreadableFileError && cause.isBroken;
     this.mayPass = cause instanceof UnreadableFileError && cause.retryAfterMs !== undefined;
   }

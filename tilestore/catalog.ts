@@ -1,7 +1,9 @@
 // The layers of a store as a server holds them in memory.
+
 import { type Box, WORLD } from '../geo/box.js';
 import { metresPerPixel, type Scale, type Scene } from '../geo/scene.js';
 import { extentNear, narrowExtent } from '../geo/wrapped-extent.js';
+import { TerrawmsError } from '../runtime/errors.js';
 import type { Pyramid } from './pyramid.js';
 
 /** Sources of one layer that are alike in all of these fields. Its own pyramid is their merged overviews. */
@@ -95,7 +97,8 @@ export function layerKey(name: string): string {
 /** Commas separate the names in a request, and the rest would not survive a URL's path or a header. */
 export function checkLayerName(name: string): void {
   if (/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.:-]{0,99}$/u.test(name)) return;
-  throw new Error(
+  throw new TerrawmsError(
+    'invalid-option',
     `${JSON.stringify(name)} cannot be a layer's name. Use up to 100 letters, digits and the signs _ . : - ` +
       '(the first a letter, a digit or _), and put anything else in --title.',
   );

@@ -1,4 +1,5 @@
 import { realpathSync } from 'node:fs';
+import { TerrawmsError } from '../runtime/errors.js';
 import { DamagedFileError } from './errors.js';
 import { openDatabase, withExistingDatabase } from './open-store.js';
 import { type Database, placeholderRows, type Sql, type SqlValue, WHOLE_STORE } from './sql/database.js';
@@ -88,7 +89,8 @@ async function copyPyramids(
     held.push([id, []]);
     for await (const { tiles, faults } of checkedPages(from, stored)) {
       if (faults.length > 0) {
-        throw new Error(
+        throw new TerrawmsError(
+          'store-damaged',
           `The store to copy is damaged (${label}: ${faults[0]}), so nothing was copied to ${target.name}. ` +
             '"terrawms check" lists all damage, and says how to repair it.',
         );
@@ -123,7 +125,8 @@ async function copyTable(from: Sql, to: Sql, table: Table, newIds: NewPyramidIds
 async function refuseUnlessEmpty(sql: Sql, name: string): Promise<void> {
   for (const table of ['layer', 'place', 'access_key']) {
     if ((await sql.query(`SELECT 1 FROM ${table} LIMIT 1`)).length === 0) continue;
-    throw new Error(
+    throw new TerrawmsError(
+      'conflict',
       `${name} is not empty, and was left as it is. Copy to a new file, database or ?schema=, or give --replace to replace all that it holds.`,
     );
   }
@@ -159,7 +162,8 @@ async function checkTarget(source: Database, target: Database, { replace }: Copy
     dialect.name === 'sqlite' ? realpathSync(name) : name,
   );
   if (from === to)
-    throw new Error(
+    throw new TerrawmsError(
+      'invalid-option',
       `${target.name} would be copied onto itself. Name the store to read with --store, and the other with --to.`,
     );
   if (!replace) return refuseUnlessEmpty(target, target.name);

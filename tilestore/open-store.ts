@@ -1,3 +1,4 @@
+import { TerrawmsError } from '../runtime/errors.js';
 import { ForeignReplicaError, StoreUnavailableError } from './errors.js';
 import type { Access, Database } from './sql/database.js';
 import { migrate, schemaState } from './sql/migrations.js';
@@ -19,7 +20,10 @@ async function connect(location: string, access: Access, queryTimeoutMs?: number
   }
   // Never echoed: it may hold a password.
   if (/^[a-z][\w+:-]+:\/|:\/\/|(^|\/\/)[^/\\]{2,}:[^/]*@|^$|\bpassword=/i.test(location)) {
-    throw new Error('A store is the path of a SQLite file, or a URL like postgres://user@host/database.');
+    throw new TerrawmsError(
+      'invalid-option',
+      'A store is the path of a SQLite file, or a URL like postgres://user@host/database.',
+    );
   }
   const { SqliteDatabase } = await import('./sqlite/sqlite-database.js');
   return new SqliteDatabase(location, access);
@@ -27,9 +31,11 @@ async function connect(location: string, access: Access, queryTimeoutMs?: number
 
 async function upgrade(location: string): Promise<void> {
   const database = await openDatabase(location, 'write').catch((error: Error) => {
-    throw new Error(
+    throw new TerrawmsError(
+      'store-unavailable',
       `The store is from an earlier release, and upgrading it failed. ${error.message} ` +
         'Run "terrawms layers" once as a user who may write to it.',
+      { cause: error },
     );
   });
   await database.close();
@@ -68,7 +74,7 @@ export async function withExistingDatabase<Result>(
   const database = await openDatabase(location, 'read');
   try {
     if (!(await database.hasTables()))
-      throw new Error(`There is no store at ${database.name}. Name one with --store.`);
+      throw new TerrawmsError('not-found', `There is no store at ${database.name}. Name one with --store.`);
     return await work(database);
   } finally {
     await database.close();
@@ -104,7 +110,10 @@ export async function openServedStore(
   warn: (message: string) => void = () => undefined,
 ): Promise<TileStore> {
   if (replicaUrls.length > 0 && ![location, ...replicaUrls].every(isPostgresUrl)) {
-    throw new Error('--replica needs postgres:// URLs, for the replicas and for --store.');
+    throw new TerrawmsError(
+      'invalid-option',
+      '--replica needs postgres:// URLs, for the replicas and for --store.',
+    );
   }
   const [primary, ...replicas] = await Promise.all(
     [location, ...replicaUrls].map((host) => connect(host, 'read', SERVER_QUERY_TIMEOUT_MS)),

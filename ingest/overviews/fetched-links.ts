@@ -1,9 +1,11 @@
 // The parts of linked files that overviews are drawn from. They are fetched while no lock is held.
+
 import { closeSync, writeFileSync } from 'node:fs';
 import type { TileAddress } from '../../geo/tile-grid.js';
 import type { Piece } from '../../raster/warp.js';
 import { releasePieces } from '../../render/decoded-tile.js';
 import { LinkedFileError, LinkedTiles } from '../../render/linked-tiles.js';
+import { TerrawmsError } from '../../runtime/errors.js';
 import { readBytes } from '../../sources/file-bytes.js';
 import { FetchedBytes, IN_MEMORY, type LinkBytes, type Shelf } from '../../sources/link/fetched-bytes.js';
 import type { Link } from '../../sources/link/link.js';
@@ -138,7 +140,8 @@ export class FetchedLinks {
     try {
       writeFileSync(descriptor, bytes);
     } catch (error) {
-      throw new Error(
+      throw new TerrawmsError(
+        'unwritable-file',
         `the temporary folder has no room for it (${(error as Error).message}). Set TMPDIR to another.`,
       );
     }

@@ -1,7 +1,10 @@
 import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { DatabaseSync } from '@photostructure/sqlite';
 import t from 'tap';
+import { TerrawmsError } from '../../runtime/errors.js';
+import { copyStore } from '../../tilestore/copy-store.js';
 import { openServedStore, openStore } from '../../tilestore/open-store.js';
+import { resultOf } from '../../tilestore/sqlite/result-codes.js';
 import { runSql, testBackupContract } from '../support/backup-contract.js';
 import { scratchPath } from '../support/scratch.js';
 import { addSource, sourceOf, testStoreContract } from '../support/store-contract.js';
@@ -88,4 +91,30 @@ t.test('a store of the first format is upgraded by whoever opens it', async (t) 
     INSERT INTO layer (name, name_key, title) VALUES ('Old', 'old', 'Old')`);
   t.same(await namesIn(await openStore(path, 'read')), ['old']);
   t.same(new DatabaseSync(path).prepare('SELECT count(*) AS places FROM place').all(), [{ places: 0 }]);
+});
+
+t.test('errors tell their kind', async (t) => {
+  const kindOf = (promise) => promise.catch((error) => error instanceof TerrawmsError && error.kind);
+  const path = scratchPath('store.db');
+  t.equal(await kindOf(openStore('mysql://host/maps', 'read')), 'invalid-option');
+  t.equal(await kindOf(openStore(scratchPath('missing/store.db'), 'write')), 'store-unavailable');
+  t.equal(await kindOf(copyStore(path, scratchPath('copy.db'))), 'not-found');
+  await writeStore(path, 'one');
+  const other = scratchPath('other.db');
+  await writeStore(other, 'two');
+  t.equal(await kindOf(copyStore(path, other)), 'conflict');
+  const firstPageBytes = 4096;
+  writeFileSync(path, readFileSync(path).fill(0xff, firstPageBytes));
+  t.equal(await kindOf(openStore(path, 'read')), 'store-damaged');
+});
+
+t.test("SQLite's result is known whether or not the driver gives its code", async (t) => {
+  const path = scratchPath('store.db');
+  new DatabaseSync(path).exec('CREATE TABLE numbers (n)');
+  const statement = new DatabaseSync(path, { readOnly: true }).prepare('INSERT INTO numbers VALUES (1)');
+  for (const method of ['run', 'all']) {
+    const error = await (async () => statement[method]())().catch((thrown) => thrown);
+    t.equal(resultOf(error), 'SQLITE_READONLY', method);
+  }
+  t.equal(resultOf(new Error('database is locked')), undefined, 'not from SQLite');
 });

@@ -3,7 +3,7 @@ import { getDefaultAutoSelectFamilyAttemptTimeout, setDefaultAutoSelectFamilyAtt
 import { userInfo } from 'node:os';
 import pg from 'pg';
 import pgpass from 'pgpass';
-import { NO_PASSWORD } from './explain-error.js';
+import { NoPasswordError } from './explain-error.js';
 import type { LibpqParameters } from './libpq-parameters.js';
 import { tlsAttemptsOf } from './tls.js';
 
@@ -34,7 +34,7 @@ function loginName(): string | undefined {
 /** `pg` would read ~/.pgpass itself, but with a warning that it will stop doing so. */
 function passwordFromFile(connection: object = {}): Promise<string> {
   return new Promise((resolve, reject) =>
-    pgpass(connection, (password) => (password ? resolve(password) : reject(new Error(NO_PASSWORD)))),
+    pgpass(connection, (password) => (password ? resolve(password) : reject(new NoPasswordError()))),
   );
 }
 
@@ -47,6 +47,8 @@ function attemptsOf(parameters: LibpqParameters, port: number): pg.PoolConfig[] 
     return (isPlain ? [{ ssl: false }] : tlsAttemptsOf(parameters)).map((attempt) => ({ ...attempt, host }));
   });
 }
+
+// `pg` gives nothing but text for the failures that it finds itself. Only these two functions read that text.
 
 function lacksTls({ message }: Error): boolean {
   return message.includes('does not support SSL');

@@ -1,8 +1,12 @@
 import pg from 'pg';
 import { DamagedFileError, StoreUnavailableError } from '../errors.js';
-import { NO_CHANNEL_BINDING } from './tls.js';
+import { NoChannelBindingError } from './tls.js';
 
-export const NO_PASSWORD = 'there is no password';
+export class NoPasswordError extends Error {
+  constructor() {
+    super('there is no password');
+  }
+}
 
 /** By SQLSTATE or its class. These pass with time or with an operator's help, so a server keeps trying. */
 const ADVICE_BY_STATE: readonly (readonly [prefix: string, advice: string])[] = [
@@ -15,10 +19,10 @@ const ADVICE_BY_STATE: readonly (readonly [prefix: string, advice: string])[] = 
 ];
 
 function adviceFor(error: NodeJS.ErrnoException): string | undefined {
-  const { code = '', message } = error;
+  const { code = '' } = error;
   if (error instanceof pg.DatabaseError)
     return ADVICE_BY_STATE.find(([prefix]) => code.startsWith(prefix))?.[1];
-  if (message === NO_CHANNEL_BINDING)
+  if (error instanceof NoChannelBindingError)
     return 'channel_binding=require needs TLS and a SCRAM password. Set those up, or leave it out.';
   if (/CERT|SIGNATURE/.test(code))
     return "Use the host name that is in the server's certificate, and name its authority's certificate with sslrootcert.";
@@ -28,7 +32,7 @@ function adviceFor(error: NodeJS.ErrnoException): string | undefined {
 /** An error that the operator can do something about, with advice. Any other comes back as it is. */
 export function explainError(cause: unknown, databaseName: string): unknown {
   const { code, message } = cause as NodeJS.ErrnoException;
-  if (message === NO_PASSWORD)
+  if (cause instanceof NoPasswordError)
     return new StoreUnavailableError(`The database ${databaseName} wants a password. Set PGPASSWORD.`, {
       cause,
     });

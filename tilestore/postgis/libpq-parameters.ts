@@ -1,8 +1,10 @@
 // Reads a store's URL, the service file and the PG* variables as psql does (PostgreSQL's manual, "Connection Strings").
+
 import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
+import { TerrawmsError } from '../../runtime/errors.js';
 
 export const DEFAULT_SCHEMA = 'terrawms';
 
@@ -51,7 +53,10 @@ const REFUSALS: readonly (readonly [keyword: string, value: RegExp, advice: stri
 export function refusalOf(keyword: string, value: string, advice: string): Error {
   const variable = VARIABLE_BY_KEYWORD[keyword];
   const name = variable && process.env[variable] === value ? variable : keyword;
-  return new Error(`terrawms cannot connect to PostgreSQL with ${name}=${value}. ${advice}`);
+  return new TerrawmsError(
+    'invalid-option',
+    `terrawms cannot connect to PostgreSQL with ${name}=${value}. ${advice}`,
+  );
 }
 
 /** Where libpq looks for a user's own certificates. */
@@ -68,13 +73,14 @@ function withoutEmpty(pairs: readonly (readonly (string | undefined)[])[]): Libp
 
 function parseUrl(text: string): URL {
   if (/^[^/]*\/\/([^/]*@)?[^/?@]*,[^/?@]*(\/[^@]*)?$/.test(text))
-    throw new Error(`The store's URL names several hosts. ${SEVERAL_HOSTS}`);
+    throw new TerrawmsError('invalid-option', `The store's URL names several hosts. ${SEVERAL_HOSTS}`);
   // libpq lets the host be empty after a user or before a port, and the URL standard does not.
   const withHost = text.replace(/^([^/]*\/\/(?:[^/]*@)?)(?=(:\d+)?(\/|\?|$))/, '$1%00');
   // A raw "#", "?" or "/" ends a password early, and the rest of it would be shown as a path.
   const url = URL.canParse(withHost) ? new URL(withHost) : undefined;
   if (url && !url.hash && !(url.pathname + url.search.split('=')[0]).includes('@')) return url;
-  throw new Error(
+  throw new TerrawmsError(
+    'invalid-option',
     "The store's URL is not valid. Write postgres://user:password@host:5432/database, with any of " +
       '/ ? # @ % in the password percent-encoded.',
   );

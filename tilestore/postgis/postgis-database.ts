@@ -1,5 +1,6 @@
 import type pg from 'pg';
 import format from 'pg-format';
+import { TerrawmsError } from '../../runtime/errors.js';
 import { StoreUnavailableError } from '../errors.js';
 import {
   type Access,
@@ -118,14 +119,18 @@ export class PostgisDatabase implements Database {
       "SELECT current_setting('server_version') AS version",
     );
     if (Number.parseInt(version, 10) < OLDEST_VERSION)
-      throw new Error(`${this.name} runs PostgreSQL ${version}. terrawms needs ${OLDEST_VERSION} or later.`);
+      throw new TerrawmsError(
+        'store-unavailable',
+        `${this.name} runs PostgreSQL ${version}. terrawms needs ${OLDEST_VERSION} or later.`,
+      );
     // Another store in the same database may be creating the extension too.
     await transaction.query("SELECT pg_advisory_xact_lock(hashtext('terrawms'))");
     try {
       await transaction.runScript('CREATE EXTENSION IF NOT EXISTS postgis SCHEMA public');
     } catch (error) {
       const { message } = ((error as Error).cause ?? error) as Error;
-      throw new Error(
+      throw new TerrawmsError(
+        'store-unavailable',
         `The database ${this.name} lacks the PostGIS extension, and it could not be added: ${message}. ` +
           'Install PostGIS on the database server, then have a superuser run "CREATE EXTENSION postgis" in this database.',
       );

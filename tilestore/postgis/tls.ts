@@ -87,14 +87,18 @@ function tlsOptionsOf(parameters: LibpqParameters, mode: string): ConnectionOpti
   };
 }
 
-export const NO_CHANNEL_BINDING = 'the server offers no channel binding';
+export class NoChannelBindingError extends Error {
+  constructor() {
+    super('the server offers no channel binding');
+  }
+}
 
 /** The driver binds a login to the TLS channel where it can. This client also hangs up where it cannot, before it sends a password. */
 class ChannelBoundClient extends pg.Client {
   constructor(config?: pg.ClientConfig) {
     super(config);
     const { connection } = this;
-    const hangUp = (): void => void connection.stream.destroy(new Error(NO_CHANNEL_BINDING));
+    const hangUp = (): void => void connection.stream.destroy(new NoChannelBindingError());
     let isBound = false;
     connection.on('authenticationCleartextPassword', hangUp).on('authenticationMD5Password', hangUp);
     connection.on(

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { TerrawmsError } from '../../runtime/errors.js';
 import type { Database, Sql } from './database.js';
 
 /** The files in order: the nth brings a store to schema version n. Released ones never change. */
@@ -21,7 +22,8 @@ export async function schemaState(database: Database): Promise<'missing' | 'old'
   const version = await readVersion(database);
   const latest = migrationFiles(database).length;
   if (version > latest) {
-    throw new Error(
+    throw new TerrawmsError(
+      'store-unavailable',
       `The store ${database.name} was written by a newer terrawms (format ${version}; this one reads up to ` +
         `${latest}). Upgrade terrawms to open it.`,
     );

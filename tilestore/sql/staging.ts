@@ -1,6 +1,8 @@
 // Writes pyramids that nothing reads yet, and tells whether the process that began one still runs.
+
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
+import { TerrawmsError } from '../../runtime/errors.js';
 import type { StagedPyramid, StagedTiles, StoredTile } from '../tile-store.js';
 import type { Database, Sql } from './database.js';
 import { insertTiles } from './tiles.js';
@@ -26,7 +28,8 @@ export function hasWriterEnded(writer: string, writtenAt: number): boolean {
 }
 
 function sweptAway(): Error {
-  return new Error(
+  return new TerrawmsError(
+    'conflict',
     'another command thought that this import had crashed, and deleted its tiles. Run it again.',
   );
 }

@@ -1,5 +1,7 @@
 // Lists every published pyramid, and reads all of one's tiles with their checks.
+
 import { tileKey } from '../../geo/tile-grid.js';
+import { TerrawmsError } from '../../runtime/errors.js';
 import { hasPyramid } from '../format-2.js';
 import type { Pyramid } from '../pyramid.js';
 import type { Source, StoredTile } from '../tile-store.js';
@@ -68,7 +70,8 @@ export async function roughTileCount(sql: Sql): Promise<number> {
 export async function refuseUnwritten(sql: Sql, storeName: string): Promise<void> {
   const rows = await sql.query('SELECT 1 FROM store WHERE revision > 0 OR EXISTS (SELECT 1 FROM place)');
   if (rows.length > 0) return;
-  throw new Error(
+  throw new TerrawmsError(
+    'not-found',
     `The store ${storeName} holds nothing. If it is a backup, the copy that made it did not finish.`,
   );
 }

@@ -1,5 +1,6 @@
 import type { Box } from '../../geo/box.js';
 import type { LevelNumber, TileAddress } from '../../geo/tile-grid.js';
+import { TerrawmsError } from '../../runtime/errors.js';
 import { checkLayerName, type Layer, type LayerFacts, layerKey, type Mosaic } from '../catalog.js';
 import type { Pyramid, PyramidTile, SourcePyramid } from '../pyramid.js';
 import type { LayerTarget, LayerWriter, NewSource, Source, StagedTiles } from '../tile-store.js';
@@ -170,7 +171,8 @@ class SqlLayerWriter extends SqlSourceFinder implements LayerWriter {
     const { stretch } = (await readLayerFacts(sql, this.target)) ?? {};
     this.target = { name: this.target.name };
     const layer = await readLayerFacts(sql, this.target);
-    if (layer?.isGroup) throw new Error(`${layer.name} has become a group, and was left as it is.`);
+    if (layer?.isGroup)
+      throw new TerrawmsError('conflict', `${layer.name} has become a group, and was left as it is.`);
     this.wasPublic = layer?.isPrivate === false;
     this.layerId = layer?.id ?? (await insertLayer(sql, this.target));
     await dropMosaicsOf(sql, this.layerId);

@@ -1,26 +1,25 @@
 // One connection to a SQLite file, which opens when it is first used, and words its errors.
+
 import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { DatabaseSync, type DatabaseSyncInstance, type StatementSyncInstance } from '@photostructure/sqlite';
+import { TerrawmsError } from '../../runtime/errors.js';
 import { DamagedFileError, StoreUnavailableError } from '../errors.js';
 import type { Access, SqlValue, Transaction } from '../sql/database.js';
+import { resultOf, type SqliteResult } from './result-codes.js';
 
 /** In WAL mode a reader waits only for moments, such as another process's recovery after a crash. */
 const BUSY_TIMEOUT_MS = 5000;
 
-// Errors are known by SQLite's own texts, since the driver drops the code of one that comes while rows are read.
-const BUSY = 'database is locked';
-const ADVICE: readonly (readonly [text: string, advice: string])[] = [
-  [BUSY, 'Try again.'],
-  [
-    'readonly database',
+const ADVICE_BY_RESULT: Readonly<Partial<Record<SqliteResult, string>>> = {
+  SQLITE_BUSY: 'Try again.',
+  SQLITE_READONLY:
     'Let this user write to the file, to its folder, and to any -wal and -shm files beside it.',
-  ],
-  ['disk I/O error', 'Check that the disk works and is not full, and run the command again.'],
-  ['disk is full', 'Free some disk space and run the command again.'],
-  ['unable to open', 'Check the permissions of the file and its folder.'],
-];
+  SQLITE_IOERR: 'Check that the disk works and is not full, and run the command again.',
+  SQLITE_FULL: 'Free some disk space and run the command again.',
+  SQLITE_CANTOPEN: 'Check the permissions of the file and its folder.',
+};
 
 function isWritable(path: string): boolean {
   try {
@@ -32,14 +31,18 @@ function isWritable(path: string): boolean {
 }
 
 export function cannotOpen(path: string, access: Access): Error {
-  return new Error(
+  return new TerrawmsError(
+    'store-unavailable',
     `Cannot open the store ${path}. Check that it is a file in a folder that exists, and that this ` +
       `user may ${access} it, or name another.`,
   );
 }
 
 export function notAStore(path: string): Error {
-  return new Error(`${path} is not a terrawms store. Name a store, or a new file.`);
+  return new TerrawmsError(
+    'store-unavailable',
+    `${path} is not a terrawms store. Name a store, or a new file.`,
+  );
 }
 
 /**
@@ -114,7 +117,7 @@ export class SqliteConnection implements Transaction {
         );
         return true;
       } catch (error) {
-        if ((error as Error).message.includes(BUSY)) return false;
+        if (resultOf(error) === 'SQLITE_BUSY') return false;
         throw error;
       } finally {
         connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
@@ -149,12 +152,12 @@ export class SqliteConnection implements Transaction {
   }
 
   private explain(error: unknown): unknown {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (code !== 'ERR_SQLITE_ERROR') return error;
-    if (message.includes('not a database')) return notAStore(this.name);
-    if (/image is malformed|malformed database schema|undersize RTree/.test(message))
-      return new DamagedFileError(this.name, message);
-    const advice = ADVICE.find(([text]) => message.includes(text))?.[1];
+    const result = resultOf(error);
+    if (!result) return error;
+    const { message } = error as Error;
+    if (result === 'SQLITE_NOTADB') return notAStore(this.name);
+    if (result === 'SQLITE_CORRUPT') return new DamagedFileError(this.name, message);
+    const advice = ADVICE_BY_RESULT[result];
     if (!advice) return error;
     return new StoreUnavailableError(`The store ${this.name} failed: ${message}. ${advice}`, {
       cause: error,
