@@ -1,9 +1,19 @@
-// What a store keeps of a linked file, besides its position. Stores hold it as JSON, so its shape is fixed.
+// What a store keeps of a linked file, besides its position. link-record.ts has the form that it is stored in.
 import { crc32 } from 'node:zlib';
 import type { ImageLevel } from '../../geo/tile-grid.js';
+import type { Relief } from '../colour/hillshade.js';
+import type { Colouring } from '../colour/paint.js';
 import type { RangeSource } from '../file-bytes.js';
 import type { ByteRange, FileIdentity } from '../remote/remote-file.js';
 import type { SourceImage } from '../source-image.js';
+import {
+  type ColouringRecord,
+  type LevelRecord,
+  type LinkRecord,
+  parseLinkRecord,
+  type ReliefRecord,
+  stringifyLinkRecord,
+} from './link-record.js';
 
 export interface LinkedLevel extends Omit<ImageLevel, 'number'> {
   /** The TIFF's image that it comes from: 0 is the full one, and the overviews follow from fine to coarse. */
@@ -29,17 +39,51 @@ export function headerChecksumOf(source: RangeSource, ranges: readonly ByteRange
   return ranges.reduce((checksum, range) => crc32(source.read(range), checksum), 0);
 }
 
-/** JSON has no NaN, no infinity and no typed array, all of which a colouring may hold. */
-export function writeLink(link: Link): string {
-  return JSON.stringify(link, (_key, value) => {
-    if (value instanceof Uint32Array) return [...value];
-    return typeof value === 'number' && !Number.isFinite(value) ? { number: String(value) } : value;
-  });
+/** A field that is added to the type stops the build here, until the record has a place for it. */
+type EveryFieldOf<Type> = Record<keyof Type, unknown>;
+
+function colouringRecordOf({ bands, alpha, table, ranges, nodata }: Colouring): ColouringRecord {
+  return {
+    bands,
+    alpha: alpha && { band: alpha.band, opaque: alpha.opaque, isPremultiplied: alpha.isPremultiplied },
+    table: table && [...table],
+    ranges: ranges?.map(({ low, high }) => ({ low, high })),
+    nodata,
+  } satisfies EveryFieldOf<Colouring>;
+}
+
+function reliefRecordOf({ band, nodata, metresPerSample, pixelToCrs }: Relief): ReliefRecord {
+  return { band, nodata, metresPerSample, pixelToCrs } satisfies EveryFieldOf<Relief>;
+}
+
+function levelRecordOf({ image, halvings, tileWidth, tileHeight, factors }: LinkedLevel): LevelRecord {
+  return { image, halvings, tileWidth, tileHeight, factors } satisfies EveryFieldOf<LinkedLevel>;
+}
+
+function lookRecordOf(look: Link['look']): LinkRecord['look'] {
+  if ('relief' in look) return { relief: reliefRecordOf(look.relief) };
+  return { colouring: colouringRecordOf(look.colouring) };
+}
+
+function lookOf(record: LinkRecord['look']): Link['look'] {
+  if ('relief' in record) return record;
+  const { table, ...colouring } = record.colouring;
+  return { colouring: table ? { ...colouring, table: Uint32Array.from(table) } : colouring };
+}
+
+export function writeLink({ address, identity, fill, header, levels, look }: Link): string {
+  const ranges = header.ranges.map(({ start, length }) => ({ start, length }));
+  return stringifyLinkRecord({
+    address,
+    identity: { size: identity.size, version: identity.version },
+    fill,
+    header: { ranges, checksum: header.checksum },
+    levels: levels.map(levelRecordOf),
+    look: lookRecordOf(look),
+  } satisfies EveryFieldOf<Link>);
 }
 
 export function readLink(json: string): Link {
-  return JSON.parse(json, (key, value) => {
-    if (key === 'table') return Uint32Array.from(value);
-    return typeof value?.number === 'string' ? Number(value.number) : value;
-  });
+  const record = parseLinkRecord(json);
+  return { ...record, look: lookOf(record.look) };
 }

@@ -1,6 +1,7 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { runSql } from '../support/backup-contract.js';
 import { roundTripsOf } from '../support/file-server.js';
 import { boxOf, linkableTiff, SRS, startHost } from '../support/linkable.js';
 import { addFiles, mapUrl, newStore, removeFile, serveStore } from '../support/map-server.js';
@@ -38,6 +39,20 @@ t.test('a linked file is drawn as a copied one is, at every zoom', async (t) => 
     t.ok(mean <= most, `${side} m in ${WIDTH} px: ${mean}`);
     t.ok(coloursOf(linked).length > 20);
   }
+});
+
+t.test('a link with no version, as format 3 stored it, is drawn and is not linked again', async (t) => {
+  const { store, address } = await linkedLayer(t);
+  await runSql(store.name, `UPDATE source SET link = json_remove(link, '$.version')`);
+  t.same(coloursOf(await (await serveStore(t, store)).map(CLOSE)), [RED]);
+  t.match(await addFiles(store, 'linked', [address], { link }), [{ status: 'already in' }]);
+});
+
+t.test('a link of a later version names its file, and says to upgrade', async (t) => {
+  const { store } = await linkedLayer(t);
+  await runSql(store.name, `UPDATE source SET link = json_set(link, '$.version', 2)`);
+  const { body } = await (await serveStore(t, store)).get(mapUrl(CLOSE));
+  t.match(body, /layer linked, file a\.tif.*link version 2.*Upgrade terrawms/);
 });
 
 t.test('a map waits for the header once, and then for one round trip', async (t) => {
