@@ -119,9 +119,18 @@ t.test("a catalogue gives each item's picture, name and date, page by page", asy
     remarks.push(line),
   );
   t.same(Object.fromEntries(entries), {
-    [`${host.url}/stac/a/TCI.tif`]: { names: { withItem: 'S2A_TCI.tif' }, date: '2021-06-30T23:10:00Z' },
-    [`${host.url}/stac/y.tif`]: { names: { own: 'y.tif', withItem: 'role_y.tif' }, date: undefined },
-    [`${host.url}/z.tif`]: { names: { own: 'z.tif', withItem: 'only_z.tif' }, date: undefined },
+    [`${host.url}/stac/a/TCI.tif`]: {
+      names: { withItem: 'S2A_TCI.tif', itemId: 'S2A' },
+      date: '2021-06-30T23:10:00Z',
+    },
+    [`${host.url}/stac/y.tif`]: {
+      names: { own: 'y.tif', withItem: 'role_y.tif', itemId: 'role' },
+      date: undefined,
+    },
+    [`${host.url}/z.tif`]: {
+      names: { own: 'z.tif', withItem: 'only_z.tif', itemId: 'only' },
+      date: undefined,
+    },
   });
   t.match(remarks, [/"bands" has no visual asset.*red, green/]);
 
