@@ -1,6 +1,6 @@
 import type { RangeSource } from '../file-bytes.js';
 import type { Patience } from '../remote/patience.js';
-import { type ByteRange, changedError, type FileIdentity } from '../remote/remote-file.js';
+import { type ByteRange, ChangedFileError, type FileIdentity } from '../remote/remote-file.js';
 import { readRange } from './read-range.js';
 
 /** Sending this much costs less than another request. */
@@ -62,7 +62,7 @@ export class FetchedBytes implements LinkBytes {
       mergeRanges(missing).map(async (range) => {
         const { bytes, identity } = await readRange(this.address, range, this.patience, signal);
         if (identity.size !== this.identity.size || identity.version !== this.identity.version)
-          throw changedError();
+          throw new ChangedFileError();
         this.add(range.start, bytes);
       }),
     );

@@ -6,7 +6,7 @@ import { halveInto } from '../../raster/halve.js';
 import { readTiffImages, type TiffImage } from '../formats/tiff/open-tiff.js';
 import { PixelReader } from '../pixel-reader.js';
 import { COMMAND_PATIENCE } from '../remote/patience.js';
-import { changedError } from '../remote/remote-file.js';
+import { ChangedFileError } from '../remote/remote-file.js';
 import { decompressBlock } from '../samples/decompress.js';
 import { standaloneJpeg } from '../samples/image-blocks.js';
 import { blocksAcross, bytesPerRow } from '../samples/sample-grid.js';
@@ -31,7 +31,7 @@ export class LinkedFile {
   static async open(link: Link, fetched: LinkBytes, signal?: AbortSignal): Promise<LinkedFile> {
     const { ranges, checksum } = link.header;
     await fetched.fetch(ranges, signal);
-    if (headerChecksumOf(fetched, ranges) !== checksum) throw changedError();
+    if (headerChecksumOf(fetched, ranges) !== checksum) throw new ChangedFileError();
     return new LinkedFile(link, readTiffImages(fetched));
   }
 

@@ -10,7 +10,7 @@ import { ForeignFormatError, type RasterFile } from '../raster-file.js';
 import { holdsCredentials, isRemote, plainPathOf } from '../remote/address.js';
 import { RedirectError } from '../remote/http.js';
 import { COMMAND_PATIENCE } from '../remote/patience.js';
-import { type ByteRange, changedError, isWebPage } from '../remote/remote-file.js';
+import { type ByteRange, ChangedFileError, isWebPage, NoRangesError } from '../remote/remote-file.js';
 import { findSidecars } from '../sidecars/find-sidecars.js';
 import { FetchedBytes, mergeRanges } from './fetched-bytes.js';
 import { headerChecksumOf, type Link, type LinkedLevel } from './link.js';
@@ -59,8 +59,8 @@ export async function fetchFirstBytes(path: string): Promise<FetchedBytes> {
         'Link that address, or import it without --link.',
       );
     // Only an empty file has no first byte.
-    if (error.message === changedError().message) throw new Error('the file is empty.');
-    throw error.message.includes('Range') ? linkRefusal('its server does not support Range requests') : error;
+    if (error instanceof ChangedFileError) throw new Error('the file is empty.');
+    throw error instanceof NoRangesError ? linkRefusal('its server does not support Range requests') : error;
   });
   const fetched = new FetchedBytes(address, identity, COMMAND_PATIENCE);
   fetched.add(0, bytes);

@@ -3,7 +3,13 @@ import { constants, open } from 'node:fs/promises';
 import { isRemote, isS3 } from '../remote/address.js';
 import { getHttp } from '../remote/http.js';
 import type { Patience } from '../remote/patience.js';
-import { type ByteRange, type FileIdentity, identityOf, UnreadableFileError } from '../remote/remote-file.js';
+import {
+  type ByteRange,
+  type FileIdentity,
+  identityOf,
+  NoRangesError,
+  UnreadableFileError,
+} from '../remote/remote-file.js';
 import { type Attempt, withRetries } from '../remote/retries.js';
 
 export interface RangeRead {
@@ -46,7 +52,7 @@ async function readRemote(address: string, range: ByteRange, { signal, heard }: 
     answer.status !== 206 ||
     !answer.header('content-range')?.startsWith(`bytes ${range.start}-${range.start + length - 1}/`)
   )
-    throw new UnreadableFileError('its server does not support Range requests.', { mayBeStray: true });
+    throw new NoRangesError();
   const bytes = Buffer.allocUnsafeSlow(length);
   let received = 0;
   for await (const chunk of answer.body) {

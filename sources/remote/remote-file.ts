@@ -1,4 +1,5 @@
 // What HTTP and S3 have in common.
+import { TerrawmsError } from '../../runtime/errors.js';
 
 export interface ByteRange {
   readonly start: number;
@@ -28,7 +29,7 @@ export interface RemoteRequest {
 }
 
 /** Its message is a clause to follow the file's name. It holds no address, so a client may see it. */
-export class UnreadableFileError extends Error {
+export class UnreadableFileError extends TerrawmsError {
   /** Set if trying again may help. */
   readonly retryAfterMs: number | undefined;
   /** True for a fault that is most likely lasting, but that a cache or a proxy may also show once. */
@@ -48,7 +49,7 @@ export class UnreadableFileError extends Error {
       cause?: unknown;
     } = {},
   ) {
-    super(message, { cause: details.cause });
+    super('unreadable-file', message, { cause: details.cause });
     this.retryAfterMs = details.retryAfterMs;
     this.mayBeStray = details.mayBeStray ?? false;
     this.isMissing = details.isMissing ?? false;
@@ -56,8 +57,16 @@ export class UnreadableFileError extends Error {
   }
 }
 
-export function changedError(): UnreadableFileError {
-  return new UnreadableFileError('it has changed since it was linked. Link it again.', { isBroken: true });
+export class ChangedFileError extends UnreadableFileError {
+  constructor() {
+    super('it has changed since it was linked. Link it again.', { isBroken: true });
+  }
+}
+
+export class NoRangesError extends UnreadableFileError {
+  constructor() {
+    super('its server does not support Range requests.', { mayBeStray: true });
+  }
 }
 
 export function isWebPage(head: Buffer): boolean {
@@ -80,7 +89,7 @@ export function errorOfStatus(
   code?: string,
 ): UnreadableFileError {
   const shown = code ? `status ${status}, ${code}` : `status ${status}`;
-  if (status === 416) return changedError();
+  if (status === 416) return new ChangedFileError();
   if (status === 404 || status === 410)
     return new UnreadableFileError(`there is no such file (${shown}).`, { isMissing: true, isBroken: true });
   // A bucket that may not be listed also says this of a file that is not there.
