@@ -1,11 +1,14 @@
 // Fills a store with a great many small files, through the importer's parts but without a transaction for each.
 import { applyAffine } from '../geo/affine.js';
 import { topLevelOfImage } from '../geo/tile-grid.js';
+import { withIdentifiedInput } from '../ingest/identify-input.js';
 import { ImageryEditor } from '../ingest/imagery-editor.js';
-import { withInput } from '../ingest/input.js';
+import { openSource } from '../ingest/open-source.js';
 import { cutBlock } from '../ingest/pyramid/cut-block.js';
 import { type StoredImage, storedImageOf } from '../ingest/pyramid/stored-image.js';
 import { findScenePosition } from '../ingest/scene-position.js';
+import { diskInput } from '../sources/inputs/input.js';
+import { ReadContext } from '../sources/read-context.js';
 import { openStore } from '../tilestore/open-store.js';
 import { stageTiles } from '../tilestore/sql/staging.js';
 import type { NewSource, Source, StagedTiles } from '../tilestore/tile-store.js';
@@ -33,7 +36,10 @@ export async function writeChipStore(
   side: number,
 ): Promise<void> {
   const options = { srs: SCENE_SRS };
-  const opened = await withInput(path, { options }, (input) => input.open(undefined));
+  const context = new ReadContext();
+  const opened = await withIdentifiedInput(diskInput(path), options, context, (identified) =>
+    openSource(identified, options, context),
+  );
   const whole = storedImageOf(opened.image);
   const store = await openStore(location, 'write');
   const root = { level: topLevelOfImage({ width: side, height: side }), x: 0, y: -1 };

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import { COMMAND_PATIENCE } from '../sources/remote/patience.js';
 import type { StoredLink } from '../tilestore/pyramid.js';
 import type { StoredPyramid } from '../tilestore/sql/stored-pyramids.js';
-import { counted, print } from './output.js';
+import { counted, print, printNote } from './output.js';
 import { Progress } from './progress.js';
 import { storeLocation } from './store-option.js';
 
@@ -28,7 +29,7 @@ async function countBrokenLinks(links: readonly [StoredPyramid, StoredLink][]): 
     const checks = links
       .slice(first, first + LINKS_AT_ONCE)
       .map(([{ layerName, source }, { address, text }]) =>
-        verifyLink(text).catch(({ message }: Error) => {
+        verifyLink(text, { ...COMMAND_PATIENCE, onLongWait: printNote }).catch(({ message }: Error) => {
           broken++;
           progress.clear();
           print(

@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { diskInput } from '../sources/inputs/input.js';
 import { print } from './output.js';
 import { addServeOptions, serverConfigOf } from './serve/options.js';
 import { tidyUpOnSignals } from './signals.js';
@@ -28,7 +29,7 @@ async function importSample(location: string, folder: string): Promise<void> {
     }
     const jobs = sample.map(({ name, title, abstract, srs, files, lossless, timeUnit }) => ({
       layerName: name,
-      paths: files,
+      inputs: files.map(diskInput),
       options: { srs, lossless },
       settings: { title, abstract },
       timeUnit,

@@ -1,5 +1,7 @@
 // Finds and edits a layer that a command names.
+
 import type { ImageryEdit } from '../ingest/imagery-editor.js';
+import { COMMAND_PATIENCE } from '../sources/remote/patience.js';
 import { type Catalog, describeLayerNames, findLayer, type Layer } from '../tilestore/catalog.js';
 import { withYearLayers } from '../tilestore/time/year-layers.js';
 import { printNote } from './output.js';
@@ -36,10 +38,13 @@ export function editLayer<Result>(
 ): Promise<Result> {
   return withStore(location, 'write', async (store) => {
     const { ImageryEditor } = await import('../ingest/imagery-editor.js');
-    const result = await new ImageryEditor(store).edit({ name }, (edit) => {
-      if (!edit.writer.before) throw new Error(`Layer ${name} has just been removed.`);
-      return work(edit);
-    });
+    const result = await new ImageryEditor(store, { ...COMMAND_PATIENCE, onLongWait: printNote }).edit(
+      { name },
+      (edit) => {
+        if (!edit.writer.before) throw new Error(`Layer ${name} has just been removed.`);
+        return work(edit);
+      },
+    );
     const note = await store.sweepAfterChange();
     if (note) printNote(note);
     return result;

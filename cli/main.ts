@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { VERSION } from '../server/version.js';
-import { onLongWait } from '../sources/remote/hosts.js';
 import { addCheckCommand } from './check.js';
 import { addCopyCommand } from './copy.js';
 import { addDemoCommand } from './demo.js';
@@ -11,7 +10,7 @@ import { addImportCommand } from './import/command.js';
 import { addKeysCommand } from './keys/command.js';
 import { addLayersCommand } from './layers/command.js';
 import { addMapCommand } from './map/command.js';
-import { printable, printError, printNote } from './output.js';
+import { printable, printError } from './output.js';
 import { addPlacesCommand } from './places/command.js';
 import { addServeCommand } from './serve/command.js';
 import { obeySignalsAsProcessOne } from './signals.js';
@@ -46,7 +45,6 @@ for (const addCommand of [
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
 tidyEnvironment();
-onLongWait(printNote);
 obeySignalsAsProcessOne();
 
 try {

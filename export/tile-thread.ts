@@ -7,7 +7,6 @@ import { isEmpty } from '../raster/bitmap.js';
 import { PNG } from '../render/formats.js';
 import { findGridStyle } from '../render/grid/styles.js';
 import { Renderer } from '../render/renderer.js';
-import { onLongWait } from '../sources/remote/hosts.js';
 import { COMMAND_PATIENCE } from '../sources/remote/patience.js';
 import { findLayer } from '../tilestore/catalog.js';
 import { openStore } from '../tilestore/open-store.js';
@@ -38,11 +37,15 @@ export interface TileNotice {
   readonly notice: string;
 }
 
-onLongWait((notice) => parentPort?.postMessage({ notice } satisfies TileNotice));
+const onLongWait = (notice: string): void => parentPort?.postMessage({ notice } satisfies TileNotice);
 
 const recipe = workerData as TileRecipe;
 const store = await openStore(recipe.storeLocation, 'read');
-const renderer = new Renderer(store, CACHE_BYTES, { ...COMMAND_PATIENCE, waitsForUnknownHosts: true });
+const renderer = new Renderer(store, CACHE_BYTES, {
+  ...COMMAND_PATIENCE,
+  waitsForUnknownHosts: true,
+  onLongWait,
+});
 const catalog = withYearLayers(await store.readCatalog());
 const timeFilter = recipe.time === undefined ? undefined : parseTimeFilter(recipe.time);
 const layers = recipe.layerNames

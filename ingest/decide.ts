@@ -1,7 +1,9 @@
 // Says whether a file is skipped, added, or put in the place of another. It reads and writes nothing.
+import { TerrawmsError } from '../runtime/errors.js';
 import type { TimeUnit } from '../tilestore/catalog.js';
 import { checkRemovable } from '../tilestore/format-2.js';
 import type { Source } from '../tilestore/tile-store.js';
+import type { LaterFiles } from './later-files.js';
 import type { IncomingFile, Relatives } from './relatives.js';
 
 export type Decision =
@@ -16,10 +18,7 @@ export interface Rules {
   readonly timeUnit: TimeUnit | null;
   /** The sources that this command has reported as being in the layer. They must still be there when it ends. */
   readonly reported: Pick<ReadonlySet<number>, 'has'>;
-  /** True if a file after the one at this index may replace a source of this name. */
-  isNamedLater(name: string, index: number): boolean;
-  /** True if the source's item is not known, and may be one that comes after this index. */
-  mayBeLaterItem(source: Source, index: number): boolean;
+  readonly laterFiles: LaterFiles;
 }
 
 /** The one source that --update would replace. It throws rather than guess. */
@@ -29,13 +28,15 @@ function outdatedAmong(namesakes: readonly Source[], file: IncomingFile, rules: 
   const dates = new Set(namesakes.flatMap(({ captureDate }) => captureDate ?? []));
   if (dates.size > 1 && (!rules.timeUnit || !file.source?.captureDate)) {
     const first = rules.timeUnit ? '' : 'Give the layer time with --time. ';
-    throw new Error(
+    throw new TerrawmsError(
+      'conflict',
       `the layer has files of this name for ${[...dates].join(', ')}. ${first}Say which one to replace with --date.`,
     );
   }
   if (namesakes.length > 1) {
     const ids = namesakes.map(({ id }) => id).join(', ');
-    throw new Error(
+    throw new TerrawmsError(
+      'conflict',
       `the layer has ${namesakes.length} files of this name (ids ${ids}), so --update cannot tell which to replace. ` +
         `Remove all but one with "terrawms sources remove ${rules.layerName} ID".`,
     );
@@ -61,12 +62,12 @@ function decideUpdate(file: IncomingFile, relatives: Relatives, rules: Rules): D
     return decideAddition(relatives, rules);
   // The old version must go, even if the new one is there too, beneath it or under another name.
   const replaceable = relatives.namesakes.filter(
-    (source) => !rules.reported.has(source.id) && !rules.mayBeLaterItem(source, file.index),
+    (source) => !rules.reported.has(source.id) && !rules.laterFiles.mayInclude(source, file),
   );
   const outdated = outdatedAmong(replaceable, file, rules);
   if (outdated) return { action: 'replace', source: outdated, sharing: 'name' };
   const lastingTwin = file.twins.find(
-    ({ id, name }) => rules.reported.has(id) || !rules.isNamedLater(name, file.index),
+    (twin) => rules.reported.has(twin.id) || !rules.laterFiles.mayReplace(twin, file),
   );
   if (lastingTwin) return { action: 'skip', source: lastingTwin };
   return decideAddition(relatives, rules);

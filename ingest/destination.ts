@@ -1,3 +1,4 @@
+import { TerrawmsError } from '../runtime/errors.js';
 import type { Stretch } from '../sources/source-options.js';
 import type { LayerFacts } from '../tilestore/catalog.js';
 import type { LayerTarget, NewSource, Source, SourceFinder, StagedTiles } from '../tilestore/tile-store.js';
@@ -35,7 +36,8 @@ export interface Destination {
 
 export function refuseGroup(layer: LayerFacts | undefined): void {
   if (!layer?.isGroup) return;
-  throw new Error(
+  throw new TerrawmsError(
+    'conflict',
     `${layer.name} is a group, which holds no imagery of its own. Name another layer with --layer.`,
   );
 }

@@ -1,3 +1,4 @@
+import { COMMAND_PATIENCE, type Patience } from '../sources/remote/patience.js';
 import type { LayerTarget, LayerWriter, Source, TileStore } from '../tilestore/tile-store.js';
 import { FetchedLinks } from './overviews/fetched-links.js';
 import { redrawOverviews } from './overviews/redraw.js';
@@ -15,7 +16,8 @@ class LinksMissingError extends Error {}
 export class ImageryEditor {
   constructor(
     private readonly store: TileStore,
-    readonly links: FetchedLinks = new FetchedLinks(),
+    private readonly patience: Patience = COMMAND_PATIENCE,
+    readonly links: FetchedLinks = new FetchedLinks(patience),
   ) {}
 
   /**
@@ -32,6 +34,7 @@ export class ImageryEditor {
               writer,
               redraw: (changed) => redrawOverviews(writer, changed, linkedTiles),
             });
+            this.patience.signal?.throwIfAborted();
             if (linkedTiles.missed.length > 0) throw new LinksMissingError();
             return result;
           });

@@ -1,33 +1,26 @@
 // Imports one file: decides whether it is needed, prepares its tiles with no lock held, and commits it.
-import type { NewSource, Source, SourceFinder, StagedTiles, TileStore } from '../tilestore/tile-store.js';
+import type { ReadContext } from '../sources/read-context.js';
+import type { Source, SourceFinder, StagedTiles, TileStore } from '../tilestore/tile-store.js';
+import type { CommandFile } from './command-files.js';
 import { type Destination, refuseGroup } from './destination.js';
-import type { FileNames } from './file-names.js';
 import type { ImageryEdit, ImageryEditor } from './imagery-editor.js';
-import type { FileOutcome, ImportObserver } from './import-job.js';
-import type { Input } from './input.js';
+import type { FileOptions, FileOutcome, ImportObserver } from './import-job.js';
 import type { LayerStretch } from './layer-stretch.js';
-import type { OpenSource } from './open-source.js';
+import { type IdentifiedInput, type OpenSource, openSource } from './open-source.js';
 import { cutSource } from './pyramid/cut-source.js';
 import type { CutterPool } from './pyramid/cutter-pool.js';
 import { findTwins, type IncomingFile } from './relatives.js';
 
-/** What the files of one import share. */
-export interface ImportContext {
+/** What the files of one layer's import share. */
+export interface ImportTools {
   readonly store: TileStore;
   readonly editor: ImageryEditor;
   readonly destination: Destination;
+  readonly options: FileOptions;
+  readonly context: ReadContext;
   readonly stretch: LayerStretch;
   readonly pool: CutterPool;
   readonly observer: ImportObserver;
-}
-
-export interface FileTask {
-  readonly input: Input;
-  readonly names: FileNames;
-  /** Among the command's files. */
-  readonly index: number;
-  /** Settles when the files before it are in. */
-  readonly turn: Promise<unknown>;
 }
 
 /** The layer changed while the file was being prepared, so it must be looked at again. */
@@ -35,9 +28,12 @@ const START_AGAIN = undefined;
 type Attempt = FileOutcome | typeof START_AGAIN;
 
 export class FileImport {
+  /** `turn` settles when the files before this one are in. */
   constructor(
-    private readonly context: ImportContext,
-    private readonly task: FileTask,
+    private readonly tools: ImportTools,
+    private readonly file: CommandFile,
+    private readonly identified: IdentifiedInput,
+    private readonly turn: Promise<unknown>,
   ) {}
 
   async run(): Promise<FileOutcome> {
@@ -48,11 +44,11 @@ export class FileImport {
   }
 
   private async attempt(): Promise<Attempt> {
-    const { stretch } = this.context;
+    const { stretch, options, context } = this.tools;
     // The file's bytes are compared first, since opening it can mean downloading it.
     const skippedUnopened = await this.skipIfNeedless();
     if (skippedUnopened) return skippedUnopened;
-    const opened = await this.task.input.open(stretch.value);
+    const opened = await openSource(this.identified, { ...options, layerStretch: stretch.value }, context);
     try {
       const skipped = await this.skipIfNeedless(opened);
       if (skipped) return skipped;
@@ -64,53 +60,47 @@ export class FileImport {
     }
   }
 
-  private newSourceOf({ source }: OpenSource): NewSource {
-    const { name, catalogueNames } = this.task.names;
-    return { ...source, name, itemId: catalogueNames?.itemId };
-  }
-
   private async lookUp(finder: SourceFinder, opened?: OpenSource): Promise<IncomingFile> {
-    const { input, names, index } = this.task;
-    const twins = await findTwins(finder, input.fingerprint, opened?.source.imageHash);
-    const source = opened && this.newSourceOf(opened);
-    return { ...names, index, twins, source };
+    const twins = await findTwins(finder, this.identified.fingerprint, opened?.source.imageHash);
+    const source = opened && { ...opened.source, name: this.file.name };
+    return { ...this.file, twins, source };
   }
 
   private async skipIfNeedless(opened?: OpenSource): Promise<FileOutcome | undefined> {
-    const { store, destination } = this.context;
+    const { store, destination } = this.tools;
     const finder = store.finderOf(destination.target);
     // An earlier file of the command may yet replace the twin. So only the answer at this file's turn counts.
     const hasTwins = (await this.lookUp(finder, opened)).twins.length > 0;
-    if (hasTwins) await this.task.turn;
+    if (hasTwins) await this.turn;
     const file = await this.lookUp(finder, opened);
     const decision = await destination.decide(finder, file);
     if (!hasTwins || decision.action !== 'skip') return undefined;
     const { source } = decision;
     await this.refreshContentHash(source);
     const wasUnfinished = await destination.keep(source, file);
-    return { path: this.task.input.path, status: wasUnfinished ? 'resumed' : 'already in', source };
+    return { input: this.file.input, status: wasUnfinished ? 'resumed' : 'already in', source };
   }
 
   /** If a sidecar has changed in a way that does not matter, the file need not be opened next time. */
   private async refreshContentHash(source: Source): Promise<void> {
-    const { store, destination } = this.context;
-    const { contentHashes } = this.task.input.fingerprint;
-    if (contentHashes.includes(source.contentHash) || source.name !== this.task.names.name) return;
+    const { store, destination } = this.tools;
+    const { contentHashes } = this.identified.fingerprint;
+    if (contentHashes.includes(source.contentHash) || source.name !== this.file.name) return;
     const contentHash = contentHashes[0];
     await store.writeLayer(destination.target, (writer) => writer.updateSource(source, { contentHash }));
   }
 
   private async cutAndCommit(opened: OpenSource): Promise<Attempt> {
-    const { store, pool, observer } = this.context;
-    const { path } = this.task.input;
+    const { store, pool, context, observer } = this.tools;
+    const { input } = this.file;
     const { image, source } = opened;
     const staged = store.stagePyramid();
     let outcome: Attempt;
     try {
-      const onProgress = (fraction: number): void => observer.onProgress?.(path, fraction);
-      await cutSource({ image, lossless: source.lossless, pool, staged, onProgress });
+      const onProgress = (fraction: number): void => observer.onProgress?.(input, fraction);
+      await cutSource({ image, lossless: source.lossless, pool, staged, signal: context.signal, onProgress });
       const tiles = await staged.finish();
-      if (!tiles) return { path, status: 'empty', notes: image.notes };
+      if (!tiles) return { input, status: 'empty', notes: image.notes };
       outcome = await this.commit(opened, tiles);
       return outcome;
     } finally {
@@ -120,10 +110,11 @@ export class FileImport {
   }
 
   private async commit(opened: OpenSource, tiles: StagedTiles | undefined): Promise<Attempt> {
-    const { editor, destination } = this.context;
-    await this.task.turn;
+    const { editor, destination } = this.tools;
+    await this.turn;
     const { link } = opened.source;
-    if (link && opened.fetched) editor.links.adopt(link.text, opened.fetched);
+    const { fetched } = this.identified;
+    if (link && fetched) editor.links.adopt(link.text, fetched);
     return editor.edit(destination.target, (edit) => this.publish(edit, opened, tiles));
   }
 
@@ -133,7 +124,7 @@ export class FileImport {
     opened: OpenSource,
     tiles: StagedTiles | undefined,
   ): Promise<Attempt> {
-    const { destination, stretch } = this.context;
+    const { destination, stretch } = this.tools;
     const { writer } = edit;
     refuseGroup(writer.before);
     stretch.follow(writer.before?.stretch);
@@ -143,8 +134,8 @@ export class FileImport {
     if (decision.action === 'skip') return START_AGAIN;
 
     if (opened.image.stretch) await writer.update({ stretch: opened.image.stretch });
-    const prepared = { ...file, source: this.newSourceOf(opened), tiles };
+    const prepared = { ...file, source: { ...opened.source, name: file.name }, tiles };
     const { source, notes } = await destination.add(edit, prepared, decision);
-    return { path: this.task.input.path, status: 'imported', source, notes: [...opened.notes, ...notes] };
+    return { input: this.file.input, status: 'imported', source, notes: [...opened.notes, ...notes] };
   }
 }

@@ -1,58 +1,74 @@
 // Imports the files of a command into one layer, in their order.
-import { shownAddress } from '../sources/remote/address.js';
+import { messageOf, TerrawmsError } from '../runtime/errors.js';
+import { ReadContext } from '../sources/read-context.js';
 import { checkLayerName } from '../tilestore/catalog.js';
 import { StoreUnavailableError } from '../tilestore/errors.js';
 import type { TileStore } from '../tilestore/tile-store.js';
 import { AddToLayer } from './add-to-layer.js';
+import { type CommandFile, nameFiles } from './command-files.js';
 import { refuseGroup } from './destination.js';
-import { nameFiles } from './file-names.js';
+import { withIdentifiedInput } from './identify-input.js';
 import { ImageryEditor } from './imagery-editor.js';
-import { FileImport, type FileTask, type ImportContext } from './import-file.js';
+import { FileImport, type ImportTools } from './import-file.js';
 import type { FileOutcome, ImportObserver, LayerImport } from './import-job.js';
-import { withInput } from './input.js';
 import { LayerStretch } from './layer-stretch.js';
 import { CutterPool } from './pyramid/cutter-pool.js';
 import { ReplaceLayer } from './replace-layer.js';
 import { reportOverlaps } from './report-overlaps.js';
 
+type Report = (file: CommandFile, outcome: FileOutcome) => void;
+
 /** A bad file fails alone. A store that fails would fail them all, so that ends the import. */
+function failureOf({ input }: CommandFile, cause: unknown): FileOutcome {
+  const message = messageOf(cause);
+  if (cause instanceof StoreUnavailableError)
+    throw new TerrawmsError(cause.kind, `${input.label} was not imported. ${message}`, { cause });
+  // The readers say what is wrong with a file in plain errors, as do the libraries beneath them.
+  const error =
+    cause instanceof TerrawmsError ? cause : new TerrawmsError('unreadable-file', message, { cause });
+  return { input, status: 'failed', error };
+}
+
+/** `turn` settles when the files before this one are in. */
 async function importFile(
-  context: ImportContext,
-  job: LayerImport,
-  task: Omit<FileTask, 'input'>,
-): Promise<FileOutcome> {
-  const path = job.paths[task.index];
+  tools: ImportTools,
+  file: CommandFile,
+  turn: Promise<void>,
+  report: Report,
+): Promise<void> {
+  const { options, context } = tools;
+  let outcome: FileOutcome;
   try {
-    return await withInput(path, job, (input) => new FileImport(context, { ...task, input }).run());
+    context.signal?.throwIfAborted();
+    outcome = await withIdentifiedInput(file.input, options, context, (identified) =>
+      new FileImport(tools, file, identified, turn).run(),
+    );
   } catch (cause) {
-    await task.turn;
-    if (cause instanceof StoreUnavailableError)
-      throw new Error(`${shownAddress(path)} was not imported. ${cause.message}`);
-    const error = cause instanceof Error ? cause : new Error(String(cause));
-    return { path, status: 'failed', error };
+    await turn;
+    context.signal?.throwIfAborted();
+    outcome = failureOf(file, cause);
   }
+  await turn;
+  report(file, outcome);
 }
 
 /** Files are committed and reported in order, but each is opened and cut while the one before it is finished. */
 async function importInOrder(
-  context: ImportContext,
-  job: LayerImport,
-  report: (outcome: FileOutcome, index: number) => void,
+  tools: ImportTools,
+  files: readonly CommandFile[],
+  report: Report,
 ): Promise<void> {
-  let last: Promise<void> = Promise.resolve();
+  let latest = Promise.resolve();
   try {
-    for (const [index, names] of nameFiles(job).entries()) {
-      const turn = last;
-      last = importFile(context, job, { names, index, turn }).then(async (outcome) => {
-        await turn;
-        report(outcome, index);
-      });
-      // It is awaited only in the next round.
-      last.catch(() => undefined);
-      await turn;
+    for (const file of files) {
+      const previous = latest;
+      latest = importFile(tools, file, previous, report);
+      // Its failure is thrown in the next round.
+      latest.catch(() => undefined);
+      await previous;
     }
   } finally {
-    await last;
+    await latest;
   }
 }
 
@@ -61,32 +77,38 @@ export async function importLayer(
   store: TileStore,
   job: LayerImport,
   observer: ImportObserver = {},
+  context: ReadContext = new ReadContext(),
 ): Promise<FileOutcome[]> {
-  checkLayerName(job.layerName);
-  refuseGroup(await store.readLayerFacts({ name: job.layerName }));
-  const editor = new ImageryEditor(store);
+  const { layerName, options } = job;
+  checkLayerName(layerName);
+  refuseGroup(await store.readLayerFacts({ name: layerName }));
+
+  const editor = new ImageryEditor(store, context.patience);
   const reported = new Map<number, number>();
   const destination = job.replace
-    ? new ReplaceLayer(store, editor, job, reported)
+    ? new ReplaceLayer(store, editor, job, reported, context)
     : new AddToLayer(store, editor, job, reported);
-  const stretch = new LayerStretch(job, await destination.begin());
+  const stretch = new LayerStretch(job, context, await destination.begin());
   await store.sweep();
 
   const outcomes: FileOutcome[] = [];
+  const report: Report = (file, outcome) => {
+    if ('source' in outcome && !reported.has(outcome.source.id)) reported.set(outcome.source.id, file.index);
+    outcomes.push(outcome);
+    observer.onFile?.(outcome);
+  };
   const pool = new CutterPool();
+  const tools = { store, editor, destination, options, context, stretch, pool, observer };
   try {
-    await importInOrder({ store, editor, destination, stretch, pool, observer }, job, (outcome, index) => {
-      if ('source' in outcome && !reported.has(outcome.source.id)) reported.set(outcome.source.id, index);
-      outcomes.push(outcome);
-      observer.onFile?.(outcome);
-    });
+    await importInOrder(tools, nameFiles(job.inputs), report);
   } finally {
     await pool.close();
   }
 
-  await destination.end(outcomes.some(({ status }) => status === 'failed'));
-  const note = await store.sweepAfterChange();
-  if (note) observer.onNote?.(note);
-  await reportOverlaps(store, editor.links, job.layerName, outcomes, observer);
+  const hasFailures = outcomes.some(({ status }) => status === 'failed');
+  await destination.end(hasFailures);
+  const sweepNote = await store.sweepAfterChange();
+  if (sweepNote) observer.onNote?.(sweepNote);
+  await reportOverlaps(store, editor.links, layerName, outcomes, observer);
   return outcomes;
 }

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { ReadContext } from '../sources/read-context.js';
 import type { SourceImage } from '../sources/source-image.js';
 import type { Stretch } from '../sources/source-options.js';
 import type { LayerImport } from './import-job.js';
@@ -11,14 +12,15 @@ export class LayerStretch {
   /** `value` is the layer's, or the one that it is about to get. */
   constructor(
     private readonly job: LayerImport,
+    private readonly context: ReadContext,
     public value: Stretch | undefined,
   ) {}
 
   /** The first file that needs a stretch has one chosen from all of the command's files. */
   async chooseIfNeeded(image: SourceImage): Promise<void> {
-    const { paths, options } = this.job;
-    if (!image.stretch || this.value || options.stretch || paths.length === 1) return;
-    this.shared ??= sharedStretchOf(paths, options);
+    const { inputs, options } = this.job;
+    if (!image.stretch || this.value || options.stretch || inputs.length === 1) return;
+    this.shared ??= sharedStretchOf(inputs, options, this.context);
     const shared = await this.shared;
     this.value ??= shared;
   }

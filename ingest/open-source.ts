@@ -1,19 +1,33 @@
+// Opens an input, and works out all that the store will record of it.
 import { captureDateOf } from '../sources/dates/capture-date.js';
+import { describeImage } from '../sources/describe-image.js';
+import type { Input } from '../sources/inputs/input.js';
+import type { LocalFile } from '../sources/inputs/local-files.js';
+import { describeLink } from '../sources/link/describe-link.js';
 import type { FetchedBytes } from '../sources/link/fetched-bytes.js';
-import { closeRasterFile } from '../sources/open-raster-file.js';
+import { writeLink } from '../sources/link/link.js';
+import { openLink } from '../sources/link/open-link.js';
+import { closeRasterFile, openRasterFile } from '../sources/open-raster-file.js';
 import type { RasterFile } from '../sources/raster-file.js';
+import type { ReadContext } from '../sources/read-context.js';
 import type { SourceImage } from '../sources/source-image.js';
+import type { SourceOptions } from '../sources/source-options.js';
 import type { NewSource } from '../tilestore/tile-store.js';
-import { type FileOptions, type Fingerprint, imageHashOf } from './fingerprint.js';
+import { type Fingerprint, imageHashOf, type SideDigests } from './fingerprint.js';
+import type { FileOptions } from './import-job.js';
 import { storedImageOf } from './pyramid/stored-image.js';
 import { findScenePosition } from './scene-position.js';
 
-/** What is known of a file before it is opened. */
-export interface InputFacts {
-  /** As the user gave it. */
-  readonly path: string;
-  readonly stacDate?: string;
+/** An input that can be compared with a layer's files, though it has not been opened. */
+export interface IdentifiedInput {
+  readonly input: Input;
+  readonly files: readonly LocalFile[];
   readonly fingerprint: Fingerprint;
+  readonly sideDigests: SideDigests;
+  /** Set for a file that is to be linked: what has been read of it. */
+  readonly fetched?: FetchedBytes;
+  /** Downloads the image, if that was put off. Returns the digests of its files. */
+  fetchImage(): Promise<readonly Buffer[]>;
 }
 
 /** A file that is ready to be cut, or to be linked. */
@@ -23,36 +37,66 @@ export interface OpenSource {
   readonly source: Omit<NewSource, 'name'>;
   /** One line for each guess. */
   readonly notes: readonly string[];
-  /** What has been read of a linked file. */
-  readonly fetched?: FetchedBytes;
   close(): void;
 }
 
-export function openSourceOf(
-  { path, stacDate, fingerprint }: InputFacts,
-  file: RasterFile,
-  image: SourceImage,
-  options: FileOptions,
-): OpenSource {
-  const found = options.date ? undefined : captureDateOf(path, file.metadata, stacDate);
-  const stored = storedImageOf(image);
-  const source = {
-    ...findScenePosition(stored),
-    width: stored.width,
-    height: stored.height,
-    crs: image.sourceCrs.description,
-    srsCode: image.srsCode ?? null,
-    captureDate: options.date ?? found?.date ?? null,
-    isDatedByPath: found?.isFromPath,
-    lossless: Boolean(options.lossless) || image.isLineArt,
-    contentHash: fingerprint.contentHashes[0],
-    optionsHash: fingerprint.optionsHash,
-    imageHash: imageHashOf(fingerprint, image),
-  };
-  return {
-    image,
-    source,
-    notes: [...image.notes, ...(found ? [found.note] : [])],
-    close: () => closeRasterFile(file),
-  };
+type Options = FileOptions & SourceOptions;
+
+interface OpenImage extends Pick<NewSource, 'link'> {
+  readonly file: RasterFile;
+  readonly image: SourceImage;
+}
+
+async function openImage(
+  { files, fetched }: IdentifiedInput,
+  options: Options,
+  context: ReadContext,
+): Promise<OpenImage> {
+  if (fetched) {
+    const file = await openLink(fetched, files[0]);
+    const image = await describeLink(file, options, context);
+    const text = writeLink({ ...file.link, look: image.look });
+    return { file, image, link: { address: file.link.address, text } };
+  }
+  const file = await openRasterFile(files, context.signal);
+  try {
+    return { file, image: await describeImage(file, options, context) };
+  } catch (error) {
+    closeRasterFile(file);
+    throw error;
+  }
+}
+
+export async function openSource(
+  identified: IdentifiedInput,
+  options: Options,
+  context: ReadContext,
+): Promise<OpenSource> {
+  const { input, fingerprint, sideDigests } = identified;
+  const imageDigests = await identified.fetchImage();
+  const { file, image, link } = await openImage(identified, options, context);
+  try {
+    const foundDate = options.date ? undefined : captureDateOf(input, file.metadata);
+    const stored = storedImageOf(image);
+    const source = {
+      ...findScenePosition(stored),
+      width: stored.width,
+      height: stored.height,
+      crs: image.sourceCrs.description,
+      srsCode: image.srsCode ?? null,
+      link,
+      itemId: input.item?.names.itemId,
+      captureDate: options.date ?? foundDate?.date ?? null,
+      isDatedByPath: foundDate?.isFromPath,
+      lossless: Boolean(options.lossless) || image.isLineArt,
+      contentHash: fingerprint.contentHashes[0],
+      optionsHash: fingerprint.optionsHash,
+      imageHash: imageHashOf(imageDigests, sideDigests, image),
+    };
+    const notes = foundDate ? [...image.notes, foundDate.note] : image.notes;
+    return { image, source, notes, close: () => closeRasterFile(file) };
+  } catch (error) {
+    closeRasterFile(file);
+    throw error;
+  }
 }

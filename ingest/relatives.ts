@@ -4,13 +4,10 @@ import type { TimeUnit } from '../tilestore/catalog.js';
 import { byStacking } from '../tilestore/stacking.js';
 import type { NewSource, Source, SourceFinder } from '../tilestore/tile-store.js';
 import { periodOf } from '../tilestore/time/periods.js';
-import { type FileNames, namesOf } from './file-names.js';
+import { type CommandFile, namesOf } from './command-files.js';
 import type { Fingerprint } from './fingerprint.js';
 
-/** A file of the command. */
-export interface IncomingFile extends FileNames {
-  /** Among the command's files. */
-  readonly index: number;
+export interface IncomingFile extends CommandFile {
   /** The sources in the destination that are the same import of it. */
   readonly twins: readonly Source[];
   /** Undefined until the file is opened. */
@@ -45,12 +42,13 @@ function isOnSameGround(source: Source, file: Pick<Source, 'footprint'>): boolea
 /** Many items of a catalogue may share a file's name, so that name alone does not make a source the same file. */
 function isOfSameItem(
   source: Source,
-  { catalogueNames }: FileNames,
+  { input }: CommandFile,
   file: Pick<Source, 'footprint' | 'captureDate'>,
 ): boolean {
-  if (!catalogueNames) return true;
-  if (source.itemId) return source.itemId === catalogueNames.itemId;
-  if (source.name === catalogueNames.withItem) return true;
+  const names = input.item?.names;
+  if (!names) return true;
+  if (source.itemId) return source.itemId === names.itemId;
+  if (source.name === names.withItem) return true;
   const isOtherDate = source.captureDate && file.captureDate && source.captureDate !== file.captureDate;
   return !isOtherDate && isOnSameGround(source, file);
 }

@@ -1,11 +1,14 @@
+import { TerrawmsError } from '../runtime/errors.js';
+import type { ReadContext } from '../sources/read-context.js';
 import type { Stretch } from '../sources/source-options.js';
 import type { TimeUnit } from '../tilestore/catalog.js';
 import type { LayerTarget, Source, SourceFinder, TileStore } from '../tilestore/tile-store.js';
 import type { Decision } from './decide.js';
 import type { AddedSource, Destination, PreparedFile, ReportedSources } from './destination.js';
+import type { Fingerprint } from './fingerprint.js';
+import { withIdentifiedInput } from './identify-input.js';
 import type { ImageryEdit, ImageryEditor } from './imagery-editor.js';
 import { type LayerImport, timeUnitAfter } from './import-job.js';
-import { withInput } from './input.js';
 import { setTimeUnit } from './regroup.js';
 import type { IncomingFile } from './relatives.js';
 import { removeSources } from './remove-sources.js';
@@ -23,6 +26,7 @@ export class ReplaceLayer implements Destination {
     private readonly editor: ImageryEditor,
     private readonly job: LayerImport,
     private readonly reported: ReportedSources,
+    private readonly context: ReadContext,
   ) {
     this.target = { name: job.layerName, isReplacement: true };
   }
@@ -33,9 +37,7 @@ export class ReplaceLayer implements Destination {
     const unfinished = await this.store.readLayer(this.target);
     if (!unfinished?.stretch) return undefined;
     const [bottom] = (await this.store.listSources(unfinished)).sort((a, b) => a.position - b.position);
-    const first = await withInput(this.job.paths[0], this.job, async ({ fingerprint }) => fingerprint).catch(
-      () => undefined,
-    );
+    const first = await this.fingerprintOfFirst();
     if (first?.contentHashes.includes(bottom?.contentHash) && first.optionsHash === bottom.optionsHash)
       return unfinished.stretch;
     await this.store.writeLayer(this.target, (writer) => writer.remove());
@@ -67,7 +69,8 @@ export class ReplaceLayer implements Destination {
   async end(hasFailures: boolean): Promise<void> {
     const { layerName, settings = {} } = this.job;
     if (hasFailures || this.reported.size === 0) {
-      throw new Error(
+      throw new TerrawmsError(
+        'unreadable-file',
         `Layer ${layerName} was left as it was: --replace needs every file to be readable, and at least one to have ` +
           'imagery. Repair or leave out the files named above, and run the command again. It will not import the good files twice.',
       );
@@ -77,19 +80,33 @@ export class ReplaceLayer implements Destination {
       const { writer } = edit;
       await setTimeUnit(edit, timeUnit);
       const sources = await writer.listSources();
-      if (
-        sources.filter(({ id, position }) => this.reported.get(id) === position).length < this.reported.size
-      )
-        throw new Error(
+      const inPlace = sources.filter(({ id, position }) => this.reported.get(id) === position);
+      if (inPlace.length < this.reported.size)
+        throw new TerrawmsError(
+          'conflict',
           `Another command replaced or removed layer ${layerName} meanwhile. Run this one again.`,
         );
-      await removeSources(
-        edit,
-        sources.filter(({ id }) => !this.reported.has(id)),
-      );
+      const leftOver = sources.filter(({ id }) => !this.reported.has(id));
+      await removeSources(edit, leftOver);
       await writer.publishReplacement();
       await writer.update(settings);
     });
+  }
+
+  /** Undefined for a bad file, which is reported when its turn comes. */
+  private async fingerprintOfFirst(): Promise<Fingerprint | undefined> {
+    const { job, context } = this;
+    try {
+      return await withIdentifiedInput(
+        job.inputs[0],
+        job.options,
+        context,
+        async ({ fingerprint }) => fingerprint,
+      );
+    } catch {
+      context.signal?.throwIfAborted();
+      return undefined;
+    }
   }
 
   private async wantedTimeUnit(): Promise<TimeUnit | null> {

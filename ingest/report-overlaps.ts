@@ -18,10 +18,10 @@ export async function reportOverlaps(
   const added = imported.map(({ source }) => source);
   const periods = added.map(({ mosaic }) => mosaic.period);
   const mosaics = await store.readMosaics({ name: layerName }, periods);
-  for (const { path, source } of imported) {
+  for (const { input, source } of imported) {
     const share = await hiddenShareOf(store, source, mosaics, links.tiles()).catch(() => 0);
     links.trim();
-    if (share >= MOSTLY_HIDDEN) observer.onHidden?.(path, share);
+    if (share >= MOSTLY_HIDDEN) observer.onHidden?.(input, share);
   }
   const layer = await store.readLayerFacts({ name: layerName });
   if (!layer || layer.timeUnit) return;

@@ -3,13 +3,15 @@
 import type { ImageSize } from '../geo/tile-grid.js';
 import { valuesToStretch } from '../sources/colour/choose-colouring.js';
 import { stretchOf } from '../sources/colour/choose-stretch.js';
-import { withLocalFile, withLocalSidecars } from '../sources/inputs/local-file.js';
+import type { Input } from '../sources/inputs/input.js';
+import { withLocalFiles, withLocalSidecars } from '../sources/inputs/local-files.js';
 import { coarseVersionOf } from '../sources/link/describe-link.js';
 import { fetchFirstBytes, openLink } from '../sources/link/open-link.js';
 import { closeRasterFile, openRasterFile } from '../sources/open-raster-file.js';
 import type { RasterFile } from '../sources/raster-file.js';
+import type { ReadContext } from '../sources/read-context.js';
 import type { Stretch } from '../sources/source-options.js';
-import type { FileOptions } from './fingerprint.js';
+import type { FileOptions } from './import-job.js';
 
 /** Each file is summed up by evenly spaced quantiles: this many in all, but no fewer for each than finds its tails. */
 const QUANTILES = { inAll: 200_000, leastPerFile: 25 };
@@ -25,7 +27,12 @@ function quantilesOf(sorted: Float64Array, count: number): Float64Array {
   );
 }
 
-async function summaryOf(path: string, options: FileOptions, count: number): Promise<Summary | undefined> {
+async function summaryOf(
+  input: Input,
+  options: FileOptions,
+  context: ReadContext,
+  count: number,
+): Promise<Summary | undefined> {
   const summarise = async (
     surveyed: RasterFile,
     { width, height }: ImageSize,
@@ -34,28 +41,30 @@ async function summaryOf(path: string, options: FileOptions, count: number): Pro
     return values.length > 0 ? { quantiles: quantilesOf(values, count), pixels: width * height } : undefined;
   };
   if (options.link) {
-    const fetched = await fetchFirstBytes(path);
-    return withLocalSidecars(path, async (localPath) => {
-      const file = await openLink(fetched, localPath);
+    const fetched = await fetchFirstBytes(input, context.patience);
+    return withLocalSidecars(input, context, async (files) => {
+      const file = await openLink(fetched, files[0]);
       return summarise(coarseVersionOf(file), file.grid);
     });
   }
-  return withLocalFile(path, async (localPath) => {
-    const file = await openRasterFile(localPath);
+  return withLocalFiles(input, context, async (files) => {
+    const file = await openRasterFile(files, context.signal);
     return summarise(file, file.grid).finally(() => closeRasterFile(file));
   });
 }
 
 /** Each file counts by its size. Undefined if none needs a stretch. */
 export async function sharedStretchOf(
-  paths: readonly string[],
+  inputs: readonly Input[],
   options: FileOptions,
+  context: ReadContext,
 ): Promise<Stretch | undefined> {
-  const count = Math.max(Math.ceil(QUANTILES.inAll / paths.length), QUANTILES.leastPerFile);
+  const count = Math.max(Math.ceil(QUANTILES.inAll / inputs.length), QUANTILES.leastPerFile);
   const summaries: Summary[] = [];
-  for (const path of paths) {
+  for (const input of inputs) {
+    context.signal?.throwIfAborted();
     // A bad file is reported when its turn comes.
-    const summary = await summaryOf(path, options, count).catch(() => undefined);
+    const summary = await summaryOf(input, options, context, count).catch(() => undefined);
     if (summary) summaries.push(summary);
   }
   if (summaries.length === 0) return undefined;

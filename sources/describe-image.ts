@@ -1,4 +1,5 @@
 // Stage 2 of reading a source: from a RasterFile and the user's options to a SourceImage.
+
 import { applyAffine } from '../geo/affine.js';
 import { clipOf } from './clip/clip-outline.js';
 import { chooseCollar } from './collar/choose-collar.js';
@@ -7,6 +8,7 @@ import { chooseRelief } from './colour/choose-relief.js';
 import { findGeoreference } from './georeference/find-georeference.js';
 import { prefixErrors } from './prefix-errors.js';
 import type { RasterFile } from './raster-file.js';
+import type { ReadContext } from './read-context.js';
 import type { SourceImage } from './source-image.js';
 import type { SourceOptions } from './source-options.js';
 
@@ -17,6 +19,7 @@ import type { SourceOptions } from './source-options.js';
 export async function describeImage(
   file: RasterFile,
   options: SourceOptions,
+  context: ReadContext,
   surveyed: RasterFile = file,
 ): Promise<SourceImage> {
   const notes = [...file.notes];
@@ -26,12 +29,14 @@ export async function describeImage(
       'Some of its strips or tiles were never written and count as zeros; --nodata 0 leaves them out.',
     );
   }
-  const georeference = await findGeoreference(file, options, notes);
+  const georeference = await findGeoreference(file, options, context.datumGrids, notes);
   const { clip: clipOption } = options;
   const clip =
     clipOption === undefined
       ? undefined
-      : await prefixErrors(`--clip ${clipOption}`, () => clipOf(clipOption, georeference, grid));
+      : await prefixErrors(`--clip ${clipOption}`, () =>
+          clipOf(clipOption, georeference, grid, context.clipFiles),
+        );
   const { stretch, ...look } = options.hillshade
     ? { relief: await chooseRelief(surveyed, georeference, options, notes), stretch: undefined }
     : await chooseColouring(surveyed, options, notes);

@@ -1,4 +1,4 @@
-// Stage 1 of reading a source: from a path to a RasterFile.
+// Stage 1 of reading a source: from its files on the disk to a RasterFile.
 import { closeSync, fstatSync, openSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { readBytes } from './file-bytes.js';
@@ -7,14 +7,14 @@ import { stackBands } from './formats/stack-bands.js';
 import { isTiff } from './formats/tiff/directory.js';
 import { openTiff } from './formats/tiff/open-tiff.js';
 import { hasJpegMask, isPicture, readPngPalette, unpackPicture } from './formats/unpack-picture.js';
-import { partsOf } from './inputs/band-scenes.js';
 import { isOtherArchiveName } from './inputs/file-kinds.js';
+import type { LocalFile } from './inputs/local-files.js';
 import { prefixErrors } from './prefix-errors.js';
 import { type FileContents, ForeignFormatError, type RasterFile } from './raster-file.js';
 import { needsSpill } from './samples/block-store.js';
 import { nearestSample, type SampleGrid } from './samples/sample-grid.js';
 import { type AuxXml, parseAuxXml } from './sidecars/aux-xml.js';
-import { findSidecars, type SidecarPaths } from './sidecars/find-sidecars.js';
+import type { SidecarPaths } from './sidecars/find-sidecars.js';
 import { openTemporaryFile } from './temporary-file.js';
 import { readTextFile } from './text-file.js';
 
@@ -68,10 +68,15 @@ async function withSpill(grid: SampleGrid, descriptors: Set<number>): Promise<Sa
   };
 }
 
-async function openContents(path: string, descriptors: Set<number>, notes: string[]): Promise<FileContents> {
+async function openContents(
+  path: string,
+  descriptors: Set<number>,
+  notes: string[],
+  signal?: AbortSignal,
+): Promise<FileContents> {
   const contents = await openNatively(path, descriptors, notes).catch(async (error: unknown) => {
     if (!(error instanceof ForeignFormatError)) throw error;
-    const descriptor = await translateWithGdal(path, error.message);
+    const descriptor = await translateWithGdal(path, error.message, signal);
     descriptors.add(descriptor);
     notes.push('Read through gdal_translate.');
     const converted = await openTiff(descriptor, notes).catch((cause: Error) => {
@@ -129,12 +134,11 @@ export function closeRasterFile({ descriptors }: Pick<RasterFile, 'descriptors'>
   for (const descriptor of descriptors) closeSync(descriptor);
 }
 
-async function openOneFile(path: string): Promise<RasterFile> {
+async function openOneFile({ path, sidecars }: LocalFile, signal?: AbortSignal): Promise<RasterFile> {
   const descriptors = new Set<number>();
   const notes: string[] = [];
   try {
-    const contents = await openContents(path, descriptors, notes);
-    const sidecars = await findSidecars(path);
+    const contents = await openContents(path, descriptors, notes, signal);
     const { mask: maskPath } = sidecars;
     const aux = await readAux(sidecars);
     const mask =
@@ -154,13 +158,14 @@ async function openOneFile(path: string): Promise<RasterFile> {
 }
 
 /** A scene lies where its red band does. */
-async function openScene(path: string, parts: readonly string[]): Promise<RasterFile> {
+async function openScene(bands: readonly LocalFile[], signal?: AbortSignal): Promise<RasterFile> {
   const files: RasterFile[] = [];
   const descriptor = await openTemporaryFile('bands');
   const descriptors = new Set([descriptor]);
   try {
-    for (const part of parts) files.push(await prefixErrors(basename(part), () => openOneFile(part)));
-    return { ...files[0], mask: undefined, ...(await stackBands(files, descriptor)), path, descriptors };
+    for (const band of bands)
+      files.push(await prefixErrors(basename(band.path), () => openOneFile(band, signal)));
+    return { ...files[0], mask: undefined, ...(await stackBands(files, descriptor)), descriptors };
   } catch (error) {
     closeRasterFile({ descriptors });
     throw error;
@@ -170,7 +175,6 @@ async function openScene(path: string, parts: readonly string[]): Promise<Raster
 }
 
 /** Opens a raster of any format, with its sidecars. What it throws is a clause to follow the file's name. */
-export function openRasterFile(path: string): Promise<RasterFile> {
-  const parts = partsOf(path);
-  return parts.length > 1 ? openScene(path, parts) : openOneFile(path);
+export function openRasterFile(files: readonly LocalFile[], signal?: AbortSignal): Promise<RasterFile> {
+  return files.length > 1 ? openScene(files, signal) : openOneFile(files[0], signal);
 }

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { FileOptions } from '../../ingest/fingerprint.js';
+import type { FileOptions } from '../../ingest/import-job.js';
 import type { Stretch } from '../../sources/source-options.js';
 import { decimalNumber, parseDate, type TimeOption, timeOption, toNumber } from '../option-values.js';
 

@@ -1,6 +1,9 @@
+import { statSync } from 'node:fs';
 import type { FileOutcome, LayerImport } from '../../ingest/import-job.js';
 import { importLayer } from '../../ingest/import-layer.js';
-import { shownAddress } from '../../sources/remote/address.js';
+import type { Input } from '../../sources/inputs/input.js';
+import { ReadContext } from '../../sources/read-context.js';
+import { COMMAND_PATIENCE } from '../../sources/remote/patience.js';
 import { type Catalog, findLayer } from '../../tilestore/catalog.js';
 import { pyramidFactsOf } from '../../tilestore/format-2.js';
 import type { Source, TileStore } from '../../tilestore/tile-store.js';
@@ -10,7 +13,7 @@ import { Progress } from '../progress.js';
 import { readLayerTime, reportTime } from '../report-time.js';
 import { withStore } from '../store-option.js';
 import type { ImportOptions } from './options.js';
-import { layerNamesOf, planImport, refuseNamesakes, remark, statOf } from './plan-import.js';
+import { layerNamesOf, planImport, refuseNamesakes, remark } from './plan-import.js';
 
 /** For the progress of a scene, or of a file in an archive or at an address. */
 const USUAL_FILE_BYTES = 100e6;
@@ -35,10 +38,10 @@ function linesOf(outcome: Exclude<FileOutcome, { status: 'failed' }>): string[] 
   }
 }
 
-function reportHidden(path: string, share: number): void {
+function reportHidden(input: Input, share: number): void {
   const part = share > 0.99 ? 'all' : `about ${Math.round(share * 20) * 5}%`;
   remark(
-    path,
+    input,
     `Finer imagery in the layer hides ${part} of it. To see it, import it into another layer with --layer.`,
   );
 }
@@ -52,8 +55,8 @@ function reportOtherYear(added: Source, other: Source): void {
 }
 
 function report(outcome: FileOutcome): void {
-  if (outcome.status === 'failed') printError(`${shownAddress(outcome.path)}: ${outcome.error.message}`);
-  else for (const line of linesOf(outcome)) remark(outcome.path, line);
+  if (outcome.status === 'failed') printError(`${outcome.input.label}: ${outcome.error.message}`);
+  else for (const line of linesOf(outcome)) remark(outcome.input, line);
 }
 
 /** Counts of files. A usable one is in the store, whether or not it was before. */
@@ -63,33 +66,48 @@ export interface ImportTally {
 }
 
 /** Imports with a line for each file. */
-export async function runJobs(store: TileStore, jobs: readonly LayerImport[]): Promise<ImportTally> {
-  const bytesOf = (path: string): number => (statOf(path)?.size ?? USUAL_FILE_BYTES) + 1;
-  let totalBytes = jobs.flatMap((job) => job.paths).reduce((sum, path) => sum + bytesOf(path), 0);
+export async function runJobs(
+  store: TileStore,
+  jobs: readonly LayerImport[],
+  context?: ReadContext,
+): Promise<ImportTally> {
+  const bytesOf = ({ text }: Input): number => {
+    try {
+      return statSync(text).size + 1;
+    } catch {
+      return USUAL_FILE_BYTES;
+    }
+  };
+  let totalBytes = jobs.flatMap((job) => job.inputs).reduce((sum, input) => sum + bytesOf(input), 0);
   let doneBytes = 0;
-  const fractions = new Map<string, number>();
+  const fractions = new Map<Input, number>();
   const tally = { failed: 0, usable: 0 };
   const progress = new Progress();
   for (const job of jobs) {
     const before = await readLayerTime(store, job.layerName);
-    const outcomes = await importLayer(store, job, {
-      onProgress: (path, fraction) => {
-        fractions.set(path, fraction);
-        const begunBytes = [...fractions].reduce((sum, [begun, share]) => sum + share * bytesOf(begun), 0);
-        progress.update(Math.min((doneBytes + begunBytes) / totalBytes, 1));
+    const outcomes = await importLayer(
+      store,
+      job,
+      {
+        onProgress: (input, fraction) => {
+          fractions.set(input, fraction);
+          const begunBytes = [...fractions].reduce((sum, [begun, share]) => sum + share * bytesOf(begun), 0);
+          progress.update(Math.min((doneBytes + begunBytes) / totalBytes, 1));
+        },
+        onNote: print,
+        onHidden: reportHidden,
+        onOtherYear: reportOtherYear,
+        onFile: (outcome) => {
+          fractions.delete(outcome.input);
+          // Skipped files take no time, and would make the estimate too hopeful.
+          if (outcome.status === 'imported') doneBytes += bytesOf(outcome.input);
+          else totalBytes -= bytesOf(outcome.input);
+          progress.clear();
+          report(outcome);
+        },
       },
-      onNote: print,
-      onHidden: reportHidden,
-      onOtherYear: reportOtherYear,
-      onFile: (outcome) => {
-        fractions.delete(outcome.path);
-        // Skipped files take no time, and would make the estimate too hopeful.
-        if (outcome.status === 'imported') doneBytes += bytesOf(outcome.path);
-        else totalBytes -= bytesOf(outcome.path);
-        progress.clear();
-        report(outcome);
-      },
-    }).finally(() => progress.clear());
+      context,
+    ).finally(() => progress.clear());
     const [imported, failed] = [['imported', 'resumed'], ['failed']].map(
       (statuses) => outcomes.filter(({ status }) => statuses.includes(status)).length,
     );
@@ -112,14 +130,15 @@ async function planAndRun(
   paths: readonly string[],
   options: ImportOptions,
 ): Promise<ImportTally> {
-  const jobs = await planImport(paths, options);
+  const context = new ReadContext({ ...COMMAND_PATIENCE, onLongWait: printNote });
+  const jobs = await planImport(paths, options, context);
   if (jobs.length > 1)
     print(`Importing into ${jobs.length} layers, one for each name. To join them into one, give --layer.`);
   if (options.update) {
     const catalog = await readCatalog(location);
     for (const job of jobs) refuseNamesakes(job, catalog);
   }
-  return withStore(location, 'write', (store) => runJobs(store, jobs));
+  return withStore(location, 'write', (store) => runJobs(store, jobs, context));
 }
 
 function publicLayersAmong(catalog: Catalog, names: readonly string[]): Set<string> {
@@ -133,7 +152,7 @@ async function runPrivately(
   paths: readonly string[],
   options: ImportOptions,
 ): Promise<ImportTally> {
-  const names = layerNamesOf(paths, options);
+  const names = await layerNamesOf(paths, options);
   const werePublic = publicLayersAmong(await readCatalog(location), names);
   try {
     return await planAndRun(location, paths, options);

@@ -11,7 +11,7 @@ import { COMMAND_PATIENCE } from '../../sources/remote/patience.js';
 import { type Layer, type Mosaic, mosaicsOf } from '../../tilestore/catalog.js';
 import type { TileStore } from '../../tilestore/tile-store.js';
 import { crsOf, describeHiddenMembers, describeView, gridsOf, layersToDraw } from '../drawing-options.js';
-import { print } from '../output.js';
+import { print, printNote } from '../output.js';
 import { writeOutputFile } from '../output-file.js';
 import { findPlaces } from '../places/find-places.js';
 import { withStore } from '../store-option.js';
@@ -76,7 +76,7 @@ export async function drawMap(location: string, options: MapOptions): Promise<vo
     const layers = layersToDraw(await store.readCatalog(), options.layer, options.time);
     const mosaics = layers.flatMap(mosaicsOf);
     const place = options.place === undefined ? undefined : await choosePlace(store, options.place, mosaics);
-    const renderer = new Renderer(store, CACHE_BYTES, COMMAND_PATIENCE);
+    const renderer = new Renderer(store, CACHE_BYTES, { ...COMMAND_PATIENCE, onLongWait: printNote });
     const { data, query, description, notes } = await draw(
       renderer,
       layers,

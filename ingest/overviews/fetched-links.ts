@@ -9,7 +9,7 @@ import { TerrawmsError } from '../../runtime/errors.js';
 import { readBytes } from '../../sources/file-bytes.js';
 import { FetchedBytes, IN_MEMORY, type LinkBytes, type Shelf } from '../../sources/link/fetched-bytes.js';
 import type { Link } from '../../sources/link/link.js';
-import { COMMAND_PATIENCE } from '../../sources/remote/patience.js';
+import type { Patience } from '../../sources/remote/patience.js';
 import { openTemporaryFile } from '../../sources/temporary-file.js';
 import type { Pyramid } from '../../tilestore/pyramid.js';
 
@@ -70,7 +70,10 @@ export class FetchedLinks {
   /** Holds what does not fit into memory, as when thousands of links move to another period. */
   private overflow: { readonly descriptor: number; size: number } | undefined;
 
-  constructor(private readonly memoryBytes: number = MEMORY_BYTES) {}
+  constructor(
+    private readonly patience: Patience,
+    private readonly memoryBytes: number = MEMORY_BYTES,
+  ) {}
 
   /** Takes over what an import has fetched already. */
   adopt(linkText: string, fetched: FetchedBytes): void {
@@ -128,7 +131,7 @@ export class FetchedLinks {
   private bytesOf({ address, identity }: Link, linkText: string): FetchedBytes {
     let fetched = this.bytesByLink.get(linkText);
     if (!fetched) {
-      fetched = new FetchedBytes(address, identity, COMMAND_PATIENCE, (bytes) => this.shelve(bytes));
+      fetched = new FetchedBytes(address, identity, this.patience, (bytes) => this.shelve(bytes));
       this.bytesByLink.set(linkText, fetched);
     }
     return fetched;

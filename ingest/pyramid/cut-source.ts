@@ -18,6 +18,7 @@ export interface CutOrder {
   readonly lossless: boolean;
   readonly pool: CutterPool;
   readonly staged: StagedPyramid;
+  readonly signal?: AbortSignal;
   onProgress(fraction: number): void;
 }
 
@@ -40,7 +41,14 @@ function liesUnder(tile: TileAddress, above: TileAddress): boolean {
 }
 
 /** Adds the image's whole pyramid to `staged`. No thread reads the file any more when this ends. */
-export async function cutSource({ image, lossless, pool, staged, onProgress }: CutOrder): Promise<void> {
+export async function cutSource({
+  image,
+  lossless,
+  pool,
+  staged,
+  signal,
+  onProgress,
+}: CutOrder): Promise<void> {
   const stored = storedImageOf(image);
   const root = { level: topLevelOfImage(stored), x: 0, y: -1 };
   const blocks = await listBlocks(stored, root);
@@ -51,6 +59,7 @@ export async function cutSource({ image, lossless, pool, staged, onProgress }: C
   let done = 0;
 
   const nextBlock = async (): Promise<Bitmap | undefined> => {
+    signal?.throwIfAborted();
     for (const block of blocks.slice(done + underWay.length, done + BLOCKS_AHEAD)) {
       underWay.push(cut(block));
       // A failure is reported when the block's turn comes.

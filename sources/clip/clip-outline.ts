@@ -17,8 +17,9 @@ import { unshiftedCrs } from '../../geo/systems/build-crs.js';
 import type { PixelRect } from '../../raster/bitmap.js';
 import type { Georeference } from '../georeference/find-georeference.js';
 import { bentCrs } from '../georeference/source-crs.js';
+import type { LatestRead } from '../latest-read.js';
 import { EDGE_TOLERANCE_PIXELS } from './clip-mask.js';
-import { type Polygon, readGeoJsonPolygons } from './geojson.js';
+import type { Polygon } from './geojson.js';
 
 /** The part of an image that a clip keeps: its bounds, and its outline in the whole image's pixels. */
 export interface Clip {
@@ -102,9 +103,10 @@ export async function clipOf(
   option: string,
   { pixelToCrs, crs, sourceCrs }: Georeference,
   size: Pick<PixelRect, 'width' | 'height'>,
+  clipFiles: LatestRead<Polygon[]>,
 ): Promise<Clip> {
   const box = parseBox(option);
-  const outlines = box ? [box] : await readGeoJsonPolygons(option);
+  const outlines = box ? [box] : await clipFiles.of(option);
   const plane = box ? bentCrs(unshiftedCrs(sourceCrs.description), sourceCrs.bend) : crs;
   const image = boxOfSize(size);
   const near = surroundingsOf(image, pixelToCrs, plane);

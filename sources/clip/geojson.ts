@@ -1,4 +1,3 @@
-import { stat } from 'node:fs/promises';
 import { isFinitePoint, type Point } from '../../geo/box.js';
 import { type Crs, LON_LAT } from '../../geo/crs.js';
 import { findCrs } from '../../geo/crs-registry.js';
@@ -74,12 +73,6 @@ function parsePolygons(text: string): Polygon[] {
   return polygons;
 }
 
-/** A command has one clip file for all of its images. */
-let latest: { readonly identity: string; readonly polygons: Promise<Polygon[]> } | undefined;
-
 export async function readGeoJsonPolygons(path: string): Promise<Polygon[]> {
-  const { mtimeNs, size } = await stat(path, { bigint: true });
-  const identity = `${mtimeNs} ${size} ${path}`;
-  if (latest?.identity !== identity) latest = { identity, polygons: readTextFile(path).then(parsePolygons) };
-  return latest.polygons;
+  return parsePolygons(await readTextFile(path));
 }

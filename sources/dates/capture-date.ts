@@ -1,5 +1,5 @@
 import { parse, resolve, sep } from 'node:path';
-import { plainPathOf } from '../remote/address.js';
+import type { Input } from '../inputs/input.js';
 import { type FoundDate, findDate } from './find-date.js';
 
 export interface CaptureDate {
@@ -38,7 +38,7 @@ function findInFolders(folder: string): Finding | undefined {
 }
 
 function findInPath(path: string): Finding | undefined {
-  const { dir, name } = parse(resolve(plainPathOf(path)));
+  const { dir, name } = parse(resolve(path));
   // A name that is only a short number counts tiles.
   const inName = /^\d{1,4}$/.test(name) ? undefined : findDate(name);
   const inFolder = findInFolders(dir);
@@ -47,18 +47,17 @@ function findInPath(path: string): Finding | undefined {
   return prefersFolder ? inFolder : { ...inName, origin: "the file's name" };
 }
 
-/** From a STAC item, or else the metadata, the file's name or a folder's. `path` is the one that the user gave. */
+/** From a STAC item, or else the metadata, the file's name or a folder's. */
 export function captureDateOf(
-  path: string,
+  { plainPath, item }: Input,
   metadata?: ReadonlyMap<string, string>,
-  stacDate: string = '',
 ): CaptureDate | undefined {
   const inMetadata = METADATA_NAMES.flatMap((name): Finding[] => {
     const found = findDate(metadata?.get(name) ?? '');
     return found ? [{ ...found, origin: `its metadata (${name})` }] : [];
   });
-  const inStac = findDate(stacDate);
-  const inPath = findInPath(path);
+  const inStac = findDate(item?.date ?? '');
+  const inPath = findInPath(plainPath);
   const findings = [inStac ? { ...inStac, origin: 'its STAC item' } : [], ...inMetadata, inPath ?? []].flat();
   // A vague date gives way to a closer one within it.
   const found =

@@ -34,11 +34,12 @@ function firstError(stderr: string): string | undefined {
 }
 
 /** Converts a file to a temporary GeoTIFF, and returns its descriptor. `what` says why GDAL is needed. */
-export async function translateWithGdal(path: string, what: string): Promise<number> {
+export async function translateWithGdal(path: string, what: string, signal?: AbortSignal): Promise<number> {
   const source = await literalPath(path);
   const translate = async (args: readonly string[]): Promise<void> => {
     const { stderr, code } = await run('gdal_translate', ['-q', ...args], {
       maxBuffer: MAX_OUTPUT_BYTES,
+      signal,
     }).then(
       (output) => ({ ...output, code: 0 }),
       (error: { stderr?: string; code?: number | string }) => ({

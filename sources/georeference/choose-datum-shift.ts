@@ -3,15 +3,20 @@ import type { Point } from '../../geo/box.js';
 import { ellipsoidOf, hasKnownShift, needsShift, passesForWgs84 } from '../../geo/systems/build-crs.js';
 import { degreesOutside } from '../../geo/systems/datum-shift.js';
 import type { CrsDescription } from '../../geo/systems/description.js';
+import type { LatestRead } from '../latest-read.js';
 import { prefixErrors } from '../prefix-errors.js';
-import { readDatumGrid } from './datum-grid.js';
+import type { DatumGrid } from './datum-grid.js';
 import type { SourceCrs } from './source-crs.js';
 
 /** Sheets overhang their datum's coast or border by less than this. Farther out, its shift means nothing. */
 const DATUM_REACH_DEGREES = 8;
 
-async function shiftByGrid(description: CrsDescription, centre: Point, path: string): Promise<SourceCrs> {
-  const { grids, fromMajorAxis } = await readDatumGrid(path);
+function shiftByGrid(
+  description: CrsDescription,
+  centre: Point,
+  path: string,
+  { grids, fromMajorAxis }: DatumGrid,
+): SourceCrs {
   if (fromMajorAxis && Math.abs(fromMajorAxis - ellipsoidOf(description.plane).a) > 1) {
     throw new Error(
       `it shifts from another datum than this file's, ${description.datum.name || 'which has no name'}`,
@@ -30,15 +35,16 @@ export async function chooseDatumShift(
   description: CrsDescription,
   centre: Point,
   gridPath: string | undefined,
+  datumGrids: LatestRead<DatumGrid>,
   notes: string[],
 ): Promise<SourceCrs> {
   const { datum, plane } = description;
   const datumName = datum.name ? `datum, ${datum.name},` : 'datum';
   if (gridPath !== undefined) {
     const isModern = datum.isWgs84 || (!needsShift(description) && passesForWgs84(plane));
-    if (!isModern)
-      return prefixErrors(`--datum-grid ${gridPath}`, () => shiftByGrid(description, centre, gridPath));
-    await prefixErrors(`--datum-grid ${gridPath}`, () => readDatumGrid(gridPath));
+    const option = `--datum-grid ${gridPath}`;
+    const grid = await prefixErrors(option, () => datumGrids.of(gridPath));
+    if (!isModern) return prefixErrors(option, () => shiftByGrid(description, centre, gridPath, grid));
     notes.push(`Its ${datumName} counts as WGS 84, so --datum-grid does not apply.`);
     return { description };
   }

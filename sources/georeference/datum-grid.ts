@@ -1,5 +1,5 @@
 import { closeSync, openSync } from 'node:fs';
-import { readFile, stat } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { applyAffine } from '../../geo/affine.js';
 import { boxAround } from '../../geo/box.js';
 import { EARTH_RADIUS_METRES } from '../../geo/crs.js';
@@ -13,7 +13,7 @@ import { parseGdalMetadata } from '../gdal-metadata.js';
 import { SampleReader } from '../samples/sample-reader.js';
 import { describeGeoKeys } from './geo-keys.js';
 
-interface DatumGrid {
+export interface DatumGrid {
   readonly grids: readonly OffsetGrid[];
   /** The major axis of the ellipsoid that it shifts from, where it says. */
   readonly fromMajorAxis?: number;
@@ -113,7 +113,7 @@ async function readTiffGrids(descriptor: number): Promise<DatumGrid> {
   return { grids, fromMajorAxis: from && Number(from.plane.a) };
 }
 
-async function readGridFile(path: string): Promise<DatumGrid> {
+export async function readDatumGrid(path: string): Promise<DatumGrid> {
   const descriptor = openSync(path, 'r');
   try {
     return isTiff(readBytes(descriptor, 0, 4))
@@ -122,14 +122,4 @@ async function readGridFile(path: string): Promise<DatumGrid> {
   } finally {
     closeSync(descriptor);
   }
-}
-
-/** Every file of an import uses the same grid, which can be 100 MB. */
-let latest: { readonly version: string; readonly grid: DatumGrid } | undefined;
-
-export async function readDatumGrid(path: string): Promise<DatumGrid> {
-  const { mtimeMs, size } = await stat(path);
-  const version = `${path} ${mtimeMs} ${size}`;
-  if (latest?.version !== version) latest = { version, grid: await readGridFile(path) };
-  return latest.grid;
 }

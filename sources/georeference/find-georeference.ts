@@ -7,11 +7,13 @@ import { describeCrs } from '../../geo/systems/describe-crs.js';
 import type { CrsDescription } from '../../geo/systems/description.js';
 import { zoneOfCrs } from '../../geo/utm.js';
 import { fitPlacement, type Placement } from '../control-points/fit-placement.js';
+import type { LatestRead } from '../latest-read.js';
 import { prefixErrors } from '../prefix-errors.js';
 import type { RasterFile } from '../raster-file.js';
 import type { SourceOptions } from '../source-options.js';
 import { FAR_METRES, metresOutsideArea } from './area-of-use.js';
 import { chooseDatumShift } from './choose-datum-shift.js';
+import type { DatumGrid } from './datum-grid.js';
 import { buildSourceCrs, type SourceCrs } from './source-crs.js';
 import { computable, findStatedCrs, SRS_ADVICE } from './stated-crs.js';
 import { findStatedPosition, type StatedPosition } from './stated-position.js';
@@ -102,6 +104,7 @@ function placementOf(
 export async function findGeoreference(
   file: RasterFile,
   options: SourceOptions,
+  datumGrids: LatestRead<DatumGrid>,
   notes: string[],
 ): Promise<Georeference> {
   const { width, height } = file.grid;
@@ -127,7 +130,7 @@ export async function findGeoreference(
     );
 
   const centre = onEarth[Math.floor(onEarth.length / 2)];
-  const shifted = await chooseDatumShift(description, centre, options.datumGrid, notes);
+  const shifted = await chooseDatumShift(description, centre, options.datumGrid, datumGrids, notes);
   const metresOutside = metresOutsideArea(description, points);
   if (metresOutside > FAR_METRES) {
     notes.push(

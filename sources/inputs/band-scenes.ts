@@ -1,6 +1,6 @@
 // Satellite scenes that come as one file for each band. A scene goes by a path such as "..._B{4,3,2}.TIF".
-import { existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
+import { type Input, parseInput } from './input.js';
 
 interface Product {
   /** Matches the name of any file of a scene, and captures what they have in common. */
@@ -28,13 +28,6 @@ const PRODUCTS: readonly Product[] = [
 /** Masks and previews elsewhere in a Sentinel-2 product. */
 const SENTINEL_EXTRAS = /[\\/]QI_DATA[\\/]|\.SAFE[\\/][^\\/]*-ql\.jpg$/i;
 export const SENTINEL_PRODUCT: RegExp = /S2\w_MSIL\w\w_\d{8}T\d{6}_N(\d{4})/;
-const BRACES = /\{(\d+),(\d+),(\d+)\}(?=[^\\/]*$)/;
-
-/** The red, green and blue files of a scene, or else the one file. */
-export function partsOf(path: string): string[] {
-  const bands = BRACES.exec(path)?.slice(1);
-  return bands && !existsSync(path) ? bands.map((band) => path.replace(BRACES, band)) : [path];
-}
 
 /** From processing baseline 04.00 on, Sentinel-2 adds 1000 to its samples. Its product's name gives the baseline. */
 export function sentinelOffsetOf(path: string): number | undefined {
@@ -50,24 +43,41 @@ function scenePathOf(files: readonly string[], { bands }: Product): string | und
     ?.replace(red, `{${bands}}`);
 }
 
-/** Each scene takes the place of its first file. `onScene` is told of it. */
-export function withScenes(paths: readonly string[], onScene: (path: string) => void): string[] {
-  const scenes = new Map<string, { product: Product; files: string[] }>();
-  for (const path of paths) {
+interface SceneFiles {
+  readonly product: Product;
+  readonly paths: string[];
+}
+
+function groupByScene(inputs: readonly Input[]): Iterable<SceneFiles> {
+  const scenes = new Map<string, SceneFiles>();
+  for (const { text: path } of inputs) {
     const product = PRODUCTS.find(({ scene }) => scene.test(basename(path)));
     if (!product) continue;
     // Sentinel-2 has a folder for each resolution.
     const folder = dirname(path).replace(/[\\/](IMG_DATA|QI_DATA)([\\/]R\d0m)?$|[\\/]R\d0m$/, '');
     const key = JSON.stringify([folder, product.scene.exec(basename(path))?.[1]]);
-    scenes.set(key, { product, files: [...(scenes.get(key)?.files ?? []), path] });
+    const scene = scenes.get(key) ?? { product, paths: [] };
+    scene.paths.push(path);
+    scenes.set(key, scene);
   }
-  const replacements = new Map<string, string[]>();
-  for (const { product, files } of scenes.values()) {
-    const scene = scenePathOf(files, product);
-    if (!scene) continue;
-    for (const file of files) replacements.set(file, file === files[0] ? [scene] : []);
+  return scenes.values();
+}
+
+/** Each scene takes the place of its first file. `onScene` is told of it. */
+export async function withScenes(
+  inputs: readonly Input[],
+  onScene: (scene: Input) => void,
+): Promise<Input[]> {
+  const replacements = new Map<string, Input[]>();
+  for (const { product, paths } of groupByScene(inputs)) {
+    const scenePath = scenePathOf(paths, product);
+    if (!scenePath) continue;
+    const scene = await parseInput(scenePath);
+    for (const path of paths) replacements.set(path, path === paths[0] ? [scene] : []);
     onScene(scene);
   }
-  const isExtra = (path: string): boolean => replacements.size > 0 && SENTINEL_EXTRAS.test(path);
-  return paths.flatMap((path) => replacements.get(path) ?? (isExtra(path) ? [] : [path]));
+  if (replacements.size === 0) return [...inputs];
+  return inputs.flatMap(
+    (input) => replacements.get(input.text) ?? (SENTINEL_EXTRAS.test(input.text) ? [] : [input]),
+  );
 }

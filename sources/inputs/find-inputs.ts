@@ -1,19 +1,30 @@
-// Finds the rasters in the folders and archives that the user named.
+// Finds the images in what the user named: folders, archives, S3 prefixes and STAC catalogues.
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { whyNotImagery } from '../formats/gdal-translate.js';
-import { isRemote, isS3, plainPathOf } from '../remote/address.js';
+import type { ReadContext } from '../read-context.js';
+import { isS3 } from '../remote/address.js';
 import { listPrefix } from '../remote/list-prefix.js';
+import { findSidecars } from '../sidecars/find-sidecars.js';
 import { decodeText } from '../text-file.js';
 import { withScenes } from './band-scenes.js';
 import { isContainerName, isOtherArchiveName, isRareRasterName, isRasterName } from './file-kinds.js';
-import { isKmzName, overlaysOf } from './kmz.js';
-import { withLocalFile } from './local-file.js';
+import {
+  type DiskInput,
+  diskInput,
+  type Input,
+  packedInput,
+  parseInput,
+  type RemoteInput,
+  remoteInput,
+} from './input.js';
+import { isKmzName } from './kmz.js';
+import { withLocalFiles } from './local-files.js';
 import { withoutVrtOverlap } from './vrt-overlap.js';
-import { entriesOf, isArchiveName } from './zip.js';
+import { isArchiveName } from './zip.js';
 
-/** Takes a line about a path. */
-export type Remark = (path: string, line: string) => void;
+/** Takes a line about an input. */
+export type Remark = (input: Input, line: string) => void;
 
 const naturalOrder = new Intl.Collator('en', { numeric: true });
 
@@ -25,103 +36,159 @@ function isHidden(name: string): boolean {
   return name.startsWith('.') || name === '__MACOSX';
 }
 
-async function isFolder(path: string): Promise<boolean> {
-  return (await stat(path).catch(() => undefined))?.isDirectory() ?? false;
+function isInHiddenFolder(path: string): boolean {
+  return path.split('/').some(isHidden);
 }
 
-class Search {
-  private readonly visited = new Set<string>();
+export async function isFolder(path: string): Promise<boolean> {
+  const stats = await stat(path).catch(() => undefined);
+  return stats?.isDirectory() ?? false;
+}
 
-  constructor(private readonly remark: Remark) {}
+export class InputFinder {
+  constructor(
+    private readonly context: ReadContext,
+    private readonly remark: Remark,
+  ) {}
 
-  /** A folder or an archive that cannot be listed is passed on, to be reported like any bad file. */
-  async rastersAt(path: string, isKnownFile = false): Promise<string[]> {
-    if (!isKnownFile && (await isFolder(path))) return this.inFolder(path).catch(() => [path]);
-    if (isArchiveName(path))
-      return (isKmzName(path) ? this.inKmz(path) : this.inZip(path)).catch(() => [path]);
-    return this.ifRaster(path);
+  /** Leaves out the sidecars that were named along with their rasters, as by a shell's `*`. */
+  async withoutSidecars(named: readonly Input[]): Promise<Input[]> {
+    const sidecars = new Set<string>();
+    for (const { kind, text: path } of named) {
+      if (!isRasterName(path)) continue;
+      sidecars.add(join(`${path}.ovr`));
+      if (kind !== 'disk') continue;
+      for (const sidecar of Object.values(await findSidecars(path, this.context.folders))) {
+        if (sidecar) sidecars.add(join(sidecar));
+      }
+    }
+    return named.filter(({ text }) => !sidecars.has(join(text)));
   }
 
-  private passOver(path: string, why: string): [] {
-    this.remark(path, `ignored: ${why}`);
+  /** The image itself, or the images in it: a catalogue's in its own order, and any others in natural order. */
+  async find(named: Input): Promise<Input[]> {
+    if (await this.isCatalogue(named)) return this.inCatalogue(named);
+    if (named.kind === 'remote') return this.atAddress(named);
+    if (named.kind === 'packed') return [named];
+    if (await isFolder(named.text)) return this.inFolder(named, new Set());
+    return isArchiveName(named.text) ? this.inArchive(named) : [named];
+  }
+
+  /** One layer's inputs, with a scene's bands joined, and with nothing twice. */
+  async joinRelated(inputs: readonly Input[]): Promise<Input[]> {
+    const distinct = await withoutVrtOverlap(inputs, this.context, (input, why) => this.passOver(input, why));
+    return withScenes(distinct, (scene) =>
+      this.remark(
+        scene,
+        'Joined these bands as red, green and blue. Any other file of the scene is ignored.',
+      ),
+    );
+  }
+
+  private passOver(input: Input, why: string): [] {
+    this.remark(input, `ignored: ${why}`);
     return [];
   }
 
-  private async ifRaster(path: string): Promise<string[]> {
-    if (isRasterName(path)) return [path];
-    if (isOtherArchiveName(path)) return this.passOver(path, 'if it holds imagery, unpack it.');
-    if (isRareRasterName(path))
-      return this.passOver(path, 'if it is imagery that GDAL reads, name it in the command.');
-    if (!isContainerName(path)) return [];
-    const why = await withLocalFile(path, whyNotImagery);
-    return why ? this.passOver(path, why) : [path];
+  /** An address with no telling extension is asked. */
+  private async isCatalogue({ kind, text, plainPath }: Input): Promise<boolean> {
+    if (/\.(geo)?json$/i.test(plainPath)) return true;
+    if (kind !== 'remote' || isS3(text) || isRasterName(plainPath)) return false;
+    const { peekAt } = await import('../remote/download.js');
+    const { head } = await peekAt(text, this.context.patience);
+    return /^\s*\{/.test(decodeText(head));
   }
 
-  private async inFolder(folder: string): Promise<string[]> {
-    const real = await realpath(folder);
-    if (this.visited.has(real)) return [];
-    this.visited.add(real);
-    const entries = (await readdir(folder, { withFileTypes: true })).filter(({ name }) => !isHidden(name));
-    const found: string[][] = [];
-    for (const entry of entries.sort((a, b) => byName(a.name, b.name)))
-      found.push(await this.rastersAt(join(folder, entry.name), entry.isFile()));
+  private async inCatalogue(catalogue: Input): Promise<Input[]> {
+    const { readStac } = await import('../remote/stac.js');
+    const items = await readStac(catalogue.text, this.context.patience, (line) =>
+      this.remark(catalogue, line),
+    );
+    const found: Input[] = [];
+    for (const [text, item] of items) found.push({ ...(await parseInput(text)), item });
+    return found;
+  }
+
+  private async atAddress(named: RemoteInput): Promise<Input[]> {
+    const { text: address, plainPath } = named;
+    if (plainPath.includes('*')) {
+      throw new Error(
+        'a pattern does not work in an address. Name each file, or an S3 prefix such as s3://bucket/folder/.',
+      );
+    }
+    if (!isS3(address) || isRasterName(address)) return [named];
+    const listed = await listPrefix(address, this.context.patience);
+    const shown = listed.filter((each) => !isInHiddenFolder(each.slice(address.length)));
+    // With nothing under it, an address with no slash at the end may be one object.
+    if (shown.length === 0 && !address.endsWith('/')) return [named];
+    const found: Input[] = [];
+    for (const each of shown.sort(byName)) {
+      if (isRasterName(each)) found.push(remoteInput(each));
+      else if (isOtherArchiveName(each) || isRareRasterName(each))
+        this.passOver(remoteInput(each), 'if it holds imagery, download it and import the file.');
+    }
+    return found;
+  }
+
+  /** A folder that cannot be listed is passed on, to be reported like any bad file. */
+  private async inFolder(folder: DiskInput, visited: Set<string>): Promise<Input[]> {
+    const realPath = await realpath(folder.text).catch(() => folder.text);
+    if (visited.has(realPath)) return [];
+    visited.add(realPath);
+    const entries = await readdir(folder.text, { withFileTypes: true }).catch(() => undefined);
+    if (!entries) return [folder];
+    const found: Input[][] = [];
+    for (const entry of entries.sort((a, b) => byName(a.name, b.name))) {
+      this.context.signal?.throwIfAborted();
+      if (isHidden(entry.name)) continue;
+      const input = diskInput(join(folder.text, entry.name));
+      if (!entry.isFile() && (await isFolder(input.text))) found.push(await this.inFolder(input, visited));
+      else if (isArchiveName(entry.name)) found.push(await this.inArchive(input));
+      else found.push(await this.ifRaster(input));
+    }
     return found.flat();
   }
 
-  private async inZip(archive: string): Promise<string[]> {
-    const names = (await entriesOf(archive)).map(({ fileName }) => fileName).sort(byName);
-    const found: string[] = [];
-    for (const name of names.filter((own) => !own.replace(/^\.\//, '').split('/').some(isHidden)))
-      found.push(...(await this.ifRaster(`${archive}/${name}`)));
+  private async inArchive(archive: DiskInput): Promise<Input[]> {
+    try {
+      return await (isKmzName(archive.text) ? this.inKmz(archive) : this.inZip(archive));
+    } catch (error) {
+      return [{ ...archive, failure: error as Error }];
+    }
+  }
+
+  private async inZip(archive: DiskInput): Promise<Input[]> {
+    const entries = await this.context.archives.of(archive.text);
+    const found: Input[] = [];
+    for (const name of entries.map(({ fileName }) => fileName).sort(byName)) {
+      if (isInHiddenFolder(name.replace(/^\.\//, ''))) continue;
+      found.push(...(await this.ifRaster(packedInput(archive.text, name))));
+    }
     return found.length > 0 ? found : this.passOver(archive, 'it holds no raster files.');
   }
 
-  private async inKmz(archive: string): Promise<string[]> {
-    const overlays = await overlaysOf(archive);
+  private async inKmz(archive: DiskInput): Promise<Input[]> {
+    const overlays = await this.context.overlays.of(archive.text);
     if (overlays.length === 0) return this.passOver(archive, 'it holds no ground overlay.');
-    return overlays.flatMap(({ name, href }, index) => {
+    const found: Input[] = [];
+    for (const [index, { name, href }] of overlays.entries()) {
       const quoted = JSON.stringify(href.slice(0, 100));
-      if (!name) return this.passOver(archive, `the overlay of ${quoted}, which is not in the archive.`);
       const isLast = overlays.findLastIndex((other) => other.name === name) === index;
-      return isLast
-        ? [`${archive}/${name}`]
-        : this.passOver(archive, `an overlay of ${quoted}, which a later one uses too.`);
-    });
+      if (!name) this.passOver(archive, `the overlay of ${quoted}, which is not in the archive.`);
+      else if (!isLast) this.passOver(archive, `an overlay of ${quoted}, which a later one uses too.`);
+      else found.push(packedInput(archive.text, name));
+    }
+    return found;
   }
-}
 
-/** True for a STAC document. An address with no telling extension is asked. */
-export async function isCatalogue(path: string): Promise<boolean> {
-  const plain = plainPathOf(path);
-  if (/\.(geo)?json$/i.test(plain)) return true;
-  if (!isRemote(path) || isS3(path) || isRasterName(plain)) return false;
-  const { peekAt } = await import('../remote/download.js');
-  return /^\s*\{/.test(decodeText((await peekAt(path)).head));
-}
-
-async function inPrefix(address: string, remark: Remark): Promise<string[]> {
-  const isShown = (path: string): boolean => !path.slice(address.length).split('/').some(isHidden);
-  const all = (await listPrefix(address)).filter(isShown).sort(byName);
-  for (const path of all.filter((each) => isOtherArchiveName(each) || isRareRasterName(each)))
-    remark(path, 'ignored: if it holds imagery, download it and import the file.');
-  // With nothing under it, an address with no slash at the end may be one object.
-  return all.length === 0 && !address.endsWith('/') ? [address] : all.filter(isRasterName);
-}
-
-/** The file itself, or the rasters of a folder, an archive or an S3 prefix in natural order. */
-export async function findRasterFiles(path: string, remark: Remark = () => undefined): Promise<string[]> {
-  if (isRemote(path) && plainPathOf(path).includes('*'))
-    throw new Error(
-      'a pattern does not work in an address. Name each file, or an S3 prefix such as s3://bucket/folder/.',
-    );
-  if (isRemote(path)) return isS3(path) && !isRasterName(path) ? inPrefix(path, remark) : [path];
-  return isArchiveName(path) || (await isFolder(path)) ? new Search(remark).rastersAt(path) : [path];
-}
-
-/** One layer's files, with a scene's bands joined, and with nothing twice. */
-export async function joinRelatedFiles(paths: readonly string[], remark: Remark): Promise<string[]> {
-  const distinct = await withoutVrtOverlap(paths, (path, why) => remark(path, `ignored: ${why}`));
-  return withScenes(distinct, (scene) =>
-    remark(scene, 'Joined these bands as red, green and blue. Any other file of the scene is ignored.'),
-  );
+  private async ifRaster(input: Input): Promise<Input[]> {
+    const { text: path } = input;
+    if (isRasterName(path)) return [input];
+    if (isOtherArchiveName(path)) return this.passOver(input, 'if it holds imagery, unpack it.');
+    if (isRareRasterName(path))
+      return this.passOver(input, 'if it is imagery that GDAL reads, name it in the command.');
+    if (!isContainerName(path)) return [];
+    const why = await withLocalFiles(input, this.context, ([file]) => whyNotImagery(file.path));
+    return why ? this.passOver(input, why) : [input];
+  }
 }

@@ -1,27 +1,22 @@
 // Finds the images of a KMZ archive, and where its documents place them.
 import { join, posix } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
-import type { Entry } from 'yauzl';
 import { prefixErrors } from '../prefix-errors.js';
 import { withTemporaryFolder } from '../temporary-file.js';
 import { readTextFile } from '../text-file.js';
 import { type GroundOverlay, parseGroundOverlays } from './kml.js';
-import { entriesOf, unpack } from './zip.js';
+import { readEntries, unpack } from './zip.js';
 
 /** An overlay with the name of its image in the archive, if it is there. */
 export type PackedOverlay = GroundOverlay & { readonly name: string | undefined };
-
-const overlaysByListing = new WeakMap<readonly Entry[], readonly PackedOverlay[]>();
 
 export function isKmzName(path: string): boolean {
   return /\.kmz$/i.test(path);
 }
 
 /** In the order that they are drawn. */
-export async function overlaysOf(archive: string): Promise<readonly PackedOverlay[]> {
-  const entries = await entriesOf(archive);
-  const known = overlaysByListing.get(entries);
-  if (known) return known;
+export async function readOverlays(archive: string): Promise<readonly PackedOverlay[]> {
+  const entries = await readEntries(archive);
   const names = new Map(entries.map(({ fileName }) => [fileName.toLowerCase(), fileName]));
   const overlays: PackedOverlay[] = [];
   for (const entry of entries.filter(({ fileName }) => /(^|\/)[^./][^/]*\.kml$/i.test(fileName))) {
@@ -38,6 +33,5 @@ export async function overlaysOf(archive: string): Promise<readonly PackedOverla
       overlays.push({ ...overlay, name: spellings.map((name) => names.get(name)).find(Boolean) });
     }
   }
-  overlaysByListing.set(entries, overlays);
   return overlays.sort((a, b) => a.drawOrder - b.drawOrder);
 }

@@ -1,7 +1,9 @@
 // Stage 2 for a linked file. The guesses that need pixels are made on a coarse overview.
+
 import { chooseCollar } from '../collar/choose-collar.js';
 import { describeImage } from '../describe-image.js';
 import type { RasterFile } from '../raster-file.js';
+import type { ReadContext } from '../read-context.js';
 import type { SourceImage } from '../source-image.js';
 import type { SourceOptions } from '../source-options.js';
 import { type LinkableFile, linkRefusal } from './open-link.js';
@@ -17,12 +19,16 @@ export function coarseVersionOf(file: LinkableFile): RasterFile {
   return { ...file, grid, mask };
 }
 
-export async function describeLink(file: LinkableFile, options: SourceOptions): Promise<SourceImage> {
+export async function describeLink(
+  file: LinkableFile,
+  options: SourceOptions,
+  context: ReadContext,
+): Promise<SourceImage> {
   if (options.collar === 'white' || options.collar === 'black')
     throw linkRefusal('--collar must read every pixel along its edges');
   if (options.clip || options.datumGrid) throw linkRefusal('--clip and --datum-grid change its pixels');
   const coarse = coarseVersionOf(file);
-  const image = await describeImage(file, { ...options, collar: 'none' }, coarse);
+  const image = await describeImage(file, { ...options, collar: 'none' }, context, coarse);
   if (image.sourceCrs.bend) throw linkRefusal('its control points need it to be resampled');
   const { grid, mask } = coarse;
   const small = { ...image, grid, mask, width: grid.width, height: grid.height };

@@ -57,10 +57,11 @@ export class FetchedBytes implements LinkBytes {
 
   /** Neighbouring ranges are one request, and all requests go at once. */
   async fetch(ranges: readonly ByteRange[], signal?: AbortSignal): Promise<void> {
+    const patience = signal ? { ...this.patience, signal } : this.patience;
     const missing = ranges.filter((range) => !this.has(range));
     await Promise.all(
       mergeRanges(missing).map(async (range) => {
-        const { bytes, identity } = await readRange(this.address, range, this.patience, signal);
+        const { bytes, identity } = await readRange(this.address, range, patience);
         if (identity.size !== this.identity.size || identity.version !== this.identity.version)
           throw new ChangedFileError();
         this.add(range.start, bytes);

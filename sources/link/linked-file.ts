@@ -5,7 +5,7 @@ import { type Bitmap, createBitmap, type PixelRect } from '../../raster/bitmap.j
 import { halveInto } from '../../raster/halve.js';
 import { readTiffImages, type TiffImage } from '../formats/tiff/open-tiff.js';
 import { PixelReader } from '../pixel-reader.js';
-import { COMMAND_PATIENCE } from '../remote/patience.js';
+import type { Patience } from '../remote/patience.js';
 import { ChangedFileError } from '../remote/remote-file.js';
 import { decompressBlock } from '../samples/decompress.js';
 import { standaloneJpeg } from '../samples/image-blocks.js';
@@ -115,9 +115,9 @@ export class LinkedFile {
 }
 
 /** Throws unless the file is there, and is the one that was linked. */
-export async function verifyLink(linkText: string): Promise<void> {
+export async function verifyLink(linkText: string, patience: Patience): Promise<void> {
   const link = readLink(linkText);
-  await LinkedFile.open(link, new FetchedBytes(link.address, link.identity, COMMAND_PATIENCE));
+  await LinkedFile.open(link, new FetchedBytes(link.address, link.identity, patience));
 }
 
 function halved(bitmap: Bitmap, times: number): Bitmap {

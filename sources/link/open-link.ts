@@ -3,15 +3,14 @@ import { resolve } from 'node:path';
 import type { RangeSource } from '../file-bytes.js';
 import { isTiff } from '../formats/tiff/directory.js';
 import { openTiff, readTiffImages, type TiffImage } from '../formats/tiff/open-tiff.js';
-import { partsOf } from '../inputs/band-scenes.js';
-import { splitArchivePath } from '../inputs/zip.js';
+import type { Input } from '../inputs/input.js';
+import type { LocalFile } from '../inputs/local-files.js';
 import { readAux, withAux } from '../open-raster-file.js';
 import { ForeignFormatError, type RasterFile } from '../raster-file.js';
-import { holdsCredentials, isRemote, plainPathOf } from '../remote/address.js';
+import { holdsCredentials } from '../remote/address.js';
 import { RedirectError } from '../remote/http.js';
-import { COMMAND_PATIENCE } from '../remote/patience.js';
+import type { Patience } from '../remote/patience.js';
 import { type ByteRange, ChangedFileError, isWebPage, NoRangesError } from '../remote/remote-file.js';
-import { findSidecars } from '../sidecars/find-sidecars.js';
 import { FetchedBytes, mergeRanges } from './fetched-bytes.js';
 import { headerChecksumOf, type Link, type LinkedLevel } from './link.js';
 import { readRange } from './read-range.js';
@@ -38,31 +37,33 @@ export function linkRefusal(reason: string, wayOut: string = 'Import it without 
 }
 
 /** One request, which also tells which version of the file is there. */
-export async function fetchFirstBytes(path: string): Promise<FetchedBytes> {
-  if (partsOf(path).length > 1) throw linkRefusal('its bands are separate files');
-  if (await splitArchivePath(path))
-    throw linkRefusal('it is in an archive', 'Unpack it, or import it without --link.');
-  if (isRemote(path) && holdsCredentials(path))
+export async function fetchFirstBytes(
+  { kind, text, parts }: Input,
+  patience: Patience,
+): Promise<FetchedBytes> {
+  if (parts.length > 1) throw linkRefusal('its bands are separate files');
+  if (kind === 'packed') throw linkRefusal('it is in an archive', 'Unpack it, or import it without --link.');
+  if (kind === 'remote' && holdsCredentials(text))
     throw linkRefusal(
       'its address holds a password or a signature, which must not be stored',
       'Give a public or an s3:// address, or import it without --link.',
     );
-  const address = isRemote(path) ? path : resolve(path);
-  const { bytes, identity } = await readRange(
-    address,
-    { start: 0, length: FIRST_BYTES },
-    COMMAND_PATIENCE,
-  ).catch((error: Error) => {
-    if (error instanceof RedirectError)
-      throw linkRefusal(
-        `its server redirects to ${error.target}`,
-        'Link that address, or import it without --link.',
-      );
-    // Only an empty file has no first byte.
-    if (error instanceof ChangedFileError) throw new Error('the file is empty.');
-    throw error instanceof NoRangesError ? linkRefusal('its server does not support Range requests') : error;
-  });
-  const fetched = new FetchedBytes(address, identity, COMMAND_PATIENCE);
+  const address = kind === 'remote' ? text : resolve(text);
+  const { bytes, identity } = await readRange(address, { start: 0, length: FIRST_BYTES }, patience).catch(
+    (error: Error) => {
+      if (error instanceof RedirectError)
+        throw linkRefusal(
+          `its server redirects to ${error.target}`,
+          'Link that address, or import it without --link.',
+        );
+      // Only an empty file has no first byte.
+      if (error instanceof ChangedFileError) throw new Error('the file is empty.');
+      throw error instanceof NoRangesError
+        ? linkRefusal('its server does not support Range requests')
+        : error;
+    },
+  );
+  const fetched = new FetchedBytes(address, identity, patience);
   fetched.add(0, bytes);
   if (isWebPage(bytes))
     throw linkRefusal('it is a web page', 'Give the address of each TIFF, or a STAC Item or ItemCollection.');
@@ -123,9 +124,7 @@ function levelsOf(images: readonly TiffImage[]): LinkedLevel[] {
   });
 }
 
-/** The file's sidecars lie beside `localPath`. */
-export async function openLink(fetched: FetchedBytes, localPath: string): Promise<LinkableFile> {
-  const sidecars = await findSidecars(localPath);
+export async function openLink(fetched: FetchedBytes, { path, sidecars }: LocalFile): Promise<LinkableFile> {
   const { address, identity } = fetched;
   const parse = async (
     source: RangeSource,
@@ -153,7 +152,7 @@ export async function openLink(fetched: FetchedBytes, localPath: string): Promis
       'Its server gives no ETag and no modification time, so a change that keeps its size may go unnoticed.',
     );
   return {
-    ...{ ...contents, path: plainPathOf(address), sidecars, aux, notes, descriptors: new Set() },
+    ...{ ...contents, path, sidecars, aux, notes, descriptors: new Set() },
     images: result.images.map(({ grid, mask }) => ({ grid: { ...grid, fill }, mask })),
     link: {
       address,

@@ -67,13 +67,8 @@ async function readRemote(address: string, range: ByteRange, { signal, heard }: 
   return { bytes, identity };
 }
 
-export function readRange(
-  address: string,
-  range: ByteRange,
-  patience: Patience,
-  signal?: AbortSignal,
-): Promise<RangeRead> {
+export function readRange(address: string, range: ByteRange, patience: Patience): Promise<RangeRead> {
   const read = (attempt: Attempt): Promise<RangeRead> =>
     isRemote(address) ? readRemote(address, range, attempt) : readLocal(address, range);
-  return withRetries(address, patience, read, signal);
+  return withRetries(address, patience, read);
 }

@@ -1,7 +1,7 @@
 // Downloads one file to the disk, and takes up a download that was cut where it ended.
 import { type FileHandle, open } from 'node:fs/promises';
 import { get } from './get.js';
-import { COMMAND_PATIENCE } from './patience.js';
+import type { Patience } from './patience.js';
 import { type RemoteAnswer, UnreadableFileError } from './remote-file.js';
 import { type Attempt, withRetries } from './retries.js';
 
@@ -96,10 +96,10 @@ class Download {
 }
 
 /** Returns its first bytes. */
-export async function downloadFile(address: string, path: string): Promise<Buffer> {
+export async function downloadFile(address: string, path: string, patience: Patience): Promise<Buffer> {
   const download = new Download(address, path);
   try {
-    const file = await withRetries(address, COMMAND_PATIENCE, (attempt) => download.attempt(attempt));
+    const file = await withRetries(address, patience, (attempt) => download.attempt(attempt));
     const { buffer, bytesRead } = await file.read(Buffer.alloc(HEAD_BYTES), 0, HEAD_BYTES, 0);
     return buffer.subarray(0, bytesRead);
   } finally {

@@ -3,12 +3,11 @@ import { rm } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { isTiff } from '../formats/tiff/directory.js';
 import { isPicture } from '../formats/unpack-picture.js';
-import { partsOf } from '../inputs/band-scenes.js';
 import { decodeText, MAX_TEXT_FILE_BYTES } from '../text-file.js';
 import { isS3, plainPathOf, shownAddress } from './address.js';
 import { downloadFile } from './download-file.js';
 import { get } from './get.js';
-import { COMMAND_PATIENCE } from './patience.js';
+import type { Patience } from './patience.js';
 import { type FileIdentity, identityOf, isWebPage, UnreadableFileError } from './remote-file.js';
 import { withRetries } from './retries.js';
 
@@ -16,8 +15,11 @@ import { withRetries } from './retries.js';
 const GDAL_SIGNATURES = /^(\xffO\xffQ|.{4}jP {2}|msid|EHFA_)/s;
 
 /** The first bytes, or all of them from a server that ignores ranges, are enough to tell a file by. */
-export function peekAt(address: string): Promise<{ head: Buffer; identity: FileIdentity }> {
-  return withRetries(address, COMMAND_PATIENCE, async ({ signal }) => {
+export function peekAt(
+  address: string,
+  patience: Patience,
+): Promise<{ head: Buffer; identity: FileIdentity }> {
+  return withRetries(address, patience, async ({ signal }) => {
     const answer = await get(address, { range: { start: 0, length: 64 }, signal });
     for await (const chunk of answer.body) return { head: Buffer.from(chunk), identity: identityOf(answer) };
     return { head: Buffer.alloc(0), identity: identityOf(answer) };
@@ -25,8 +27,11 @@ export function peekAt(address: string): Promise<{ head: Buffer; identity: FileI
 }
 
 /** Also gives the address that answered, which links in the text are relative to. */
-export function downloadText(address: string): Promise<{ text: string; address: string }> {
-  return withRetries(address, COMMAND_PATIENCE, async ({ signal, heard }) => {
+export function downloadText(
+  address: string,
+  patience: Patience,
+): Promise<{ text: string; address: string }> {
+  return withRetries(address, patience, async ({ signal, heard }) => {
     const answer = await get(address, { signal });
     const chunks: Uint8Array[] = [];
     let bytes = 0;
@@ -54,9 +59,9 @@ function sidecarsOf(address: string): string[] {
   return [`${address}.aux.xml`, `${address}.msk`, ...endings.map((ending) => stem + ending)];
 }
 
-async function downloadSidecar(address: string, path: string): Promise<void> {
+async function downloadSidecar(address: string, path: string, patience: Patience): Promise<void> {
   try {
-    const head = await downloadFile(address, path);
+    const head = await downloadFile(address, path, patience);
     // Some servers answer every address with a page, or with nothing.
     if (head.length === 0 || isWebPage(head)) await rm(path);
   } catch (error) {
@@ -65,26 +70,31 @@ async function downloadSidecar(address: string, path: string): Promise<void> {
   }
 }
 
-function pathIn(folder: string, address: string): string {
+/** Where a download of the address goes. */
+export function pathIn(folder: string, address: string): string {
   return join(folder, posix.basename(plainPathOf(address)).replace(/[\\:*?"<>|\p{Cc}]|^\.*$/gu, '_'));
 }
 
-/** Returns the path in the folder that they are the sidecars of. */
-export async function downloadSidecarsInto(folder: string, address: string): Promise<string> {
-  const sidecars = sidecarsOf(partsOf(address)[0]);
-  const downloads = sidecars.map((sidecar) => downloadSidecar(sidecar, pathIn(folder, sidecar)));
-  await Promise.all(downloads);
-  return pathIn(folder, address);
+export async function downloadSidecarsInto(
+  folder: string,
+  address: string,
+  patience: Patience,
+): Promise<void> {
+  const downloads = sidecarsOf(address).map((sidecar) =>
+    downloadSidecar(sidecar, pathIn(folder, sidecar), patience),
+  );
+  // All must end before a failure may remove the folder.
+  for (const outcome of await Promise.allSettled(downloads)) {
+    if (outcome.status === 'rejected') throw outcome.reason;
+  }
 }
 
 /** Without its sidecars. */
-export async function downloadInto(folder: string, address: string): Promise<void> {
-  for (const part of partsOf(address)) {
-    const head = await downloadFile(part, pathIn(folder, part));
-    // Other formats, a VRT above all, can name files on this machine.
-    if (!isTiff(head) && !isPicture(head) && !GDAL_SIGNATURES.test(head.toString('latin1')))
-      throw new Error(
-        'it is not a TIFF, JPEG, PNG, WebP, GIF, JPEG 2000, MrSID or IMG file. If it is imagery or an archive, download it and import the file.',
-      );
-  }
+export async function downloadRasterInto(folder: string, address: string, patience: Patience): Promise<void> {
+  const head = await downloadFile(address, pathIn(folder, address), patience);
+  // Other formats, a VRT above all, can name files on this machine.
+  if (isTiff(head) || isPicture(head) || GDAL_SIGNATURES.test(head.toString('latin1'))) return;
+  throw new Error(
+    'it is not a TIFF, JPEG, PNG, WebP, GIF, JPEG 2000, MrSID or IMG file. If it is imagery or an archive, download it and import the file.',
+  );
 }

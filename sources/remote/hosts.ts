@@ -1,4 +1,5 @@
 // What this thread knows of each host: its requests under way, its Retry-After, and whether it answers.
+import { getDefaultAutoSelectFamilyAttemptTimeout, setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { shownAddress } from './address.js';
 import type { Patience } from './patience.js';
@@ -10,13 +11,8 @@ const NOTICED_PAUSE_MS = 2000;
 
 /** A host may send its images and always fail for a sidecar. So one success does not show that it has recovered. */
 const SUCCESSES_TO_RECOVER = 20;
-
-let reportWait: (line: string) => void = () => undefined;
-
-/** The listener gets one line for each outage of a host that this thread waits for. */
-export function onLongWait(listener: (line: string) => void): void {
-  reportWait = listener;
-}
+/** Node gives each of a host's addresses 250 ms to connect, which is less than a round trip to the far side of the earth. */
+const CONNECT_MS = 1500;
 
 export class Host {
   /** From its last Retry-After. It holds for every request. */
@@ -53,28 +49,24 @@ export class Host {
     return this.state === 'alive';
   }
 
-  async pause(milliseconds: number, reason: string, signal: AbortSignal | undefined): Promise<void> {
+  async pause(milliseconds: number, reason: string, { signal, onLongWait }: Patience): Promise<void> {
     if (milliseconds > NOTICED_PAUSE_MS && !this.isWaitReported) {
       this.isWaitReported = true;
-      reportWait(`Waiting for a file at ${shownAddress(this.origin)}: ${reason}`);
+      onLongWait?.(`Waiting for a file at ${shownAddress(this.origin)}: ${reason}`);
     }
     await sleep(milliseconds, undefined, { signal });
   }
 
-  async waitAsAsked(patience: Patience, signal: AbortSignal | undefined): Promise<void> {
+  async waitAsAsked(patience: Patience): Promise<void> {
     const waitMs = this.notBefore - performance.now();
     if (waitMs <= 0) return;
     const reason = `its server has asked for a pause of ${Math.ceil(waitMs / 1000)} s.`;
     if (waitMs > patience.waitMs) throw new UnreadableFileError(reason, { retryAfterMs: waitMs });
-    await this.pause(waitMs, reason, signal);
+    await this.pause(waitMs, reason, patience);
   }
 
   /** A request that waits longer than a silent one would is not worth making. */
-  async inTurn<Result>(
-    work: () => Promise<Result>,
-    { silenceMs }: Patience,
-    signal: AbortSignal | undefined,
-  ): Promise<Result> {
+  async inTurn<Result>(work: () => Promise<Result>, { silenceMs, signal }: Patience): Promise<Result> {
     const arrivedAt = performance.now();
     if (this.freeSlots > 0) this.freeSlots--;
     else await new Promise<void>((resolve) => this.waiting.add(resolve));
@@ -98,14 +90,20 @@ export class Host {
   }
 }
 
+const THE_DISK = 'the disk';
 const hosts = new Map<string, Host>();
 
-function originOf(address: string): string {
-  return /^\w+:\/\/[^/]*/.exec(address)?.[0] ?? 'the disk';
+/** fetch has no setting of its own for this. It holds for the whole process, so it waits until a host is asked. */
+function allowSlowConnections(): void {
+  setDefaultAutoSelectFamilyAttemptTimeout(Math.max(getDefaultAutoSelectFamilyAttemptTimeout(), CONNECT_MS));
 }
 
 export function hostOf(address: string): Host {
-  const host = hosts.get(originOf(address)) ?? new Host(originOf(address));
-  hosts.set(originOf(address), host);
+  const origin = /^\w+:\/\/[^/]*/.exec(address)?.[0] ?? THE_DISK;
+  const known = hosts.get(origin);
+  if (known) return known;
+  if (origin !== THE_DISK) allowSlowConnections();
+  const host = new Host(origin);
+  hosts.set(origin, host);
   return host;
 }

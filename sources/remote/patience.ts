@@ -8,6 +8,10 @@ export interface Patience {
   readonly outageMs: number;
   /** Also for a host that has never answered this thread. It suits long work on links, whose addresses did once work. */
   readonly waitsForUnknownHosts?: boolean;
+  /** It ends every request and every wait. */
+  readonly signal?: AbortSignal;
+  /** Gets one line for each outage of a host that is waited for. */
+  onLongWait?(line: string): void;
 }
 
 /** All attempts together end well within the time for one map. */

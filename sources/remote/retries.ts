@@ -1,5 +1,4 @@
 // Makes one request to a host, within bounds, and again if it fails in a way that may pass.
-import { getDefaultAutoSelectFamilyAttemptTimeout, setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { untilAborted } from '../../runtime/until-aborted.js';
 import { type Host, hostOf } from './hosts.js';
 import type { Patience } from './patience.js';
@@ -10,10 +9,6 @@ const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 4000;
 /** A host that sends less than this in the time for a silence counts as silent. */
 const LEAST_BYTES = 1024;
-/** Node gives each of a host's addresses 250 ms to connect, which is less than a round trip to the far side of the earth. */
-const CONNECT_MS = 1500;
-
-setDefaultAutoSelectFamilyAttemptTimeout(Math.max(getDefaultAutoSelectFamilyAttemptTimeout(), CONNECT_MS));
 
 export interface Attempt {
   /** Aborted when the host has been silent for too long, or when nobody wants the answer any more. */
@@ -40,8 +35,7 @@ function networkError(error: unknown): UnreadableFileError {
 async function attempt<Result>(
   host: Host,
   work: (attempt: Omit<Attempt, 'progressed'>) => Promise<Result>,
-  { silenceMs }: Patience,
-  signal: AbortSignal | undefined,
+  { silenceMs, signal }: Patience,
 ): Promise<Result> {
   const controller = new AbortController();
   let recentBytes = 0;
@@ -79,7 +73,6 @@ export async function withRetries<Result>(
   address: string,
   patience: Patience,
   work: (attempt: Attempt) => Promise<Result>,
-  signal?: AbortSignal,
 ): Promise<Result> {
   const host = hostOf(address);
   let failures = 0;
@@ -88,16 +81,15 @@ export async function withRetries<Result>(
   const progressed = (): void => {
     failures = 0;
   };
-  const tryOnce = (): Promise<Result> =>
-    attempt(host, (parts) => work({ ...parts, progressed }), patience, signal);
+  const tryOnce = (): Promise<Result> => attempt(host, (parts) => work({ ...parts, progressed }), patience);
   for (;;) {
-    await host.waitAsAsked(patience, signal);
+    await host.waitAsAsked(patience);
     try {
-      const result = await host.inTurn(tryOnce, patience, signal);
+      const result = await host.inTurn(tryOnce, patience);
       host.noteSuccess();
       return result;
     } catch (error) {
-      signal?.throwIfAborted();
+      patience.signal?.throwIfAborted();
       const { retryAfterMs, mayBeStray, message } = error as UnreadableFileError;
       if (retryAfterMs) host.notBefore = Math.max(host.notBefore, performance.now() + retryAfterMs);
       if (failures === 0) firstFailedAt = performance.now();
@@ -106,7 +98,7 @@ export async function withRetries<Result>(
       if (retryAfterMs === undefined && !(mayBeStray && strays < QUICK_ATTEMPTS)) throw error;
       if (failures >= QUICK_ATTEMPTS && !host.isWorthWaitingFor(firstFailedAt, patience)) throw error;
       const reason = `${message} This command tries for up to ${patience.outageMs / 1000} s.`;
-      await host.pause(pauseAfter(failures), reason, signal);
+      await host.pause(pauseAfter(failures), reason, patience);
     }
   }
 }

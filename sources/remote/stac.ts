@@ -7,6 +7,7 @@ import type { Point } from '../../geo/box.js';
 import { readTextFile } from '../text-file.js';
 import { isRemote, isS3, plainPathOf } from './address.js';
 import { downloadText } from './download.js';
+import type { Patience } from './patience.js';
 
 export interface CatalogueNames {
   /** The file's own. Unset if it is one that every item uses. */
@@ -90,9 +91,9 @@ function resolveHref(href: string, base: string): string {
     : resolve(base, '..', href);
 }
 
-async function readPage(path: string): Promise<{ page: StacObject; base: string }> {
+async function readPage(path: string, patience: Patience): Promise<{ page: StacObject; base: string }> {
   const { text, address } = isRemote(path)
-    ? await downloadText(path)
+    ? await downloadText(path, patience)
     : { text: await readTextFile(path), address: path };
   let page: StacObject | null;
   try {
@@ -107,8 +108,8 @@ async function readPage(path: string): Promise<{ page: StacObject; base: string 
   );
 }
 
-function readNumberedPage(path: string, number: number): ReturnType<typeof readPage> {
-  return readPage(path).catch((error: Error) => {
+function readNumberedPage(path: string, number: number, patience: Patience): ReturnType<typeof readPage> {
+  return readPage(path, patience).catch((error: Error) => {
     throw number > 1 ? new Error(`its page ${number} cannot be read: ${error.message}`) : error;
   });
 }
@@ -142,13 +143,14 @@ function middleOf({ bbox }: StacObject): Point | undefined {
 /** Each item's picture, by its address or path, in the catalogue's order. */
 export async function readStac(
   path: string,
+  patience: Patience,
   remark: (line: string) => void,
 ): Promise<Map<string, CatalogueEntry>> {
   const entries = new Map<string, CatalogueEntry>();
   const pages = new Set<string>();
   for (let next: string | undefined = path; next && !pages.has(next); ) {
     pages.add(next);
-    const { page, base } = await readNumberedPage(next, pages.size);
+    const { page, base } = await readNumberedPage(next, pages.size, patience);
     const items = page.type === 'Feature' ? [page] : listIn<StacObject>(page.features);
     for (const item of items) {
       const href = visualAssetOf(item, remark)?.href;

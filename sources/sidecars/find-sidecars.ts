@@ -1,6 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
-import { isRemote } from '../remote/address.js';
+import type { LatestRead } from '../latest-read.js';
 
 export interface SidecarPaths {
   readonly world?: string;
@@ -12,44 +12,22 @@ export interface SidecarPaths {
   readonly oziMap?: string;
 }
 
-interface Listing {
-  readonly folder: string;
-  readonly modifiedNs: bigint;
-  readonly listedMs: number;
+export interface FolderListing {
   readonly names: ReadonlySet<string>;
   readonly namesByLowerCase: ReadonlyMap<string, string>;
 }
 
-/** A folder's time stamp is too coarse to reveal a change made this soon after the one before. */
-const TIME_STAMP_STEP_MS = 20;
-
-/** Files come folder by folder, so one listing serves them all. */
-let latest: Listing | undefined;
-
-async function listingOf(folder: string): Promise<Listing> {
-  const { mtimeNs, mtimeMs } = await stat(folder, { bigint: true });
-  if (
-    latest?.folder !== folder ||
-    latest.modifiedNs !== mtimeNs ||
-    Math.abs(latest.listedMs - Number(mtimeMs)) < TIME_STAMP_STEP_MS
-  ) {
-    const listedMs = Date.now();
-    const names = await readdir(folder);
-    latest = {
-      folder,
-      modifiedNs: mtimeNs,
-      listedMs,
-      names: new Set(names),
-      namesByLowerCase: new Map(names.map((name) => [name.toLowerCase(), name])),
-    };
-  }
-  return latest;
+export async function readListing(folder: string): Promise<FolderListing> {
+  const names = await readdir(folder);
+  return {
+    names: new Set(names),
+    namesByLowerCase: new Map(names.map((name) => [name.toLowerCase(), name])),
+  };
 }
 
 /** The files beside a raster that describe it, in any letter case. */
-export async function findSidecars(path: string): Promise<SidecarPaths> {
-  if (isRemote(path)) return {};
-  const listing = await listingOf(resolve(dirname(path))).catch(() => undefined);
+export async function findSidecars(path: string, folders: LatestRead<FolderListing>): Promise<SidecarPaths> {
+  const listing = await folders.of(resolve(dirname(path))).catch(() => undefined);
   const { dir, name, base, ext } = parse(path);
   const find = async (...candidates: string[]): Promise<string | undefined> => {
     for (const candidate of candidates) {

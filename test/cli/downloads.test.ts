@@ -4,11 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
 import { applyAffine } from '../../geo/affine.js';
 import { sharp } from '../../raster/sharp.js';
-import { findRasterFiles, joinRelatedFiles } from '../../sources/inputs/find-inputs.js';
-import { withLocalFile } from '../../sources/inputs/local-file.js';
 import { runCli, startCli, terrawms } from '../support/cli.js';
 import { scratchFolder, scratchPath } from '../support/scratch.js';
-import { metresBetween, readSource, writeFiles } from '../support/sources.js';
+import { findInputs, metresBetween, readSource, writeFiles } from '../support/sources.js';
 import { encodeTiff, placedAt } from '../support/tiff-writer.js';
 import { encodeZip } from '../support/zip-writer.js';
 
@@ -18,9 +16,15 @@ const folderOf = (files) => dirname(writeFiles({ README: '', ...files })[0]);
 
 async function inputsOf(files) {
   const [folder, lines] = [folderOf(files), []];
-  const remark = (path, line) => lines.push(`${path.slice(folder.length + 1)}: ${line}`);
-  const paths = await joinRelatedFiles(await findRasterFiles(folder, remark), remark);
-  return { paths, lines, names: paths.map((path) => path.slice(folder.length + 1).replaceAll('\\', '/')) };
+  const remark = ({ text }, line) => lines.push(`${text.slice(folder.length + 1)}: ${line}`);
+  const inputs = await findInputs(folder, remark);
+  const paths = inputs.map(({ text }) => text);
+  return {
+    inputs,
+    paths,
+    lines,
+    names: paths.map((path) => path.slice(folder.length + 1).replaceAll('\\', '/')),
+  };
 }
 
 t.test('zips go in with their sidecars and subfolders, and count as the unpacked files', async (t) => {
@@ -137,18 +141,14 @@ t.test("a scene's bands become one true-colour source", async (t) => {
       [40, 30, 20],
     ],
   ]) {
-    const { paths, lines } = await inputsOf(files);
+    const { inputs, paths, lines } = await inputsOf(files);
     t.same([paths.length, lines.length, paths[0].includes('20m')], [1, 1, false]);
-    const source = await withLocalFile(paths[0], (path) =>
-      readSource(path, { stretch: { low: 0, high: 255 } }),
-    );
+    const source = await readSource(inputs[0], { stretch: { low: 0, high: 255 } });
     t.same([source.at(0, 0)[3], source.at(1, 0)], [0, [...expected, 255]]);
   }
   const product = 'S2B_MSIL2A_20230815T184919_N0509_R113_T10SEG.SAFE/T10SEG_20230815T184919_B*.tif';
   const newer = await inputsOf({ 'a.zip': encodeZip(scene(product, ['02', '03', '04'])) });
-  const offset = await withLocalFile(newer.paths[0], (path) =>
-    readSource(path, { stretch: { low: -1000, high: -745 } }),
-  );
+  const offset = await readSource(newer.inputs[0], { stretch: { low: -1000, high: -745 } });
   t.same(offset.at(1, 0), [40, 30, 20, 255], "Sentinel-2's offset is taken off");
   const partial = await inputsOf(scene('LC08_L2SP_026032_20230601_20230603_02_T1_SR_B*.TIF', ['4', '5']));
   t.equal(partial.paths.length, 2, 'without all three, the bands stay apart');
@@ -163,18 +163,18 @@ t.test("a KMZ's overlays lie where its document puts them, in their order", asyn
   const quad =
     '<gx:LatLonQuad><coordinates>10,50,0 10.04,50,0\n10.035,50.02,0 10.005,50.03,0</coordinates></gx:LatLonQuad>';
   const kml = `<kml><Folder>${overlay('files/a%20b.png', box, 2)}${overlay('c.png', quad)}${overlay('https://example.org/d.png', box)}</Folder></kml>`;
-  const { paths, names, lines } = await inputsOf({
+  const { inputs, names, lines } = await inputsOf({
     'a.kmz': encodeZip({ 'doc.kml': kml, 'files/a b.png': png, 'c.png': png, 'icon.png': png }),
   });
   t.same(names, ['a.kmz/c.png', 'a.kmz/files/a b.png']);
   t.match(lines, [/example.org.*not in the archive/]);
   for (const [path, pixel, lonLat] of [
-    [paths[0], [0, 0], [10.005, 50.03]],
-    [paths[0], [20, 15], [10.02, 50.0125]],
-    [paths[1], [0, 0], [9.98, 59.99]],
-    [paths[1], [40, 0], [9.98, 60.01]],
+    [inputs[0], [0, 0], [10.005, 50.03]],
+    [inputs[0], [20, 15], [10.02, 50.0125]],
+    [inputs[1], [0, 0], [9.98, 59.99]],
+    [inputs[1], [40, 0], [9.98, 60.01]],
   ]) {
-    const { crs, pixelToCrs } = await withLocalFile(path, readSource);
+    const { crs, pixelToCrs } = await readSource(path);
     t.ok(
       metresBetween(crs.toLonLat(applyAffine(pixelToCrs, pixel)), lonLat) < 70,
       `${pixel}, within a pixel`,

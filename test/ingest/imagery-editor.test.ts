@@ -2,6 +2,7 @@ import t from 'tap';
 import { ImageryEditor } from '../../ingest/imagery-editor.js';
 import { FetchedLinks } from '../../ingest/overviews/fetched-links.js';
 import { setCaptureDates, setTimeUnit } from '../../ingest/regroup.js';
+import { COMMAND_PATIENCE } from '../../sources/remote/patience.js';
 import { linkableTiff, startHost } from '../support/linkable.js';
 import { addFiles, editLayer, newStore, removeFile } from '../support/map-server.js';
 import { waves } from '../support/pictures.js';
@@ -49,7 +50,7 @@ t.test('links that do not fit into memory give the same overviews', async (t) =>
   const files = putFiles(host, 24);
   await addFiles(direct, 'L', files, { link: true, timeUnit: 'year' });
   await addFiles(regrouped, 'L', files, { link: true });
-  const editor = new ImageryEditor(regrouped, new FetchedLinks(1));
+  const editor = new ImageryEditor(regrouped, COMMAND_PATIENCE, new FetchedLinks(COMMAND_PATIENCE, 1));
   await editor.edit({ name: 'L' }, (edit) => setTimeUnit(edit, 'year'));
   const expected = await overviewsOf(direct);
   t.ok(expected.length > 10);

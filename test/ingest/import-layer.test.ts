@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import t from 'tap';
 import { importLayer } from '../../ingest/import-layer.js';
+import { diskInput } from '../../sources/inputs/input.js';
 import { PixelReader } from '../../sources/pixel-reader.js';
 import { ntv2 } from '../support/datum-grid.js';
 import { addFiles, addLayer, newStore, serveStore } from '../support/map-server.js';
@@ -134,8 +135,8 @@ t.test('a file that finer imagery hides is reported, whichever came first', asyn
   const hidden = [];
   await importLayer(
     store,
-    { layerName: 'DOQ', paths, options: { srs } },
-    { onHidden: (path, share) => hidden.push([paths.indexOf(path), share.toFixed(2)]) },
+    { layerName: 'DOQ', inputs: paths.map(diskInput), options: { srs } },
+    { onHidden: ({ text }, share) => hidden.push([paths.indexOf(text), share.toFixed(2)]) },
   );
   t.same(hidden, [
     [0, '1.00'],
@@ -216,7 +217,7 @@ t.test('a file that fails halfway leaves no tiles, and the next goes in', async 
   writeFileSync(broken, bytes.fill(7, 1500, 1600));
   const outcomes = await importLayer(store, {
     layerName: 'DOQ',
-    paths: [broken, writeGeoTiff({ width: 3400, height: 2 })],
+    inputs: [broken, writeGeoTiff({ width: 3400, height: 2 })].map(diskInput),
     options: {},
   });
   t.same(statusesOf(outcomes), ['failed', 'imported']);

@@ -1,5 +1,6 @@
 import t from 'tap';
 import { importLayer } from '../../ingest/import-layer.js';
+import { diskInput } from '../../sources/inputs/input.js';
 import { newStore, serveStore } from '../support/map-server.js';
 import { coloursOf } from '../support/pictures.js';
 import { writeGeoTiff } from '../support/sources.js';
@@ -10,7 +11,7 @@ t.test('a later command draws deep samples with the stretch that the layer has',
   const add = (west, pixel) =>
     importLayer(store, {
       layerName: 'Deep',
-      paths: [writeGeoTiff({ bits: 16, pixel, ...placedAt(26915, west, 5_000_000, 2) })],
+      inputs: [writeGeoTiff({ bits: 16, pixel, ...placedAt(26915, west, 5_000_000, 2) })].map(diskInput),
       options: { lossless: true },
     });
   await add(500_000, (column) => (column < 20 ? 1000 : 6000));
@@ -36,7 +37,7 @@ const flatFile = (index, value, width = 40) =>
 t.test("a new layer's stretch comes from all of the command's files, each by its size", async (t) => {
   const store = await newStore(t);
   const paths = [flatFile(0, 200), `${flatFile(1, 1)}.missing`, flatFile(2, 3000), flatFile(3, 60_000, 1)];
-  await importLayer(store, { layerName: 'Deep', paths, options: { lossless: true } });
+  await importLayer(store, { layerName: 'Deep', inputs: paths.map(diskInput), options: { lossless: true } });
   t.same((await store.readLayer({ name: 'Deep' })).stretch, { low: 200, high: 3000 });
 });
 
@@ -45,7 +46,7 @@ t.test('--stretch draws these files, and later ones', async (t) => {
   const add = (index, stretch) =>
     importLayer(store, {
       layerName: 'Deep',
-      paths: [flatFile(index, 2000)],
+      inputs: [flatFile(index, 2000)].map(diskInput),
       options: { lossless: true, stretch },
     });
   await add(0);

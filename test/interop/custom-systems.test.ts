@@ -2,14 +2,14 @@ import t from 'tap';
 import { unshiftedCrs } from '../../geo/systems/build-crs.js';
 import { describeCrs } from '../../geo/systems/describe-crs.js';
 import { describeGeoKeys } from '../../sources/georeference/geo-keys.js';
-import { closeRasterFile, openRasterFile } from '../../sources/open-raster-file.js';
+import { closeRasterFile } from '../../sources/open-raster-file.js';
 import { scratchFolder } from '../support/scratch.js';
-import { metresBetween, readSource, writeGeoTiff } from '../support/sources.js';
+import { metresBetween, openFile, readSource, writeGeoTiff } from '../support/sources.js';
 import { PYTHON, run } from './support/environment.js';
 
 async function describe({ dialect, spelling }) {
   if (dialect !== 'GeoTIFF') return describeCrs(spelling);
-  const file = await openRasterFile(spelling);
+  const file = await openFile(spelling);
   closeRasterFile(file);
   return describeGeoKeys(file.geoKeys);
 }

@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { DatabaseSync } from '@photostructure/sqlite';
 import t from 'tap';
 import { importLayer } from '../../ingest/import-layer.js';
+import { diskInput } from '../../sources/inputs/input.js';
 import { copyStore } from '../../tilestore/copy-store.js';
 import { openDatabase, openStore } from '../../tilestore/open-store.js';
 import { sqlStore } from '../../tilestore/sql/sql-store.js';
@@ -256,7 +257,7 @@ t.test('a store that fills up mid-transaction keeps what it had', async (t) => {
   await database.transaction('the limit', (sql) => sql.query(`PRAGMA max_page_count = ${pages + 100}`));
   const importing = importLayer(sqlStore(database), {
     layerName: 'DOQ',
-    paths: [files[1]],
+    inputs: [files[1]].map(diskInput),
     options: { srs: 'EPSG:26915', lossless: true },
   });
   await t.rejects(importing, /file1\.png was not imported.*disk is full.*Free some disk space/);

@@ -2,9 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import t from 'tap';
 import { importLayer } from '../../ingest/import-layer.js';
-import { findRasterFiles } from '../../sources/inputs/find-inputs.js';
+import { diskInput } from '../../sources/inputs/input.js';
 import { newStore, serveStore } from '../support/map-server.js';
 import { scratchFolder, scratchPath } from '../support/scratch.js';
+import { findInputs } from '../support/sources.js';
 import { PYTHON, reference, run } from './support/environment.js';
 
 const NO_CRS = /^it states no coordinate system\. Its coordinates \(.*\) .*--srs EPSG:\d+\.$/;
@@ -92,7 +93,7 @@ function compare(ours, theirs) {
 }
 
 const folders = [reference('data/imagery'), reference('data/variants')];
-const paths = (await Promise.all(folders.map(findRasterFiles))).flat();
+const paths = (await Promise.all(folders.map((folder) => findInputs(folder)))).flat().map(({ text }) => text);
 const store = await newStore(t);
 const jobs = [];
 
@@ -113,7 +114,7 @@ t.test('every raster goes in, but for those that lack a coordinate system or the
       (
         await importLayer(store, {
           layerName,
-          paths: [path],
+          inputs: [path].map(diskInput),
           options: { srs, lossless: true, collar: 'none' },
         })
       )[0];
@@ -161,7 +162,7 @@ t.test('so does a photo placed in far corners of the world', async (t) => {
     ]);
     const [{ status, error }] = await importLayer(store, {
       layerName: basename(path),
-      paths: [path],
+      inputs: [path].map(diskInput),
       options: { lossless: true },
     });
     t.equal(error?.message ?? status, 'imported', name);

@@ -1,7 +1,9 @@
 import t from 'tap';
 import { captureDateOf } from '../../sources/dates/capture-date.js';
+import { diskInput } from '../../sources/inputs/input.js';
 
-const dateOf = (path, metadata = {}) => captureDateOf(`/a/b/c/${path}`, new Map(Object.entries(metadata)));
+const dateOf = (path, metadata = {}) =>
+  captureDateOf(diskInput(`/a/b/c/${path}`), new Map(Object.entries(metadata)));
 
 function testAll(title, dates) {
   t.test(title, async (t) => {

@@ -1,12 +1,18 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import t from 'tap';
 import { sharp } from '../../raster/sharp.js';
-import { describeImage } from '../../sources/describe-image.js';
 import { buildSourceCrs } from '../../sources/georeference/source-crs.js';
-import { closeRasterFile, openRasterFile } from '../../sources/open-raster-file.js';
+import { closeRasterFile } from '../../sources/open-raster-file.js';
 import { PixelReader } from '../../sources/pixel-reader.js';
 import { scratchFolder } from '../support/scratch.js';
-import { readSource, worstDifference, writeFiles, writeGeoTiff } from '../support/sources.js';
+import {
+  describeFile,
+  openFile,
+  readSource,
+  worstDifference,
+  writeFiles,
+  writeGeoTiff,
+} from '../support/sources.js';
 
 const noise = (x, y, band = 0) => (Math.imul(x * 31 + y * 7919 + band * 104_729, 0x9e3779b1) >>> 13) & 255;
 const colour = (x, y) => [0, 1, 2].map((band) => (x % 9 < 4 ? 60 * band : noise(x, y, band)));
@@ -186,8 +192,8 @@ t.test('readers share the strips of a wide file, through a temporary file with n
   const temporaryFolder = scratchFolder();
   const { TMPDIR } = process.env;
   process.env.TMPDIR = temporaryFolder;
-  const file = await openRasterFile(path);
-  const image = await describeImage(file, SRS);
+  const file = await openFile(path);
+  const image = await describeFile(file, SRS);
   if (TMPDIR === undefined) delete process.env.TMPDIR;
   else process.env.TMPDIR = TMPDIR;
   t.ok(image.grid.spill);

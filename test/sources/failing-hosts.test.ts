@@ -6,6 +6,7 @@ import { gzipSync } from 'node:zlib';
 import t from 'tap';
 import { readRange } from '../../sources/link/read-range.js';
 import { downloadFile } from '../../sources/remote/download-file.js';
+import { COMMAND_PATIENCE } from '../../sources/remote/patience.js';
 import { linkableTiff, startHost } from '../support/linkable.js';
 import { addFiles, newStore } from '../support/map-server.js';
 import { scratchPath } from '../support/scratch.js';
@@ -38,7 +39,7 @@ function cutAnswers(host, { bytes, times, etagOf = (etag) => etag, afterCut }) {
 
 async function download(address) {
   const path = scratchPath('a.tif');
-  await downloadFile(address, path);
+  await downloadFile(address, path, COMMAND_PATIENCE);
   return readFileSync(path);
 }
 

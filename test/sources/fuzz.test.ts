@@ -2,16 +2,22 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import t from 'tap';
 import { applyAffine } from '../../geo/affine.js';
-import { describeImage } from '../../sources/describe-image.js';
 import { buildSourceCrs } from '../../sources/georeference/source-crs.js';
-import { findRasterFiles } from '../../sources/inputs/find-inputs.js';
-import { withLocalFile } from '../../sources/inputs/local-file.js';
-import { closeRasterFile, openRasterFile } from '../../sources/open-raster-file.js';
+import { withLocalFiles } from '../../sources/inputs/local-files.js';
+import { closeRasterFile } from '../../sources/open-raster-file.js';
 import { PixelReader } from '../../sources/pixel-reader.js';
+import { ReadContext } from '../../sources/read-context.js';
 import { parseWorldFile } from '../../sources/sidecars/world-file.js';
 import { decodeText } from '../../sources/text-file.js';
 import { sidecarsOf } from '../support/control-point-files.js';
-import { UNPLACED, writeFiles, writeGeoTiff } from '../support/sources.js';
+import {
+  describeFile,
+  findInputs,
+  openFile,
+  UNPLACED,
+  writeFiles,
+  writeGeoTiff,
+} from '../support/sources.js';
 import { encodeZip } from '../support/zip-writer.js';
 
 const RUNS = { seed: 1998, numRuns: 250 };
@@ -56,8 +62,8 @@ async function opensOrExplains(path, options) {
   let file;
   let source;
   try {
-    file = await openRasterFile(path);
-    source = await describeImage(file, options);
+    file = await openFile(path);
+    source = await describeFile(file, options);
     const window = {
       left: 0,
       top: 0,
@@ -121,8 +127,12 @@ t.test('a damaged KMZ, and a damaged document in one', async (t) => {
     damaged(kmzOf(kml), fc.uint8Array({ minLength: 1, maxLength: 2 }), true),
   );
   const property = fc.asyncProperty(archives, async (bytes) => {
-    for (const path of await findRasterFiles(writeFiles({ 'a.kmz': bytes })[0]))
-      if (!(await withLocalFile(path, (local) => opensOrExplains(local, {})).catch(rethrowSlip)))
+    for (const input of await findInputs(writeFiles({ 'a.kmz': bytes })[0]))
+      if (
+        !(await withLocalFiles(input, new ReadContext(), ([{ path }]) => opensOrExplains(path, {})).catch(
+          rethrowSlip,
+        ))
+      )
         return false;
     return true;
   });

@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import t from 'tap';
 import { downloadText } from '../../sources/remote/download.js';
+import { COMMAND_PATIENCE } from '../../sources/remote/patience.js';
 import { readStac } from '../../sources/remote/stac.js';
 import { boxOf, linkableTiff, SRS, startHost } from '../support/linkable.js';
 import { addFiles, newStore, serveStore } from '../support/map-server.js';
@@ -94,7 +95,11 @@ t.test('a remote file cannot name a local one', async (t) => {
   const vrt = `<VRTDataset><SourceFilename>${local}</SourceFilename></VRTDataset>`;
   await t.rejects(addFiles(store, 'photo', [host.put('a.tif', vrt)]), /not a TIFF/);
   const read = (href) =>
-    readStac(host.put('item.json', JSON.stringify(item('a', { visual: { href } }))), () => {});
+    readStac(
+      host.put('item.json', JSON.stringify(item('a', { visual: { href } }))),
+      COMMAND_PATIENCE,
+      () => {},
+    );
   for (const href of ['file:///photos/a.tif', ' FILE:/a.tif', 'C:\\photos\\a.tif'])
     await t.rejects(read(href), /remote catalogue may name only/);
   t.same([...(await read('/photos/a.tif')).keys()], [`${host.url}/photos/a.tif`]);
@@ -115,7 +120,7 @@ t.test("a catalogue gives each item's picture, name and date, page by page", asy
   ];
   host.put('stac/2.json', page(second, '1.json'));
   const remarks = [];
-  const entries = await readStac(host.put('stac/1.json', page(first, '2.json')), (line) =>
+  const entries = await readStac(host.put('stac/1.json', page(first, '2.json')), COMMAND_PATIENCE, (line) =>
     remarks.push(line),
   );
   t.same(Object.fromEntries(entries), {
@@ -137,7 +142,10 @@ t.test("a catalogue gives each item's picture, name and date, page by page", asy
   const saved = scratchPath('search.json');
   writeFileSync(saved, page(first, `${host.url}/stac/2.json`));
   host.clearLog();
-  t.same([...(await readStac(saved, () => {})).keys()], [join(dirname(saved), 'a', 'TCI.tif')]);
+  t.same(
+    [...(await readStac(saved, COMMAND_PATIENCE, () => {})).keys()],
+    [join(dirname(saved), 'a', 'TCI.tif')],
+  );
   t.same(host.log, []);
   for (const [text, message] of [
     ['{"type":"Collection"}', /not a STAC Item/],
@@ -145,7 +153,7 @@ t.test("a catalogue gives each item's picture, name and date, page by page", asy
     [page([]), /no imagery/],
   ])
     await t.rejects(
-      readStac(host.put('bad.json', text), () => {}),
+      readStac(host.put('bad.json', text), COMMAND_PATIENCE, () => {}),
       message,
     );
 });
@@ -154,6 +162,6 @@ t.test('a download does not follow a redirect from HTTPS to HTTP', async (t) => 
   const { calls } = t.capture(globalThis, 'fetch', async (url) =>
     url.startsWith('https:') ? Response.redirect('http://127.0.0.1:1/a.json', 302) : new Response('{}'),
   );
-  await t.rejects(downloadText('https://127.0.0.1:1/a.json'), /away from HTTPS/);
+  await t.rejects(downloadText('https://127.0.0.1:1/a.json', COMMAND_PATIENCE), /away from HTTPS/);
   t.equal(calls.length, 1);
 });

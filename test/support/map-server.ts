@@ -6,6 +6,7 @@ import { removeSources } from '../../ingest/remove-sources.js';
 import { buildApp } from '../../server/app.js';
 import { DEFAULTS } from '../../server/config.js';
 import { createService } from '../../server/service.js';
+import { parseInput } from '../../sources/inputs/input.js';
 import { openStore } from '../../tilestore/open-store.js';
 import { decode, writeRaster } from './pictures.js';
 import { scratchPath } from './scratch.js';
@@ -29,7 +30,7 @@ export async function addFiles(
 ) {
   const job = {
     layerName,
-    paths,
+    inputs: await Promise.all(paths.map(parseInput)),
     options: { lossless: true, ...options },
     settings,
     replace,

@@ -3,8 +3,12 @@ import { dirname, join } from 'node:path';
 import { METRES_PER_DEGREE } from '../../geo/crs.js';
 import { describeImage } from '../../sources/describe-image.js';
 import { buildSourceCrs } from '../../sources/georeference/source-crs.js';
+import { InputFinder } from '../../sources/inputs/find-inputs.js';
+import { diskInput } from '../../sources/inputs/input.js';
+import { withLocalFiles } from '../../sources/inputs/local-files.js';
 import { closeRasterFile, openRasterFile } from '../../sources/open-raster-file.js';
 import { PixelReader } from '../../sources/pixel-reader.js';
+import { ReadContext } from '../../sources/read-context.js';
 import { scratchFolder } from './scratch.js';
 import { encodeTiff, placedAt } from './tiff-writer.js';
 
@@ -34,11 +38,27 @@ export function writeGeoTiff(options, sidecars = {}) {
 /** Options for a TIFF that says nothing of where it lies. */
 export const UNPLACED = { geoKeys: undefined, tiepoints: undefined, scale: undefined };
 
+/** The images that an import would find in a folder or an archive. */
+export async function findInputs(path, remark = () => {}) {
+  const finder = new InputFinder(new ReadContext(), remark);
+  return finder.joinRelated(await finder.find(diskInput(path)));
+}
+
+/** Takes a path or an input. Close the file afterwards. */
+export function openFile(source) {
+  const input = typeof source === 'string' ? diskInput(source) : source;
+  return withLocalFiles(input, new ReadContext(), (files) => openRasterFile(files));
+}
+
+export function describeFile(file, options) {
+  return describeImage(file, options, new ReadContext());
+}
+
 /** The source, with all its pixels: read in uneven windows, through a copy of the image as a thread gets. */
 export async function readSource(path, options = {}, windowSize = 23) {
-  const file = await openRasterFile(path);
+  const file = await openFile(path);
   try {
-    const image = await describeImage(file, options);
+    const image = await describeFile(file, options);
     const { width, height } = image;
     const data = Buffer.alloc(width * height * 4);
     const reader = new PixelReader(structuredClone(image), buildSourceCrs(image.sourceCrs));

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { importLayer } from '../../../ingest/import-layer.js';
+import { diskInput } from '../../../sources/inputs/input.js';
 import { addLayer, newStore, serveStore } from '../../support/map-server.js';
 import { exceptionIn, readXml } from '../../support/ogc-xml.js';
 import { decode, waves } from '../../support/pictures.js';
@@ -47,7 +48,7 @@ export async function serveCiteData(t) {
   for (const name of CITE_LAYERS) {
     const [outcome] = await importLayer(store, {
       layerName: name,
-      paths: [reference('data/ogc/cite-data/png-worldfiles', `${name}.png`)],
+      inputs: [reference('data/ogc/cite-data/png-worldfiles', `${name}.png`)].map(diskInput),
       options: { srs: 'EPSG:4326', lossless: true },
       settings: { title: `cite:${name}` },
     });
