@@ -3,6 +3,7 @@ import cors from '@fastify/cors';
 import Fastify, { type FastifyInstance, type HTTPMethods, LogController } from 'fastify';
 import { guardRoutes } from './access/guarded-catalog.js';
 import { withoutKeys } from './access/presented-key.js';
+import type { ServerConfig } from './config.js';
 import { connectionOptions, limitRequests } from './http/connection-limits.js';
 import { HttpError, sendTextFailure } from './http/failure.js';
 import { addMonitoringRoutes, type MetricsSource } from './monitoring/routes.js';
@@ -26,9 +27,9 @@ function withoutPrefix(app: FastifyInstance, { url = '/', method }: IncomingMess
 
 export async function buildApp(
   service: Service,
+  config: ServerConfig,
   metricsSource: MetricsSource = (own) => () => own.metrics(),
 ): Promise<FastifyInstance> {
-  const { config } = service;
   const prefix = config.publicUrl ? new URL(config.publicUrl).pathname.replace(/\/$/, '') : '';
   const app: FastifyInstance = Fastify({
     ...connectionOptions(config),

@@ -1,19 +1,19 @@
-// The objects that one worker's routes share.
+// The objects that the routes of one store share.
 import type { PlaceStore } from '../gazetteer/place-store.js';
 import { placesOf } from '../gazetteer/sql/sql-place-store.js';
 import { Renderer } from '../render/renderer.js';
 import { LiveCatalog } from '../tilestore/live-catalog.js';
 import type { ImageryReader, TileStore } from '../tilestore/tile-store.js';
 import { GuardedCatalog } from './access/guarded-catalog.js';
-import type { ServerConfig } from './config.js';
+import type { ServiceConfig } from './config.js';
 import { AnswerCache } from './http/answer-cache.js';
 import { CapabilitiesSender } from './http/capabilities-sender.js';
 import { RenderQueue } from './http/render-queue.js';
 import { VERSION } from './version.js';
 
-/** What one worker's routes share. */
+/** Each worker has one, and so has each registration of the plugin. Nothing that is keyed by a store's ids lives outside it. */
 export interface Service {
-  readonly config: ServerConfig;
+  readonly config: ServiceConfig;
   /** Part of a map's ETag, since another release may draw the same map differently. */
   readonly release: string;
   /** Without the catalog, which only `catalog` may hand out. */
@@ -26,11 +26,11 @@ export interface Service {
   readonly queue: RenderQueue;
 }
 
-/** Of --cache-mb. The rest holds decoded tiles. */
+/** Of `cacheMb`. The rest holds decoded tiles. */
 const ANSWERS_SHARE = 1 / 4;
 
-export function createService(store: TileStore, config: ServerConfig): Service {
-  const cacheBytes = (config.cacheMb * 2 ** 20) / config.workers;
+export function createService(store: TileStore, config: ServiceConfig): Service {
+  const cacheBytes = config.cacheMb * 2 ** 20;
   return {
     config,
     release: VERSION,

@@ -1,18 +1,20 @@
 import { availableParallelism } from 'node:os';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { DEFAULTS, type ServerConfig } from '../../server/config.js';
-import { decimalNumber, wholeNumber } from '../option-values.js';
+import {
+  isOptionName,
+  LARGEST_CACHE_MB,
+  RULES,
+  type Rule,
+  serviceConfigOf,
+} from '../../server/service-options.js';
+import { decimalNumber, toNumber, wholeNumber } from '../option-values.js';
 
-/** WebP's limit. */
-const LARGEST_SIDE = 16_383;
-/** The kernel addresses 4 GB, and needs some of it for canvases. */
-const LARGEST_CACHE_MB_PER_WORKER = 3500;
-
-type ServeOptions = Omit<ServerConfig, 'store' | 'title' | 'abstract' | 'keywords'> & {
-  readonly serviceTitle: string;
-  readonly serviceAbstract?: string;
-  readonly serviceKeywords?: string[];
-};
+/** The options that only a server of our own has. */
+type OwnOptions = Pick<
+  ServerConfig,
+  'host' | 'port' | 'workers' | 'cacheMb' | 'maxUrlBytes' | 'maxBodyBytes' | 'clientTimeout' | 'logLevel'
+>;
 
 function option<Value>(
   flags: string,
@@ -37,16 +39,17 @@ function list(separator: RegExp): (text: string, previous?: string[]) => string[
   ];
 }
 
-function parsePublicUrl(text: string): string {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (url && /^https?:$/.test(url.protocol) && !url.search && !url.hash && !url.username)
-    return url.href.replace(/\/+$/, '');
-  throw new InvalidArgumentError('Give the address of the viewer, such as https://example.org/maps.');
+/** Lets commander word the refusal, since it knows whether the text came from a flag or a variable. */
+function textBy<Value>({ read, advice }: Rule<Value>): (given: unknown) => Value {
+  return (given) => {
+    const value = read(given);
+    if (value === undefined) throw new InvalidArgumentError(advice);
+    return value;
+  };
 }
 
-function parseHeaderValue(text: string): string {
-  if (/^[ -~]+$/.test(text)) return text;
-  throw new InvalidArgumentError('Give the value of the header, such as "public, max-age=3600".');
+function numberBy(rule: Rule<number>): (text: string) => number {
+  return (text) => textBy(rule)(toNumber(text));
 }
 
 /** The options of `serve` and `demo`. Each reads a TERRAWMS_* variable too. */
@@ -69,12 +72,12 @@ export function addServeOptions(command: Command): Command {
         'a PostgreSQL replica to read tiles from; repeat it for more',
         list(/[\s,]+(?=postgres)/i),
       ),
-      option('--public-url <url>', 'the address that clients use, behind a proxy', parsePublicUrl),
+      option('--public-url <url>', 'the address that clients use, behind a proxy', textBy(RULES.publicUrl)),
       option('--trust-proxy', 'trust the Forwarded and X-Forwarded-* headers'),
       option(
         '--cache-control <value>',
         'the Cache-Control header of maps and capabilities',
-        parseHeaderValue,
+        textBy(RULES.cacheControl),
       ),
       option('--cors-origin <origins>', 'the origins whose pages may read answers (default: any)', list(/,/)),
       option('--log-level <level>', 'debug logs every request').choices([
@@ -97,23 +100,23 @@ export function addServeOptions(command: Command): Command {
       option('--extra-srs <codes>', 'more EPSG codes to list for every layer', list(/[\s,]/)),
     ],
     'Limits:': [
-      option('--max-size <pixels>', "a map's width and height", wholeNumber(512, LARGEST_SIDE)),
+      option('--max-size <pixels>', "a map's width and height", numberBy(RULES.maxSize)),
       option(
         '--max-layers <n>',
         'layers in one request (default: all of the store, and at least 32)',
-        wholeNumber(1, 1000),
+        numberBy(RULES.maxLayers),
       ),
       option(
         '--max-queue <n>',
         'how many small maps may wait in each worker; large maps get shorter queues',
-        wholeNumber(0, 1e5),
+        numberBy(RULES.maxQueue),
       ),
       option('--max-url-bytes <n>', "a request's URL", wholeNumber(256, 2 ** 20)),
       option('--max-body-bytes <n>', "a request's body", wholeNumber(256, 2 ** 24)),
       option(
         '--render-timeout <seconds>',
         'the time for one map, waiting included',
-        decimalNumber(0.001, 3600),
+        numberBy(RULES.renderTimeout),
       ),
       option(
         '--client-timeout <seconds>',
@@ -136,41 +139,17 @@ function trustsProxy(command: Command): boolean {
   throw new Error(`TERRAWMS_TRUST_PROXY is "${text}". Give true or false.`);
 }
 
-/** As a browser sends it, with no slash at the end. */
-function originOf(text: string): string {
-  if (text === '*') return text;
-  if (/^https?:/i.test(text) && URL.canParse(text)) return new URL(text).origin;
-  throw new Error(`--cors-origin names "${text}". Give origins such as https://example.org, or *.`);
-}
-
-async function checkedCodes(codes: readonly string[]): Promise<string[]> {
-  if (codes.length === 0) return [];
-  const { findCrs } = await import('../../geo/crs-registry.js');
-  return codes.map((code) => {
-    const crs = findCrs(/^\d+$/.test(code) ? `EPSG:${code}` : code);
-    if (crs) return crs.code;
-    throw new Error(
-      `--extra-srs names "${code}", which terrawms cannot compute. Give codes such as EPSG:27700.`,
-    );
-  });
+function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
 export async function serverConfigOf(command: Command, store: string): Promise<ServerConfig> {
-  const { serviceTitle, serviceAbstract, serviceKeywords, ...options } = command.opts<ServeOptions>();
-  if (options.cacheMb / options.workers > LARGEST_CACHE_MB_PER_WORKER) {
-    throw new Error(
-      `--cache-mb allows ${LARGEST_CACHE_MB_PER_WORKER} for each worker. Lower it, or raise --workers.`,
-    );
+  // --cache-mb is for all workers, so the rule for one process does not fit it.
+  const { cacheMb, ...options } = command.opts<OwnOptions>();
+  if (cacheMb / options.workers > LARGEST_CACHE_MB) {
+    throw new Error(`--cache-mb allows ${LARGEST_CACHE_MB} for each worker. Lower it, or raise --workers.`);
   }
-  return {
-    ...DEFAULTS,
-    ...options,
-    store,
-    title: serviceTitle,
-    abstract: serviceAbstract,
-    keywords: serviceKeywords,
-    corsOrigin: options.corsOrigin?.map(originOf) ?? DEFAULTS.corsOrigin,
-    trustProxy: trustsProxy(command),
-    extraSrs: await checkedCodes(options.extraSrs ?? []),
-  };
+  const shared = Object.fromEntries(Object.entries(options).filter(([name]) => isOptionName(name)));
+  const service = await serviceConfigOf({ ...shared, store, trustProxy: trustsProxy(command) }, flagOf);
+  return { ...options, ...service, cacheMb, corsOrigin: service.corsOrigin ?? DEFAULTS.corsOrigin };
 }

@@ -6,7 +6,7 @@ import type { FastifyReply } from 'fastify';
 import { type Outline, type Template, TemplateWriter } from '../../capabilities/templates.js';
 import type { Pause } from '../../raster/bitmap.js';
 import type { Catalog } from '../../tilestore/catalog.js';
-import type { ServerConfig } from '../config.js';
+import type { ServiceConfig } from '../config.js';
 import { beginDocument, sendDocument, TextDocument } from './documents.js';
 import { linksFor } from './public-url.js';
 import { etagOf } from './validators.js';
@@ -49,7 +49,7 @@ export class CapabilitiesSender {
   private readonly writer = new TemplateWriter();
   private readonly templatesByCatalog = new WeakMap<Catalog, Map<string, Promise<Template>>>();
 
-  constructor(private readonly config: ServerConfig) {}
+  constructor(private readonly config: ServiceConfig) {}
 
   async send(reply: FastifyReply, catalog: Catalog, kind: CapabilitiesKind): Promise<void> {
     const { contentType } = kind;

@@ -3,7 +3,7 @@ import { isIPv6 } from 'node:net';
 import type { FastifyRequest } from 'fastify';
 import type { LinkTo } from '../../capabilities/service.js';
 import { keyToRepeat } from '../access/guarded-catalog.js';
-import type { ServerConfig } from '../config.js';
+import type { ServiceConfig } from '../config.js';
 
 const HOST = /^([\w.-]{1,253}|\[[\da-f:.]+\])(:\d{1,5})?$/i;
 const PATH_PREFIX = /^(\/[\w.~%@:-]+)+\/?$/;
@@ -33,7 +33,7 @@ export function hostAndPort(host: string, port: number | undefined): string {
 }
 
 /** The address that the client knows the server by, with no slash at the end. A malformed header is passed over. */
-function publicUrlOf(request: FastifyRequest, { publicUrl, trustProxy }: ServerConfig): string {
+function publicUrlOf(request: FastifyRequest, { publicUrl, trustProxy }: ServiceConfig): string {
   if (publicUrl) return publicUrl;
   const proxyHeaders = trustProxy ? request.headers : {};
   const proto = forwarded(proxyHeaders, 'proto');
@@ -51,7 +51,7 @@ function publicUrlOf(request: FastifyRequest, { publicUrl, trustProxy }: ServerC
 }
 
 /** Each link carries the request's key, since clients drop it from the address that the user gave them. */
-export function linksFor(request: FastifyRequest, config: ServerConfig): LinkTo {
+export function linksFor(request: FastifyRequest, config: ServiceConfig): LinkTo {
   const baseUrl = publicUrlOf(request, config);
   const key = keyToRepeat(request);
   return (path) => {

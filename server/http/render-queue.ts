@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LinkedFileError, UnfinishedReadError } from '../../render/linked-tiles.js';
 import { untilAborted } from '../../runtime/until-aborted.js';
 import { UnreadableFileError } from '../../sources/remote/remote-file.js';
-import type { ServerConfig } from '../config.js';
+import type { ServiceConfig } from '../config.js';
 import { HttpError } from './failure.js';
 import { createLanes, type Lane } from './lanes.js';
 
@@ -29,7 +29,7 @@ export class RenderQueue {
   private readonly unsent = new Map<ServerResponse, number>();
   private unsentBytes = 0;
 
-  constructor(private readonly config: Pick<ServerConfig, 'maxQueue' | 'renderTimeout'>) {
+  constructor(private readonly config: Pick<ServiceConfig, 'maxQueue' | 'renderTimeout'>) {
     this.lanes = createLanes(config.maxQueue);
   }
 

@@ -48,7 +48,8 @@ function explain(error: NodeJS.ErrnoException, { host, port }: ServerConfig): st
 async function serve(config: ServerConfig): Promise<void> {
   const stopped = nextMessage('stop');
   const store = await openServedStore(config.store, config.replica);
-  const app = await buildApp(createService(store, config), wholeServerMetrics);
+  const service = createService(store, { ...config, cacheMb: config.cacheMb / config.workers });
+  const app = await buildApp(service, config, wholeServerMetrics);
   const drain = drainerOf(app.server);
   // Fastify logs the address at level info, and the primary has said it already.
   app.log.level = 'error';

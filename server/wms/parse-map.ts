@@ -9,13 +9,13 @@ import type { Resampling } from '../../raster/warp.js';
 import type { GridStyle } from '../../render/grid/styles.js';
 import { type MapQuery, SCREEN_DPI } from '../../render/map-query.js';
 import type { Catalog, Layer } from '../../tilestore/catalog.js';
-import type { ServerConfig } from '../config.js';
+import type { ServiceConfig } from '../config.js';
 import { ParameterError, quoted } from '../http/failure.js';
 import { requireFormat, requireLayer, requireStyle } from '../http/lookups.js';
 import { type Parameters, parseNumber } from '../http/parameters.js';
 import { atRequestedTime } from '../http/parse-time.js';
 
-export type MapLimits = Pick<ServerConfig, 'maxSize' | 'maxLayers'>;
+export type MapLimits = Pick<ServiceConfig, 'maxSize' | 'maxLayers'>;
 
 const SYMBOL_SCALES = { min: 0.25, max: 12.5 };
 /** Far beyond the earth in any unit, and small enough that differences stay finite. */

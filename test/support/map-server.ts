@@ -77,15 +77,15 @@ export function mapUrl(parameters, path = '/wms') {
 
 /** The whole app on a store, in this process. `map` decodes a GetMap, transparent unless told otherwise. */
 export async function serveStore(t, store, config = {}) {
-  const service = createService(store, {
+  const settings = {
     ...DEFAULTS,
     store: '',
-    workers: 1,
     cacheMb: 64,
     logLevel: 'silent',
     ...config,
-  });
-  const app = await buildApp(service);
+  };
+  const service = createService(store, settings);
+  const app = await buildApp(service, settings);
   t.teardown(() => app.close());
   const get = (url, headers) => app.inject({ url, headers });
   const picture = async (url) => {
