@@ -1,19 +1,14 @@
+// The app that `serve` runs: the service's routes, and all that a server of our own needs around them.
 import type { IncomingMessage } from 'node:http';
-import cors from '@fastify/cors';
 import Fastify, { type FastifyInstance, type HTTPMethods, LogController } from 'fastify';
-import { guardRoutes } from './access/guarded-catalog.js';
 import { withoutKeys } from './access/presented-key.js';
 import type { ServerConfig } from './config.js';
 import { connectionOptions, limitRequests } from './http/connection-limits.js';
+import { allowOrigins } from './http/cors.js';
 import { HttpError, sendTextFailure } from './http/failure.js';
 import { addMonitoringRoutes, type MetricsSource } from './monitoring/routes.js';
-import { addPlacesRoutes } from './places/routes.js';
+import { addServiceRoutes, forbidSniffing, readBodiesAsText } from './routes.js';
 import type { Service } from './service.js';
-import { addTerraServiceRoutes } from './terraservice/routes.js';
-import { addWmtsRoutes } from './tiles/wmts-routes.js';
-import { addXyzRoutes } from './tiles/xyz-routes.js';
-import { addViewerRoutes } from './viewer/routes.js';
-import { addWmsRoutes } from './wms/routes.js';
 
 const NOT_FOUND =
   'There is nothing at this path. The viewer is at /, WMS at /wms, WMTS at /wmts and tiles at /tiles/{layer}/{z}/{x}/{y}.png.';
@@ -47,17 +42,10 @@ export async function buildApp(
     },
   });
 
-  await app.register(cors, {
-    origin: config.corsOrigin.includes('*') ? '*' : [...config.corsOrigin],
-    exposedHeaders: ['ETag', 'Retry-After'],
-    maxAge: 86_400,
-    strictPreflight: false,
-  });
+  allowOrigins(app, config.corsOrigin);
   limitRequests(app, config);
-  app.addHook('onRequest', (_request, reply, done) => {
-    reply.header('x-content-type-options', 'nosniff');
-    done();
-  });
+  readBodiesAsText(app);
+  forbidSniffing(app);
   app.addHook('onResponse', ({ method, url, ip, log }, { statusCode, elapsedTime }, done) => {
     log.debug({ method, url, ip, statusCode, milliseconds: Math.round(elapsedTime) }, 'request');
     done();
@@ -66,18 +54,6 @@ export async function buildApp(
   app.setNotFoundHandler((_request, reply) => sendTextFailure(reply, new HttpError(404, NOT_FOUND)));
 
   addMonitoringRoutes(app, service, metricsSource);
-  await app.register(async (scope) => {
-    guardRoutes(scope, service.catalog);
-    for (const addRoutes of [
-      addWmsRoutes,
-      addWmtsRoutes,
-      addXyzRoutes,
-      addPlacesRoutes,
-      addTerraServiceRoutes,
-      addViewerRoutes,
-    ]) {
-      addRoutes(scope, service);
-    }
-  });
+  await addServiceRoutes(app, service);
   return app;
 }

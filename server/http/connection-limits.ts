@@ -58,7 +58,6 @@ function closeWithSocket({ socket }: IncomingMessage, response: ServerResponse):
   response.once('socket', () => socket.off('close', close));
 }
 
-/** Bodies reach the routes as text, whatever type they claim: WMS forms and SOAP are labelled every which way. */
 export function limitRequests(app: FastifyInstance, config: ServerConfig): void {
   app.addHook('onRequest', (request, _reply, done) => {
     done(request.url.length > config.maxUrlBytes ? new HttpError(414, urlTooLong(config)) : undefined);
@@ -70,6 +69,4 @@ export function limitRequests(app: FastifyInstance, config: ServerConfig): void 
     done();
   });
   app.server.prependListener('request', closeWithSocket);
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', { parseAs: 'string' }, (_request, body, done) => done(null, body));
 }

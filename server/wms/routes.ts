@@ -14,7 +14,7 @@ import { parseGetMap, parseLayers, parseResampling, parseSymbolScale, parseView 
 import { sendException } from './send-exception.js';
 import { mapVersion, negotiateVersion } from './version.js';
 
-interface WmsEndpoint {
+export interface WmsEndpoint {
   readonly path: string;
   /** For a request that names no version. */
   readonly defaultVersion: WmsVersion;
@@ -76,7 +76,7 @@ function getFeatureInfo(
   return describePixel(service, reply, map, pixel, format);
 }
 
-async function answer(
+export async function answerWms(
   service: Service,
   endpoint: WmsEndpoint,
   reply: FastifyReply,
@@ -129,7 +129,12 @@ async function answer(
   }
 }
 
-export function addWmsEndpoint(app: FastifyInstance, service: Service, endpoint: WmsEndpoint): void {
+export function addWmsEndpoint(
+  app: FastifyInstance,
+  service: Service,
+  endpoint: WmsEndpoint,
+  answer: typeof answerWms = answerWms,
+): void {
   app.route({
     method: ['GET', 'POST'],
     url: endpoint.path,
