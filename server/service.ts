@@ -16,6 +16,8 @@ export interface Service {
   readonly config: ServiceConfig;
   /** Part of a map's ETag, since another release may draw the same map differently. */
   readonly release: string;
+  /** Part of a map's ETag in an app that may serve several stores, whose ids and revisions all begin at 1. */
+  readonly storeName?: string;
   /** Without the catalog, which only `catalog` may hand out. */
   readonly store: ImageryReader & Pick<TileStore, 'readRevision'>;
   readonly places: PlaceStore;

@@ -51,9 +51,10 @@ export function connectionOptions(config: ServerConfig): FastifyHttpOptions<Serv
 }
 
 /** Node never closes a response that was waiting behind another on a connection that dropped. */
-function closeWithSocket({ socket }: IncomingMessage, response: ServerResponse): void {
+export function closeWithSocket({ socket }: IncomingMessage, response: ServerResponse): void {
   if (response.socket) return;
   const close = (): void => void response.destroy().emit('close');
+  if (socket.destroyed) close();
   socket.setMaxListeners(0).once('close', close);
   response.once('socket', () => socket.off('close', close));
 }

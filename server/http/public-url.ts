@@ -32,6 +32,13 @@ export function hostAndPort(host: string, port: number | undefined): string {
   return `${isIPv6(host) ? `[${host}]` : host}:${port}`;
 }
 
+/** The prefix under which another app has mounted the routes. It may have parameters, as in /:team/maps. */
+function mountPathOf({ server, params }: FastifyRequest): string {
+  const values = params as Readonly<Record<string, string | undefined>>;
+  const pattern = encodeURI(server.prefix.replace(/\/$/, ''));
+  return pattern.replace(/:(\w+)/g, (whole, name) => encodeURIComponent(values[name] ?? whole));
+}
+
 /** The address that the client knows the server by, with no slash at the end. A malformed header is passed over. */
 function publicUrlOf(request: FastifyRequest, { publicUrl, trustProxy }: ServiceConfig): string {
   if (publicUrl) return publicUrl;
@@ -40,14 +47,16 @@ function publicUrlOf(request: FastifyRequest, { publicUrl, trustProxy }: Service
   const proxyHost = forwarded(proxyHeaders, 'host');
   const port = forwarded(proxyHeaders, 'port');
   const prefix = forwarded(proxyHeaders, 'prefix');
-  const scheme = proto?.toLowerCase() === 'https' ? 'https' : 'http';
+  // In another app, `protocol` and `host` follow that app's TLS and its own trust in proxies.
+  const scheme = (proto ?? request.protocol)?.toLowerCase() === 'https' ? 'https' : 'http';
   const { localAddress = 'localhost', localPort = 80 } = request.socket;
-  const host = [proxyHost, request.headers.host].find(
+  const host = [proxyHost, request.host].find(
     (given) => given && HOST.test(given) && URL.canParse(`http://${given}`),
   );
   const url = new URL(`${scheme}://${host ?? hostAndPort(localAddress.split('%')[0], localPort)}`);
   if (port && /^\d+$/.test(port) && !/:\d+$/.test(proxyHost ?? '')) url.port = port;
-  return url.origin + (prefix && PATH_PREFIX.test(prefix) ? prefix.replace(/\/$/, '') : '');
+  const proxyPath = prefix && PATH_PREFIX.test(prefix) ? prefix.replace(/\/$/, '') : '';
+  return url.origin + proxyPath + mountPathOf(request);
 }
 
 /** Each link carries the request's key, since clients drop it from the address that the user gave them. */

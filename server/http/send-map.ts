@@ -7,11 +7,12 @@ import { queued } from './queued.js';
 import { answerIfUnchanged, etagOf } from './validators.js';
 
 /** Everything that the picture's bytes depend on. */
-function identityOf({ release }: Service, query: MapQuery, overlay?: Overlay): string {
+function identityOf({ release, storeName }: Service, query: MapQuery, overlay?: Overlay): string {
   const { view, format, grids } = query;
   return JSON.stringify({
     ...query,
     release,
+    storeName,
     view: { ...view, crs: view.crs.code },
     layers: visibleLayers(query).map(({ id, revision, mosaics }) => [
       id,

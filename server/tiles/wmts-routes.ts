@@ -72,8 +72,8 @@ function sendException(error: unknown, request: FastifyRequest, reply: FastifyRe
   const failure = beginFailure(reply, error);
   // WMTS 1.0.0, table 24.
   if (failure.code === 'OperationNotSupported') reply.code(501);
-  if (error instanceof ParameterError && error.locator !== 'TIME' && request.routeOptions.url === TILE_PATH)
-    reply.code(404);
+  const isTilePath = request.routeOptions.url?.endsWith(TILE_PATH);
+  if (error instanceof ParameterError && error.locator !== 'TIME' && isTilePath) reply.code(404);
   reply.type('application/xml').send(Buffer.from(wmtsException(failure)));
 }
 

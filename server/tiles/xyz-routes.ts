@@ -15,6 +15,9 @@ import { parseTile } from './parse-tile.js';
 const USAGE =
   'Tiles are at /tiles/{layer}/{z}/{x}/{y}.png, .jpg or .webp, with @2x before the dot for 512 px, and TileJSON at /tiles/{layer}.json.';
 
+/** A layer's name has up to 100 characters. */
+const LONGEST_JSON_NAME = 100 + '.json'.length;
+
 async function sendTile(service: Service, reply: FastifyReply, catalog: Catalog): Promise<void> {
   const { file } = reply.request.params as { file: string };
   const [, y, double, format] = /^([^@.]+)(@2x)?\.(\w+)$/i.exec(file) ?? [];
@@ -24,7 +27,8 @@ async function sendTile(service: Service, reply: FastifyReply, catalog: Catalog)
 }
 
 async function sendTileJson({ config }: Service, reply: FastifyReply, catalog: Catalog): Promise<void> {
-  const [, name] = /^(.+)\.json$/i.exec((reply.request.params as { file: string }).file) ?? [];
+  const { file, stem } = reply.request.params as { file?: string; stem?: string };
+  const name = file === undefined ? stem : /^(.+)\.json$/i.exec(file)?.[1];
   if (!name) throw new HttpError(404, USAGE);
   const layer = requireLayer(catalog, 'LAYER', name);
   const parameters = Parameters.of(reply.request);
@@ -61,6 +65,9 @@ export function addXyzRoutes(app: FastifyInstance, service: Service): void {
     { url: '/tiles/:layer/:z/:x/:file', send: sendTile, keysInPath: ['LAYER', 'Z', 'X', 'Y', 'FORMAT'] },
     { url: '/tiles/:file', send: sendTileJson, keysInPath: ['LAYER'] },
   ];
+  // Another app's router may allow a parameter no more than a layer's longest name, which leaves no room for ".json".
+  if ((app.initialConfig.routerOptions?.maxParamLength ?? 0) < LONGEST_JSON_NAME)
+    routes.push({ url: '/tiles/:stem.json', send: sendTileJson, keysInPath: ['LAYER'] });
   for (const { url, send, keysInPath } of routes) {
     app.route({
       method: 'GET',

@@ -42,10 +42,11 @@ function areasAsJson(catalog: Catalog, areas: readonly ImageryArea[]): TextDocum
 /** Each file has a route of its own, so no path from a request reaches the file system. */
 export function addViewerRoutes(app: FastifyInstance, service: Service): void {
   const files = [
-    ['/', builtPath('index.html')],
     ...ASSETS.map((name) => [`/viewer/${name}`, builtPath(name)]),
     ...FONT_WEIGHTS.map((weight) => [`/viewer/inter-${weight}.woff2`, fontPath(weight)]),
   ];
+  // An app that has mounted these routes keeps a page of its own at this path.
+  if (!app.hasRoute({ method: 'GET', url: app.prefix || '/' })) files.push(['/', builtPath('index.html')]);
   for (const [url, path] of files) {
     const read = fileAt(path);
     app.get(url, (_request, reply) => sendFile(reply, read()));

@@ -1,6 +1,8 @@
 import { once } from 'node:events';
 import { createServer, request as forward } from 'node:http';
+import Fastify from 'fastify';
 import t from 'tap';
+import { terrawms as plugin } from '../../library/plugin.js';
 import { startServer, terrawms } from '../support/cli.js';
 import { addLayer, newStore } from '../support/map-server.js';
 import { writeRaster } from '../support/pictures.js';
@@ -48,6 +50,27 @@ for (const strips of [true, false]) {
     t.match(await page.locator('#snippets pre').allTextContents(), [
       `${publicUrl}/wms?`,
       `${publicUrl}/#view=`,
+    ]);
+    await page.keyboard.press('Escape');
+    const picture = page.waitForResponse(/se_inimage/);
+    await page.getByRole('link', { name: 'SVG example' }).click();
+    t.equal((await picture).status(), 200);
+    t.same(problems, []);
+  });
+}
+
+for (const path of ['/api/maps', '/api/maps/']) {
+  t.test(`it works at ${path} as a plugin of another app`, async (t) => {
+    const app = Fastify({ forceCloseConnections: true });
+    t.teardown(() => app.close());
+    await app.register(async (api) => api.register(plugin, { store, prefix: '/maps' }), { prefix: '/api' });
+    const origin = await app.listen({ host: '127.0.0.1', port: 0 });
+    const { page, problems } = await openViewer(t, browser, `${origin}${path}#layers=topo`);
+    t.ok(isColour(middleOf(await mapOnScreen(page)), BLUE));
+    await page.getByRole('button', { name: 'Use this map' }).click();
+    t.match(await page.locator('#snippets pre').allTextContents(), [
+      `${origin}/api/maps/wms?`,
+      `${origin}/api/maps/#view=`,
     ]);
     await page.keyboard.press('Escape');
     const picture = page.waitForResponse(/se_inimage/);
