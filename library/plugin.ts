@@ -16,7 +16,8 @@ export async function terrawms(app: FastifyInstance, options: PluginOptions): Pr
   const given = await serviceConfigOf(ownOptions, (name) => name);
   const config = { ...given, cacheMb: given.cacheMb ?? DEFAULT_CACHE_MB };
 
-  const opening = openServedStore(config.store, config.replica, (message) => app.log.warn(message));
+  const warn = (message: string): void => app.log.warn(message);
+  const opening = openServedStore(config.store, config.replica, warn, warn);
   let closing: Promise<void> | undefined;
   const closeStore = (): Promise<void> => {
     closing ??= opening.then(

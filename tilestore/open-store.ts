@@ -6,6 +6,9 @@ import { ReadHost } from './sql/read-hosts.js';
 import { sqlStore } from './sql/sql-store.js';
 import type { TileStore } from './tile-store.js';
 
+/** Hears that a store was upgraded. A command says so on stderr, but a library must not print. */
+type Announce = (message: string) => void;
+
 const SERVER_QUERY_TIMEOUT_MS = 5000;
 
 function isPostgresUrl(location: string): boolean {
@@ -29,8 +32,8 @@ async function connect(location: string, access: Access, queryTimeoutMs?: number
   return new SqliteDatabase(location, access);
 }
 
-async function upgrade(location: string): Promise<void> {
-  const database = await openDatabase(location, 'write').catch((error: Error) => {
+async function upgrade(location: string, announce: Announce): Promise<void> {
+  const database = await openDatabase(location, 'write', announce).catch((error: Error) => {
     throw new TerrawmsError(
       'store-unavailable',
       `The store is from an earlier release, and upgrading it failed. ${error.message} ` +
@@ -42,9 +45,14 @@ async function upgrade(location: string): Promise<void> {
 }
 
 /** A writer creates the tables. A reader never does, but it has an older release's upgraded. */
-async function bringUpToDate(database: Database, location: string, access: Access): Promise<void> {
-  if (access === 'write') await migrate(database);
-  else if ((await schemaState(database)) === 'old') await upgrade(location);
+async function bringUpToDate(
+  database: Database,
+  location: string,
+  access: Access,
+  announce: Announce,
+): Promise<void> {
+  if (access === 'write') await migrate(database, announce);
+  else if ((await schemaState(database)) === 'old') await upgrade(location, announce);
 }
 
 /** Closes what was opened if it cannot be made ready. */
@@ -61,9 +69,13 @@ async function readied<Opened extends Pick<Database, 'close'>>(
   }
 }
 
-export async function openDatabase(location: string, access: Access): Promise<Database> {
+export async function openDatabase(
+  location: string,
+  access: Access,
+  announce: Announce = console.error,
+): Promise<Database> {
   const database = await connect(location, access);
-  return readied(database, bringUpToDate(database, location, access));
+  return readied(database, bringUpToDate(database, location, access, announce));
 }
 
 /** Read-only. Where there is no store it fails, and does not take that for an empty one. */
@@ -108,6 +120,7 @@ export async function openServedStore(
   location: string,
   replicaUrls: readonly string[],
   warn: (message: string) => void = () => undefined,
+  announce: Announce = console.error,
 ): Promise<TileStore> {
   if (replicaUrls.length > 0 && ![location, ...replicaUrls].every(isPostgresUrl)) {
     throw new TerrawmsError(
@@ -119,7 +132,7 @@ export async function openServedStore(
     [location, ...replicaUrls].map((host) => connect(host, 'read', SERVER_QUERY_TIMEOUT_MS)),
   );
   const store = sqlStore(primary, replicas);
-  const ready = bringUpToDate(primary, location, 'read').then(
+  const ready = bringUpToDate(primary, location, 'read', announce).then(
     () => checkReplicas(primary, replicas, warn),
     async (error: unknown) => {
       if (!(error instanceof StoreUnavailableError) || replicas.length === 0) throw error;

@@ -32,7 +32,7 @@ export async function schemaState(database: Database): Promise<'missing' | 'old'
 }
 
 /** Brings the store up to date in one transaction. Of two that start at once, the second finds it done. */
-export async function migrate(database: Database): Promise<void> {
+export async function migrate(database: Database, announce: (message: string) => void): Promise<void> {
   if ((await schemaState(database)) === 'current') return;
   let upgrade: string | undefined;
   await database.changeSchema(async (transaction) => {
@@ -46,7 +46,5 @@ export async function migrate(database: Database): Promise<void> {
     }
   });
   if (upgrade)
-    console.error(
-      `Upgraded the store ${database.name} ${upgrade}. Restart any servers of an earlier release.`,
-    );
+    announce(`Upgraded the store ${database.name} ${upgrade}. Restart any servers of an earlier release.`);
 }
