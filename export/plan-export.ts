@@ -152,16 +152,17 @@ function pixelGridOf(
 }
 
 function viewOnGrid(box: Box, crs: Crs, { size, origin }: ReturnType<typeof pixelGridOf>): View {
-  const spanOf = (from: number, to: number, axis: number): number[] => {
+  const spanOf = (from: number, to: number, axis: number): { min: number; max: number; pixels: number } => {
     const first = Math.floor((from - origin[axis]) / size[axis] + ROUNDING_PIXELS);
     const pixels = Math.max(Math.ceil((to - origin[axis]) / size[axis] - ROUNDING_PIXELS) - first, 1);
-    return [origin[axis] + first * size[axis], origin[axis] + (first + pixels) * size[axis], pixels];
+    const min = origin[axis] + first * size[axis];
+    const max = origin[axis] + (first + pixels) * size[axis];
+    return { min, max, pixels };
   };
-  const [[minX, maxX, width], [minY, maxY, height]] = [
-    spanOf(box.minX, box.maxX, 0),
-    spanOf(box.minY, box.maxY, 1),
-  ];
-  return { crs, box: { minX, minY, maxX, maxY }, width, height };
+  const across = spanOf(box.minX, box.maxX, 0);
+  const up = spanOf(box.minY, box.maxY, 1);
+  const aligned = { minX: across.min, minY: up.min, maxX: across.max, maxY: up.max };
+  return { crs, box: aligned, width: across.pixels, height: up.pixels };
 }
 
 export function planCog(

@@ -15,7 +15,8 @@ function withWantedPeriods(sources: readonly Source[], unit: TimeUnit | null): M
 /** The period that all of a rank's files go to, if no other file of their scale comes or goes there. */
 function periodOfWhole(rank: readonly Mosaic[], wanted: ReadonlyMap<Source, string>): string | undefined {
   const [{ period: old }] = rank;
-  const [own, others] = [new Set<string>(), new Set<string>()];
+  const own = new Set<string>();
+  const others = new Set<string>();
   for (const [{ mosaic }, period] of wanted) {
     if (byRank(mosaic, rank[0]) === 0) own.add(period);
     else if (byRank({ ...mosaic, period: old }, rank[0]) === 0) others.add(period).add(mosaic.period);

@@ -75,10 +75,11 @@ function lonLatOf({ crs, pixelToCrs }: PositionedImage, pixel: Point): Point {
 
 function wrongCoordinates(source: PositionedImage, problem: string): Error {
   const { minX, minY, maxX, maxY } = crsBoxOf(source);
-  const [west, south, east, north] = [minX, minY, maxX, maxY].map((value) => Number(value.toPrecision(9)));
+  const rounded = (units: number): number => Number(units.toPrecision(9));
+  const ranges = `x ${rounded(minX)} to ${rounded(maxX)}, y ${rounded(minY)} to ${rounded(maxY)}`;
   return new TerrawmsError(
     'unreadable-file',
-    `its coordinates (x ${west} to ${east}, y ${south} to ${north}) ${problem} in ${source.crs.code}. ` +
+    `its coordinates (${ranges}) ${problem} in ${source.crs.code}. ` +
       'Name the system that they are really in with --srs.',
   );
 }
@@ -212,7 +213,8 @@ export function findScenePosition(source: PositionedImage): ScenePosition {
   const sceneOutline = zoneOfCrs(source.crs)
     ? outlineOf(pixelBox, 1).map((pixel) => applyAffine(source.pixelToCrs, pixel))
     : outline.map(sceneCrs(scene).fromLonLat);
-  const [box, lonLatBox] = [boxAround(sceneOutline), boxAround(outline)];
+  const box = boxAround(sceneOutline);
+  const lonLatBox = boxAround(outline);
   checkGrowth(source, scene, box, unitsPerPixel(scene, baseScale) ** 2, sceneOutline);
   // A system that runs on past 180 degrees has the file in the same turn of the globe as its footprint.
   const [x, ...otherTerms] = source.pixelToCrs;

@@ -46,7 +46,8 @@ export class Gaps {
   visitRow(row: number, left: number, right: number, visit: (from: number, to: number) => void): void {
     const edges = this.rows[row];
     for (let at = 0; at < edges.length; at += 2) {
-      const [from, to] = [Math.max(edges[at], left), Math.min(edges[at + 1], right)];
+      const from = Math.max(edges[at], left);
+      const to = Math.min(edges[at + 1], right);
       if (from < to) visit(from, to);
     }
   }

@@ -37,7 +37,8 @@ export async function planSources(
 ): Promise<SourcePlan[]> {
   const groups: (Pick<MeshTarget, 'crs' | 'homeLongitude'> & { members: SourcePyramid[] })[] = [];
   for (const source of sources) {
-    const [{ crs }, homeLongitude] = [source, homeLongitudeOf(source)];
+    const { crs } = source;
+    const homeLongitude = homeLongitudeOf(source);
     const group = groups.find((other) => other.crs === crs && other.homeLongitude === homeLongitude);
     if (group) group.members.push(source);
     else groups.push({ crs, homeLongitude, members: [source] });

@@ -78,7 +78,8 @@ function regionOf(
   // Projected, a wide lon/lat box can bulge far beyond the points that its extent was taken from.
   if (region && extent.isWhole && (crs.worldWidth || mosaic.scene !== GEOGRAPHIC_SCENE)) {
     const box = pixelBoxOf(view, shiftBox(extent.box, offsetX));
-    const [boxWidth, boxHeight] = [box.maxX - box.minX, box.maxY - box.minY];
+    const boxWidth = box.maxX - box.minX;
+    const boxHeight = box.maxY - box.minY;
     if (boxWidth < 1 && boxHeight < 1) {
       const [left, top] = centreOf(box).map(Math.floor);
       const isInView = intersection(region, box) && left >= 0 && top >= 0 && left < width && top < height;
@@ -88,7 +89,8 @@ function regionOf(
     region = intersection(region, grow(box, 1 + boxWidth / 100, 1 + boxHeight / 100));
   }
   if (!region) return undefined;
-  const [left, top] = [Math.round(region.minX), Math.round(region.minY)];
+  const left = Math.round(region.minX);
+  const top = Math.round(region.minY);
   const rect = { left, top, width: Math.round(region.maxX) - left, height: Math.round(region.maxY) - top };
   return rect.width < 1 || rect.height < 1 ? undefined : { offsetX, rect, isDot: false };
 }

@@ -14,7 +14,11 @@ const LEAST_SHARE = 0.5;
 /** The parts of a cell that hold its pixels which lie in a gap and, in the source, in the box. */
 function visibleCellsOf(cell: MeshCell, box: Box, gaps: Gaps): MeshCell[] {
   if (!gaps.touches(cell)) return [];
-  let [left, top, right, bottom, wanted] = [Infinity, Infinity, 0, 0, 0];
+  let left = Infinity;
+  let top = Infinity;
+  let right = 0;
+  let bottom = 0;
+  let wanted = 0;
   for (let row = cell.top; row < cell.top + cell.height; row++) {
     gaps.visitRow(row, ...columnsIn(cell, row, box), (from, to) => {
       left = Math.min(left, from);
@@ -26,11 +30,10 @@ function visibleCellsOf(cell: MeshCell, box: Box, gaps: Gaps): MeshCell[] {
   }
   if (wanted === 0) return [];
   // One pixel more, for those that a warp reaches past its box to close a seam.
-  [left, top] = [Math.max(left - 1, cell.left), Math.max(top - 1, cell.top)];
-  [right, bottom] = [
-    Math.min(right + 1, cell.left + cell.width),
-    Math.min(bottom + 1, cell.top + cell.height),
-  ];
+  left = Math.max(left - 1, cell.left);
+  top = Math.max(top - 1, cell.top);
+  right = Math.min(right + 1, cell.left + cell.width);
+  bottom = Math.min(bottom + 1, cell.top + cell.height);
   const part = partOfCell(cell, { left, top, width: right - left, height: bottom - top });
   const pixels = part.width * part.height;
   if (pixels <= SMALL_PIXELS || wanted >= LEAST_SHARE * pixels) return [part];

@@ -82,7 +82,8 @@ async function copyPyramids(
     await target.transaction(WRITER, async (to) => {
       for (const [id, tiles] of held) newIds.set(id, await stageTiles(to, newIds.get(id), tiles));
     });
-    [held, heldBytes] = [[], 0];
+    held = [];
+    heldBytes = 0;
   };
   for await (const stored of storedPyramids(from)) {
     const { id, label } = stored.pyramid;
@@ -157,11 +158,13 @@ async function copyAll(from: Sql, target: Database, options: CopyOptions): Promi
   });
 }
 
+/** The same for any two paths of one file. */
+function identityOf({ name, dialect }: Database): string {
+  return dialect.name === 'sqlite' ? realpathSync(name) : name;
+}
+
 async function checkTarget(source: Database, target: Database, { replace }: CopyOptions): Promise<void> {
-  const [from, to] = [source, target].map(({ name, dialect }) =>
-    dialect.name === 'sqlite' ? realpathSync(name) : name,
-  );
-  if (from === to)
+  if (identityOf(source) === identityOf(target))
     throw new TerrawmsError(
       'invalid-option',
       `${target.name} would be copied onto itself. Name the store to read with --store, and the other with --to.`,

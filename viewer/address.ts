@@ -62,9 +62,9 @@ export function readAddress(hash: string, service: ListedService): Address {
       stack.push({ layer, opacity: Number.isNaN(opacity) ? 1 : clamp(opacity, 0, 1) });
   }
   const grids = service.styles.filter(({ name }) => name !== 'default');
-  const [time, compareTime] = ['time', 'compareTime'].map(
-    (key) => /^\d{4}(-\d\d){0,2}$/.exec(parts.get(key) ?? '')?.[0] ?? '',
-  );
+  const dateAt = (key: string): string => /^\d{4}(-\d\d){0,2}$/.exec(parts.get(key) ?? '')?.[0] ?? '';
+  const time = dateAt('time');
+  const compareTime = dateAt('compareTime');
   const compared = named(service.layers, parts.get('compare') ?? '');
   return {
     camera: readCamera(parts.get('view') ?? ''),

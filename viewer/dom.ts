@@ -24,9 +24,12 @@ export function onClick(id: string, listener: () => void): void {
   byId(id).addEventListener('click', listener);
 }
 
+const SVG_NAMESPACE = 'http://www.w3.org/2000/svg';
+
 /** One of the symbols in index.html. */
 export function icon(name: string): SVGElement {
-  const [svg, use] = ['svg', 'use'].map((tag) => document.createElementNS('http://www.w3.org/2000/svg', tag));
+  const svg = document.createElementNS(SVG_NAMESPACE, 'svg');
+  const use = document.createElementNS(SVG_NAMESPACE, 'use');
   use.setAttribute('href', `#icon-${name}`);
   svg.setAttribute('aria-hidden', 'true');
   svg.append(use);

@@ -36,18 +36,18 @@ export async function drawBesideBrokenLinks(
 
   const { mosaic } = inputs;
   const tile = (await readStored()) ?? createBitmap(TILE_PIXELS, TILE_PIXELS);
-  const [pixels, fresh] = [tile, drawn ?? createBitmap(TILE_PIXELS, TILE_PIXELS)].map(packedPixels);
-  const [box, pixelUnits] = [tileBox(mosaic.scene, address), unitsPerPixel(mosaic.scene, address.level)];
+  const pixels = packedPixels(tile);
+  const fresh = packedPixels(drawn ?? createBitmap(TILE_PIXELS, TILE_PIXELS));
+  const box = tileBox(mosaic.scene, address);
+  const pixelUnits = unitsPerPixel(mosaic.scene, address.level);
   for (const ground of changed.map((source) => boxInScene(source, mosaic))) {
     // Every pixel that the source touches, since it may have coloured those.
     const part = intersection(grow(ground, -pixelUnits / 100), box);
     if (!part) continue;
-    const [left, top] = [part.minX - box.minX, box.maxY - part.maxY].map((units) =>
-      Math.floor(units / pixelUnits),
-    );
-    const [right, bottom] = [part.maxX - box.minX, box.maxY - part.minY].map((units) =>
-      Math.min(Math.ceil(units / pixelUnits), TILE_PIXELS),
-    );
+    const left = Math.floor((part.minX - box.minX) / pixelUnits);
+    const top = Math.floor((box.maxY - part.maxY) / pixelUnits);
+    const right = Math.min(Math.ceil((part.maxX - box.minX) / pixelUnits), TILE_PIXELS);
+    const bottom = Math.min(Math.ceil((box.maxY - part.minY) / pixelUnits), TILE_PIXELS);
     for (let start = top * TILE_PIXELS; start < bottom * TILE_PIXELS; start += TILE_PIXELS)
       pixels.set(fresh.subarray(start + left, start + right), start + left);
   }

@@ -16,7 +16,9 @@ export async function readKeys(sql: Sql): Promise<AccessKey[]> {
   const existing = new Set(layers.map(({ id }) => id));
   return rows
     .map(({ name, hash, layer_ids: ids, created_at: createdAt }) => ({
-      ...{ name, hash, createdAt },
+      name,
+      hash,
+      createdAt,
       layerIds: ids === null ? null : (JSON.parse(ids) as number[]).filter((id) => existing.has(id)),
     }))
     .sort((a, b) => (a.name < b.name ? -1 : 1));

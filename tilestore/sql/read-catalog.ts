@@ -73,7 +73,11 @@ function mosaicFromRow(row: MosaicRow, layerName: string): Mosaic {
   const sourceMetres = row.source_metres_per_pixel ?? metresPerPixel(scene, row.base_scale);
   const pixels = 1 / unitsPerPixel(scene, 0);
   return {
-    ...{ id, revision, layerName, period, scene },
+    id,
+    revision,
+    layerName,
+    period,
+    scene,
     label: `layer ${layerName}, scene ${scene}`,
     crs: sceneCrs(scene),
     crsToPixel: [0, pixels, 0, 0, 0, -pixels],

@@ -126,7 +126,10 @@ export function sourcesFromRows(rows: readonly SourceRow[], mosaics: readonly Mo
     if (!mosaic) return [];
     return [
       {
-        ...{ id: row.id, name: row.name, position: row.position, mosaic },
+        id: row.id,
+        name: row.name,
+        position: row.position,
+        mosaic,
         captureDate: row.capture_date,
         metresPerPixel: row.metres_per_pixel,
         srsCode: row.srs_code,

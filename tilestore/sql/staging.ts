@@ -90,7 +90,8 @@ export class SqlStagedPyramid implements StagedPyramid {
 
   private async writeHeld(): Promise<void> {
     const { held, heldBytes } = this;
-    [this.held, this.heldBytes] = [[], 0];
+    this.held = [];
+    this.heldBytes = 0;
     this.id = await this.database.transaction(WRITER, (sql) => stageTiles(sql, this.id, held));
     this.written.tiles += held.length;
     this.written.bytes += heldBytes;

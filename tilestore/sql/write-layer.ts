@@ -151,7 +151,11 @@ class SqlLayerWriter extends SqlSourceFinder implements LayerWriter {
     if (typeof theme === 'number')
       await this.sql.query('UPDATE layer SET theme = NULL WHERE theme = $1', [theme]);
     await updateRow(this.sql, 'layer', this.layerId, {
-      ...{ title, abstract, attribution, resampling, theme },
+      title,
+      abstract,
+      attribution,
+      resampling,
+      theme,
       time_unit: timeUnit,
       is_private: isPrivate === undefined ? undefined : Number(isPrivate),
       ...('stretch' in changes && { stretch_low: stretch?.low ?? null, stretch_high: stretch?.high ?? null }),

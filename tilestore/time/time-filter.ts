@@ -36,7 +36,8 @@ function parseEnd(text: string, open: string): string | undefined {
 
 function parseRange(text: string): DateRange | undefined {
   const [start, end = start, step = '0', ...more] = text.split('/').map((part) => part.trim());
-  const [first, last] = [parseEnd(start, ALL_TIME.first), parseEnd(end, ALL_TIME.last)];
+  const first = parseEnd(start, ALL_TIME.first);
+  const last = parseEnd(end, ALL_TIME.last);
   const isValid = text.trim() !== '' && /^(0|P[\dYMWDTHS.]+)$/i.test(step) && more.length === 0;
   return isValid && first && last && first <= endOf(last) ? { first, last } : undefined;
 }
@@ -85,6 +86,7 @@ export function describeTimes(layers: readonly Layer[]): string {
     periods.length > MOST_PERIODS_NAMED
       ? [periods[0], '...', ...periods.slice(1 - MOST_PERIODS_NAMED)]
       : periods;
-  const [first, last] = [periods[0], periods[periods.length - 1]];
+  const first = periods[0];
+  const last = periods[periods.length - 1];
   return `Give one of ${named.join(', ')}; any other date, such as ${last.slice(0, 4)}; a range, such as ${first}/${last}; or a list with commas.`;
 }

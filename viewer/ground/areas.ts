@@ -40,9 +40,10 @@ export function holds(area: ListedArea, lonLat: Coordinate): boolean {
 
 /** Across 180 degrees, if that is the shorter way round. */
 export function boxAround(areas: readonly ListedArea[]): Extent {
-  const [plain, across] = [0, 180].map((longitude) =>
-    areas.map(({ lonLatBox }) => boxNear(lonLatBox, longitude)).reduce(extend),
-  );
+  const extentNear = (longitude: number): Extent =>
+    areas.map(({ lonLatBox }) => boxNear(lonLatBox, longitude)).reduce(extend);
+  const plain = extentNear(0);
+  const across = extentNear(180);
   if (Math.min(plain[2] - plain[0], across[2] - across[0]) >= 360) return [-180, plain[1], 180, plain[3]];
   return across[2] - across[0] < plain[2] - plain[0] - 1 ? across : plain;
 }

@@ -22,9 +22,10 @@ export function formatUtm(lonLat: Coordinate, zone: UtmZone = zoneOf(lonLat)): s
 }
 
 export function formatMetres(metres: number): string {
-  const [value, unit] =
-    metres >= 1000 ? [metres / 1000, 'km'] : metres >= 1 ? [metres, 'm'] : [metres * 100, 'cm'];
-  return `${Number(value.toPrecision(3))} ${unit}`;
+  const inUnit = (value: number, unit: string): string => `${Number(value.toPrecision(3))} ${unit}`;
+  if (metres >= 1000) return inUnit(metres / 1000, 'km');
+  if (metres >= 1) return inUnit(metres, 'm');
+  return inUnit(metres * 100, 'cm');
 }
 
 const NUMBER = String.raw`\d+(?:\.\d+)?`;
@@ -70,10 +71,8 @@ function degreesOf(text: string, side: string | undefined): number {
 function readLonLat(text: string): TypedPosition[] {
   const parts = PAIRS.map((pair) => pair.exec(text)?.groups).find(Boolean);
   if (!parts) return [];
-  const [first, second] = [
-    degreesOf(parts.first, parts.firstSide),
-    degreesOf(parts.second, parts.secondSide),
-  ];
+  const first = degreesOf(parts.first, parts.firstSide);
+  const second = degreesOf(parts.second, parts.secondSide);
   const sides = `${parts.firstSide ?? ''}${parts.secondSide ?? ''}`;
   return [
     ...(/^([NS][EW])?$/.test(sides) ? [[second, first]] : []),

@@ -134,7 +134,8 @@ export class Callout {
   private panIntoView(): void {
     const { view } = this.viewer;
     if (!this.lonLat) return;
-    const [map, bubble] = ['map', 'callout'].map((id) => byId(id).getBoundingClientRect());
+    const map = byId('map').getBoundingClientRect();
+    const bubble = byId('callout').getBoundingClientRect();
     const left =
       Math.max(0, map.left + CLEARANCE.side - bubble.left) -
       Math.max(0, bubble.right + CLEARANCE.side - map.right);

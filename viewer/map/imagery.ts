@@ -24,9 +24,8 @@ function clipAround(
   backdrop.on('prerender', (event) => {
     // OpenLayers takes up a new picture only at rest.
     if (!map.getView().getInteracting() && !map.getView().getAnimating()) sharp = latest();
-    const [[left, top], [right, bottom]] = [getTopLeft(sharp), getBottomRight(sharp)].map((corner) =>
-      getRenderPixel(event, map.getPixelFromCoordinate(corner)),
-    );
+    const [left, top] = getRenderPixel(event, map.getPixelFromCoordinate(getTopLeft(sharp)));
+    const [right, bottom] = getRenderPixel(event, map.getPixelFromCoordinate(getBottomRight(sharp)));
     const context = event.context as CanvasRenderingContext2D;
     context.save();
     context.beginPath();
@@ -40,7 +39,9 @@ function clipAround(
 /** Draws the chosen layers on the map and on the overview, and says when they are loading or have failed. */
 export function addImagery(viewer: Viewer): void {
   const { service, settings, view } = viewer;
-  const [right, left, small] = [new LayerGroup(), new LayerGroup(), new LayerGroup()];
+  const right = new LayerGroup();
+  const left = new LayerGroup();
+  const small = new LayerGroup();
   const sources: StackSource[] = [];
   const failures: Partial<Record<Side, unknown>> = {};
   const redraw = (): void => {
@@ -65,9 +66,9 @@ export function addImagery(viewer: Viewer): void {
       else
         showNotice('map', `The map did not load. ${messageOf(failure)}`, { label: 'Try again', run: redraw });
     };
-    const [backdrop, sharp] = [BACKDROP, { hasGrid: true, onResult }].map((options) =>
-      newLayer({ side, ...options }, `ol-layer ${side}-side`),
-    );
+    const className = `ol-layer ${side}-side`;
+    const backdrop = newLayer({ side, ...BACKDROP }, className);
+    const sharp = newLayer({ side, hasGrid: true, onResult }, className);
     clipAround(backdrop, viewer, () => sharpExtent);
     return [backdrop, sharp];
   };

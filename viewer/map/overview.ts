@@ -23,7 +23,8 @@ const MARGIN = 1.08;
 function surroundingsOf({ settings, view }: Viewer): Extent {
   const { lonLatBox, plane } = view;
   const { extent } = view.frame;
-  const [lonLatReach, reach] = [[...lonLatBox], [...extent]];
+  const lonLatReach = [...lonLatBox];
+  const reach = [...extent];
   for (const box of [lonLatReach, reach]) scaleFromCenter(box, WIDEST_SPAN);
   return settings.shownAreas
     .filter((area) => touches(area, lonLatBox))

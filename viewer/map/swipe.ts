@@ -7,8 +7,14 @@ import { periodAt, periodsOf } from '../time.js';
 import type { Viewer } from '../viewer.js';
 
 const KEY_STEPS: Readonly<Record<string, number>> = {
-  ...{ ArrowLeft: -2, ArrowDown: -2, ArrowRight: 2, ArrowUp: 2 },
-  ...{ PageDown: -10, PageUp: 10, Home: -100, End: 100 },
+  ArrowLeft: -2,
+  ArrowDown: -2,
+  ArrowRight: 2,
+  ArrowUp: 2,
+  PageDown: -10,
+  PageUp: 10,
+  Home: -100,
+  End: 100,
 };
 
 export function isLeftOfSwipe([x]: readonly number[]): boolean {
@@ -50,7 +56,8 @@ function likelyComparison({ service, settings, view }: Viewer): Comparison | und
 
 export function addSwipe(viewer: Viewer): void {
   const { service, settings } = viewer;
-  const [button, chooser] = [byId('compare'), byId<HTMLSelectElement>('swipe-left')];
+  const button = byId('compare');
+  const chooser = byId<HTMLSelectElement>('swipe-left');
   let comparisons: Comparison[] = [];
   addDivider();
   onClick('compare', () =>

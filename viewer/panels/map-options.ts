@@ -6,14 +6,16 @@ import type { Viewer } from '../viewer.js';
 const PLAIN_COLOUR = 'goldenrod';
 
 function addGridOptions({ service, settings }: Viewer): void {
-  const [kinds, colours] = [byId('grid-kinds'), byId<HTMLFieldSetElement>('grid-colours')];
+  const kinds = byId('grid-kinds');
+  const colours = byId<HTMLFieldSetElement>('grid-colours');
   for (const { name, title } of service.styles.filter((style) => style.name.startsWith('UtmGrid'))) {
     const [, colour = ''] = name.split('_');
     const swatch = choice('colour', colour, undefined, title.split(', ').at(-1));
     swatch.style.setProperty('--swatch', colour || PLAIN_COLOUR);
     colours.append(swatch);
   }
-  let [kind, colour] = ['', ''];
+  let kind = '';
+  let colour = '';
   const apply = (): void => settings.change({ grid: kind && colour ? `${kind}_${colour}` : kind });
   onChoice(kinds, (value) => {
     kind = value;

@@ -10,7 +10,9 @@ const FEW_PERIODS = 8;
 
 /** A slider with a step for each period of the layers that are on. A filled mark has imagery in view. */
 export function addTimeline({ settings, view }: Viewer): void {
-  const [timeline, marks, slider] = [byId('timeline'), byId('time-marks'), byId<HTMLInputElement>('time')];
+  const timeline = byId('timeline');
+  const marks = byId('time-marks');
+  const slider = byId<HTMLInputElement>('time');
   let periods: string[] = [];
   const show = (): void => {
     const areas = settings.shownAreas;

@@ -21,8 +21,8 @@ const BLOB_LIFETIME_MS = 60_000;
 
 function withinSize(frame: Frame, maxSize: number): Frame {
   const scale = Math.min(1, maxSize / Math.max(frame.width, frame.height));
-  const [width, height] = [frame.width, frame.height].map((side) => Math.max(1, Math.round(side * scale)));
-  return { ...frame, width, height };
+  const scaled = (side: number): number => Math.max(1, Math.round(side * scale));
+  return { ...frame, width: scaled(frame.width), height: scaled(frame.height) };
 }
 
 function sharedMapOf({ service, settings, view }: Viewer, hash: string): SharedMap {
