@@ -1,4 +1,5 @@
 // Chooses an export's levels, and finds the tiles of each that may have imagery.
+// They come from the files' boxes, so an export never visits empty ground.
 
 import { type Box, centreOf, intersection, type Point, union } from '../geo/box.js';
 import { type Crs, groundMetresPerUnit, LON_LAT, RADIANS_PER_DEGREE, WEB_MERCATOR } from '../geo/crs.js';

@@ -126,6 +126,7 @@ function lonLatOutline(source: PositionedImage, centre: Point): Point[] {
   );
 }
 
+/** A UTM file keeps its own zone, so that it is never projected. Any other takes its centre's, if a zone can hold it. */
 function sceneFor(crs: Crs, lonLatBox: Box): Scene {
   const fitsZone =
     lonLatBox.maxX - lonLatBox.minX <= MAX_ZONE_SPAN_DEGREES &&

@@ -7,7 +7,10 @@ function areAllPlanes(pieces: readonly Piece[]): pieces is readonly Piece<Planes
   return pieces.every(({ pixels }) => isPlanes(pixels));
 }
 
-/** What a map is drawn on. Given planes, it stays in YCbCr for as long as all that is drawn allows that. */
+/**
+ * What a map is drawn on. Given planes, it stays in YCbCr for as long as all that is drawn allows that. Planes take
+ * 1.5 bytes for each pixel where RGBA takes 4, and JPEG tiles then reach a JPEG map with no conversion of colours.
+ */
 export class Canvas {
   constructor(
     private readonly rgba: Bitmap,

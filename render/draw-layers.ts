@@ -1,4 +1,6 @@
 // Draws a query's imagery onto a canvas that holds its background.
+// Ranks are drawn from the top down, and each is cut to the gaps that are left before its tiles are read. So covered
+// imagery costs nothing, except under empty ground inside a pyramid's box, since only its tiles tell that it is empty.
 import type { Pause } from '../raster/bitmap.js';
 import { untilAborted } from '../runtime/until-aborted.js';
 import type { Mosaic } from '../tilestore/catalog.js';

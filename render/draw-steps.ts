@@ -68,7 +68,10 @@ interface StepTools {
   readonly signal?: AbortSignal;
 }
 
-/** Draws the steps over the canvas, in order. Only this loop draws, so nothing touches the canvas once it has ended. */
+/**
+ * Draws the steps over the canvas, in order. Only this loop draws, so nothing touches the canvas once it has ended.
+ * Canvases are pooled, so a late stroke would land in another client's map.
+ */
 export async function drawSteps(
   canvas: Pick<Canvas, 'draw'>,
   steps: readonly WarpStep[],

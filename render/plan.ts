@@ -1,4 +1,5 @@
 // Works out which tiles a map needs, and how to warp each, before any tile is read.
+// It works backward from the map through a mesh (geo/mesh.ts), so no pixel is projected by itself.
 import { boxAround, centreOf, union } from '../geo/box.js';
 import type { MeshCell, TargetRect } from '../geo/mesh.js';
 import type { View } from '../geo/view.js';
@@ -81,7 +82,8 @@ export function ranksOf(mosaics: readonly Mosaic[]): Mosaic[][] {
 
 /**
  * Sources where the map is finer than their mosaic's overviews, and the overviews elsewhere. Overviews go last:
- * wherever one has a pixel, that pixel already shows all of the rank's sources in their order.
+ * wherever one has a pixel, that pixel already shows all of the rank's sources in their order. The cost: where
+ * translucent pixels of two mosaics overlap, both overviews show them, so the zoomed-out map is more opaque.
  */
 export async function planRank(
   view: View,

@@ -15,7 +15,7 @@ export interface KeyedTile extends PyramidTile {
   readonly key: string;
 }
 
-/** A source's revision never changes, so its tiles stay cached through other imports. */
+/** The key holds the revision, so nothing is ever invalidated. A source's never changes, so its tiles outlast other imports. */
 export function keyedTile(pyramid: Pyramid, address: TileAddress): KeyedTile {
   return { pyramid, address, key: `${pyramid.id}@${pyramid.revision}/${tileKey(address)}` };
 }

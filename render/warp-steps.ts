@@ -1,4 +1,5 @@
 // Turns a mesh cell into warps from the right level of any pyramid.
+// Each cell has its own level, so the tiles that are read stay in proportion to the map's pixels.
 import { applyAffine } from '../geo/affine.js';
 import { type Box, boxAround, centreOf, grow, intersection, type Point } from '../geo/box.js';
 import { RADIANS_PER_DEGREE } from '../geo/crs.js';
@@ -23,6 +24,7 @@ export interface WarpStep {
   readonly tiles: readonly KeyedTile[];
   /** Tiles of other pyramids, which lie past the clip and only lend their colour to its edge. */
   readonly neighbours?: readonly NeighbourTile[];
+  /** The pyramid's exact box. Its edge stays opaque at every level and so grows, and this cuts it back. */
   readonly clip: Box;
   readonly reach: number;
 }

@@ -1,4 +1,4 @@
-// The layers of a store as a server holds them in memory.
+// The layers of a store as a server holds them in memory. It holds no sources, so it does not grow with them.
 
 import { type Box, WORLD } from '../geo/box.js';
 import { metresPerPixel, type Scale, type Scene } from '../geo/scene.js';

@@ -1,3 +1,4 @@
+// Copies a store. It stages all tiles as an import does, then swaps every other row in one transaction that keeps out all writers.
 import { realpathSync } from 'node:fs';
 import { TerrawmsError } from '../runtime/errors.js';
 import { DamagedFileError } from './errors.js';
@@ -31,7 +32,7 @@ interface Table {
 const SHOWN_LAYERS = 'SELECT id FROM layer WHERE is_replacement = 0';
 const OF_SHOWN_MOSAIC = `mosaic_id + 0 IN (SELECT id FROM mosaic WHERE layer_id IN (${SHOWN_LAYERS}))`;
 
-/** All but the keys, the pyramids and their tiles. Parents come before the tables that refer to them. */
+/** All but the keys, the pyramids and their tiles. A migration's new table must be listed here, after its parents. */
 const TABLES: readonly Table[] = [
   { name: 'layer', key: ['id'], condition: 'is_replacement = 0' },
   { name: 'group_member', key: ['group_id', 'position'] },

@@ -92,7 +92,10 @@ export interface LayerSize {
   readonly bytes: number;
 }
 
-/** No answer is older than the revision that it is asked for. A store that cannot promise it throws StaleCatalogError. */
+/**
+ * No answer is older than the revision that it is asked for. A store that cannot promise it throws StaleCatalogError.
+ * So the rows that a removal took, or that a replica still lacks, are never taken for missing imagery.
+ */
 export interface ImageryReader {
   /** One result for each tile, in one round trip: undefined where there is no imagery. */
   readTiles(tiles: readonly PyramidTile[]): Promise<(Buffer | undefined)[]>;

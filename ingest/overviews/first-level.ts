@@ -27,7 +27,8 @@ export interface OverviewInputs {
 
 /**
  * Where in a pixel the sources are sampled: at its centre and then, if that is empty, just inside each corner. So
- * every pixel that a source touches is drawn, and files that abut in different mosaics leave no gap.
+ * every pixel that a source touches is drawn, and files that abut in different mosaics leave no gap. A source that
+ * covers the centre gives the colour, even if one above it touches a corner.
  */
 const SAMPLE_OFFSETS: readonly Point[] = [
   [0, 0],

@@ -1,3 +1,6 @@
+// Keeps a layer's merged overviews in step with its sources. With them, a zoomed-out map costs the same for any number of files.
+// A tile depends only on the sources that are there now, so any history of changes gives the tiles of a fresh import.
+// The one exception is in broken-links.ts.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { childrenOf, parentOf, TILE_PIXELS, type TileAddress, tileKey } from '../../geo/tile-grid.js';
 import { type Bitmap, createBitmap, hasAtMost } from '../../raster/bitmap.js';

@@ -1,4 +1,5 @@
 // Reads a store's URL, the service file and the PG* variables as psql does (PostgreSQL's manual, "Connection Strings").
+// `pg` cannot do it: it gives several of libpq's keywords another meaning, and ignores others.
 
 import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';

@@ -46,7 +46,7 @@ export function notAStore(path: string): Error {
 }
 
 /**
- * The driver's interface is that of `node:sqlite`. The engine must be 3.51.3 or
+ * The driver has the interface of `node:sqlite`, which Node 20 lacks. The engine must be 3.51.3 or
  * later: in earlier ones, a checkpoint that races with another process's write can corrupt the file.
  */
 export class SqliteConnection implements Transaction {
