@@ -1,5 +1,6 @@
 import t from 'tap';
 import { startServer } from '../support/cli.js';
+import { addLayer, newStore } from '../support/map-server.js';
 import { centroid, coloursOf, difference } from '../support/pictures.js';
 import { launchChromium } from './support/browser.js';
 import {
@@ -52,6 +53,15 @@ t.test('it opens on imagery, though the layers are an ocean apart, and markup st
     [96, 96, 96],
   );
   t.same(problems, []);
+});
+
+t.test('a layer is listed with its true pixel size', async (t) => {
+  const store = await newStore(t);
+  const raster = { box: [500_000, 5_000_000, 500_002, 5_000_002], width: 100, paint: () => GREEN };
+  await addLayer(store, 'drone', raster, { srs: 'EPSG:26915' });
+  const server = await startServer(t, ['serve', '--store', store.name]);
+  const { page } = await openViewer(t, browser, server.url);
+  t.match(await textOf(page, '#layers'), '2 cm pixels');
 });
 
 t.test('search moves the map, and says what imagery is there', async (t) => {
