@@ -61,6 +61,7 @@ export function lonLatBoxOf(box: Box, crs: Crs, outer: Box): Box {
   if (!points.every(isFinitePoint)) return outer;
   const [home] = centreOf(outer);
   const around = boxAround(crs.worldWidth ? points : points.map(([x, y]) => [longitudeNear(x, home), y]));
-  const [width, height] = [around.maxX - around.minX, around.maxY - around.minY];
+  const width = around.maxX - around.minX;
+  const height = around.maxY - around.minY;
   return width > WIDE_DEGREES ? outer : grow(around, width * SAG_SHARE, height * SAG_SHARE);
 }

@@ -24,7 +24,8 @@ export function termCountOf(order: number): number {
 }
 
 function termsAt({ order, knots, origin, unit }: Basis, point: Point): number[] {
-  const [x, y] = [(point[0] - origin[0]) / unit, (point[1] - origin[1]) / unit];
+  const x = (point[0] - origin[0]) / unit;
+  const y = (point[1] - origin[1]) / unit;
   const terms = [1, x, y, x * x, x * y, y * y, x * x * x, x * x * y, x * y * y, y * y * y];
   terms.length = termCountOf(order);
   for (const [knotX, knotY] of knots) {

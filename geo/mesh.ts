@@ -77,9 +77,11 @@ function errorPixels(
   return Math.max(
     ...fractions.map((fraction, index) => {
       const [x, y] = interpolate(cell.corners, fraction);
-      const [errorX, errorY] = [probes[index][0] - x, probes[index][1] - y];
+      const errorX = probes[index][0] - x;
+      const errorY = probes[index][1] - y;
       if (Math.abs(errorX) + Math.abs(errorY) < negligible) return 0;
-      const [columns, rows] = [errorX * downY - errorY * downX, errorY * acrossX - errorX * acrossY];
+      const columns = errorX * downY - errorY * downX;
+      const rows = errorY * acrossX - errorX * acrossY;
       return Math.sqrt(columns * columns + rows * rows) / Math.abs(determinant);
     }),
   );
@@ -192,7 +194,8 @@ export function columnsIn(
   box: Box,
 ): [number, number] {
   const down = (row - top + 0.5) / height;
-  let [from, to] = [0, width];
+  let from = 0;
+  let to = width;
   for (let axis = 0; axis < 2; axis++) {
     const west = corners[0][axis] + (corners[2][axis] - corners[0][axis]) * down;
     const step = (corners[1][axis] + (corners[3][axis] - corners[1][axis]) * down - west) / width;
@@ -215,17 +218,17 @@ export function cropCell(cell: MeshCell, box: Box): MeshCell | undefined {
   const [centreX, centreY] = interpolate(cell.corners, [0.5, 0.5]);
   // Interpolation strays from the affine through the centre by a quarter of the cell's twist at most.
   const [nw, ne, sw, se] = cell.corners;
-  const [strayX, strayY] = [0, 1].map((axis) => Math.abs(nw[axis] - ne[axis] - sw[axis] + se[axis]) / 4);
+  const strayX = Math.abs(nw[0] - ne[0] - sw[0] + se[0]) / 4;
+  const strayY = Math.abs(nw[1] - ne[1] - sw[1] + se[1]) / 4;
   const toTarget = invertAffine([centreX, acrossX, downX, centreY, acrossY, downY]);
   const reached = boxAround(
     outlineOf(grow(box, strayX, strayY), 1).map((point) => applyAffine(toTarget, point)),
   );
   if (!Number.isFinite(reached.minX + reached.minY + reached.maxX + reached.maxY)) return cell;
-  const [halfWidth, halfHeight] = [cell.width / 2, cell.height / 2];
-  const [left, top] = [
-    Math.max(Math.floor(reached.minX + halfWidth), 0),
-    Math.max(Math.floor(reached.minY + halfHeight), 0),
-  ];
+  const halfWidth = cell.width / 2;
+  const halfHeight = cell.height / 2;
+  const left = Math.max(Math.floor(reached.minX + halfWidth), 0);
+  const top = Math.max(Math.floor(reached.minY + halfHeight), 0);
   const width = Math.min(Math.ceil(reached.maxX + halfWidth), cell.width) - left;
   const height = Math.min(Math.ceil(reached.maxY + halfHeight), cell.height) - top;
   return width > 0 && height > 0

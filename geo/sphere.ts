@@ -24,7 +24,8 @@ export function bearingDegrees([fromLon, fromLat]: Point, [toLon, toLat]: Point)
 
 /** To the nearest point of a lon/lat box. */
 export function metresToBox(lonLat: Point, { minX, minY, maxX, maxY }: Box): number {
-  const [longitude, latitude] = [longitudeNear(lonLat[0], (minX + maxX) / 2), lonLat[1]];
+  const longitude = longitudeNear(lonLat[0], (minX + maxX) / 2);
+  const latitude = lonLat[1];
   const meridian = Math.min(Math.max(longitude, minX), maxX);
   // Where that meridian's great circle passes closest. If it is outside the box, a corner is nearest.
   const closest = Math.atan2(sin(latitude), cos(latitude) * cos(meridian - longitude)) / RADIANS_PER_DEGREE;
@@ -49,7 +50,8 @@ export function boxAroundCircle([longitude, latitude]: Point, metres: number): B
 export function splitAtAntimeridian(box: Box): Box[] {
   if (box.maxX - box.minX >= 360) return [{ ...box, minX: -180, maxX: 180 }];
   const turns = 360 * Math.floor((box.minX + 180) / 360);
-  const [minX, maxX] = [box.minX - turns, box.maxX - turns];
+  const minX = box.minX - turns;
+  const maxX = box.maxX - turns;
   if (maxX <= 180) return [{ ...box, minX, maxX }];
   return [
     { ...box, minX, maxX: 180 },

@@ -101,7 +101,8 @@ function unrolled(cylinder: Crs): Crs {
 /** proj4's sinusoidal projection takes the false origin off, but never puts it on. */
 function sinusoidalCrs(name: string, plane: ProjParameters): Crs {
   const centred = crsFromDefinition(name, definitionOf({ ...plane, x_0: 0, y_0: 0 }));
-  const [east, north] = [plane.x_0, plane.y_0].map((metres = 0) => Number(metres) / centred.metresPerUnit);
+  const east = Number(plane.x_0 ?? 0) / centred.metresPerUnit;
+  const north = Number(plane.y_0 ?? 0) / centred.metresPerUnit;
   return {
     ...centred,
     definition: definitionOf(plane),
