@@ -17,7 +17,8 @@ export function blend(pixel: number, colour: number, weight: number): number {
 export function beneath(top: number, bottom: number): number {
   if (top === 0) return bottom;
   const showing = 255 - (top >>> 24);
-  const [even, odd] = [bottom & EVEN_BYTES, (bottom >>> 8) & EVEN_BYTES];
+  const even = bottom & EVEN_BYTES;
+  const odd = (bottom >>> 8) & EVEN_BYTES;
   const sums = [
     (top & EVEN_BYTES) + dividedBy255(Math.imul(even, showing)),
     ((top >>> 8) & EVEN_BYTES) + dividedBy255(Math.imul(odd, showing)),

@@ -45,14 +45,18 @@ function drawSegment(
   const [sizeU, sizeV] = u === 0 ? [canvas.width, canvas.height] : [canvas.height, canvas.width];
   const [strideU, strideV] = u === 0 ? [1, canvas.width] : [canvas.width, 1];
   const { from, to, direction, fromMitre, toMitre } = segment;
-  const [fromU, fromV, toU, toV] = [from[u] - 0.5, from[v] - 0.5, to[u] - 0.5, to[v] - 0.5];
+  const fromU = from[u] - 0.5;
+  const fromV = from[v] - 0.5;
+  const toU = to[u] - 0.5;
+  const toV = to[v] - 0.5;
   const slope = direction[v] / direction[u];
   const cosine = Math.abs(direction[u]);
   // A line thinner than a pixel is drawn one pixel wide and fainter.
   const reach = Math.max(1, widthPixels) / 2 + 0.5;
   const fullWeight = Math.min(1, widthPixels) * opacity * FULL_WEIGHT;
   const reachV = reach / cosine;
-  const [lowU, highU] = [Math.min(fromU, toU), Math.max(fromU, toU)];
+  const lowU = Math.min(fromU, toU);
+  const highU = Math.max(fromU, toU);
   const lastU = Math.min(sizeU - 1, Math.floor(highU + reachV)) | 0;
   for (let atU = Math.max(0, Math.ceil(lowU - reachV)) | 0; atU <= lastU; atU++) {
     const centreV = fromV + (atU - fromU) * slope;
@@ -95,11 +99,13 @@ export function drawLine(
   const path = withoutStubs(points);
   const directions = path.slice(1).map((to, index) => directionOf(path[index], to));
   const mitres = path.map((_, index): Vector | undefined => {
-    const [before, after] = [directions[index - 1], directions[index]];
+    const before = directions[index - 1];
+    const after = directions[index];
     return before && after && [before[0] + after[0], before[1] + after[1]];
   });
   directions.forEach((direction, index) => {
-    const [from, to] = [path[index], path[index + 1]];
+    const from = path[index];
+    const to = path[index + 1];
     const segment = { from, to, direction, fromMitre: mitres[index], toMitre: mitres[index + 1] };
     drawSegment(canvas, segment, colour, widthPixels, opacity);
   });

@@ -55,9 +55,8 @@ class LzwWriter {
   }
 
   finish(): Buffer {
-    const [prefixBits, endBits] = [this.nextCode - 1, Math.min(this.nextCode, CODES - 1)].map(
-      (code) => 32 - Math.clz32(code),
-    );
+    const prefixBits = 32 - Math.clz32(this.nextCode - 1);
+    const endBits = 32 - Math.clz32(Math.min(this.nextCode, CODES - 1));
     const tail = Buffer.alloc(6);
     tail.writeUIntLE(this.bits + (this.prefix + END * 2 ** prefixBits) * 2 ** this.bitCount, 0, tail.length);
     return tail.subarray(0, Math.ceil((this.bitCount + prefixBits + endBits) / 8));

@@ -34,7 +34,9 @@ function edgesOf({ outline }: Glyph, fontPixels: number, shift: number): Edge[] 
     const [fromX, fromY] = [x, y];
     for (let step = 1; step <= EDGES_PER_CURVE; step++) {
       const t = step / EDGES_PER_CURVE;
-      const [a, b, c] = [(1 - t) ** 2, 2 * t * (1 - t), t ** 2];
+      const a = (1 - t) ** 2;
+      const b = 2 * t * (1 - t);
+      const c = t ** 2;
       lineTo(a * fromX + b * command.x1 + c * command.x, a * fromY + b * command.y1 + c * command.y);
     }
   }
@@ -57,7 +59,8 @@ function coverageOf(edges: readonly Edge[], { left, top, width, height }: PixelR
     let winding = 0;
     for (let index = 0; index < crossings.length - 1; index++) {
       winding += crossings[index].turn;
-      const [from, to] = [crossings[index].x, crossings[index + 1].x];
+      const from = crossings[index].x;
+      const to = crossings[index + 1].x;
       for (let column = Math.floor(from); winding !== 0 && column < to; column++) {
         coverage[rowStart + column] +=
           (Math.min(to, column + 1) - Math.max(from, column)) / SCANLINES_PER_PIXEL;
@@ -69,14 +72,15 @@ function coverageOf(edges: readonly Edge[], { left, top, width, height }: PixelR
 
 /** Raises `coverage` to that of a round pen drawn along the edge. */
 function addHalo(coverage: Float32Array, rect: PixelRect, edge: Edge, radius: number): void {
-  const [fromX, fromY] = [edge[0] - rect.left - 0.5, edge[1] - rect.top - 0.5];
-  const [runX, runY] = [edge[2] - edge[0], edge[3] - edge[1]];
+  const fromX = edge[0] - rect.left - 0.5;
+  const fromY = edge[1] - rect.top - 0.5;
+  const runX = edge[2] - edge[0];
+  const runY = edge[3] - edge[1];
   const reach = radius + 0.5;
-  const [firstColumn, lastX] = [
-    Math.ceil(fromX + Math.min(0, runX) - reach),
-    fromX + Math.max(0, runX) + reach,
-  ];
-  const [firstRow, lastY] = [Math.ceil(fromY + Math.min(0, runY) - reach), fromY + Math.max(0, runY) + reach];
+  const firstColumn = Math.ceil(fromX + Math.min(0, runX) - reach);
+  const lastX = fromX + Math.max(0, runX) + reach;
+  const firstRow = Math.ceil(fromY + Math.min(0, runY) - reach);
+  const lastY = fromY + Math.max(0, runY) + reach;
   for (let row = Math.max(0, firstRow); row < lastY; row++) {
     for (let column = Math.max(0, firstColumn); column < lastX; column++) {
       const along = ((column - fromX) * runX + (row - fromY) * runY) / (runX ** 2 + runY ** 2);

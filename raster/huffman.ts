@@ -3,11 +3,13 @@ function depthsOf(ascending: readonly number[]): number[] {
   const leafCount = ascending.length;
   const weights = [...ascending];
   const parents = new Array<number>(2 * leafCount - 1).fill(0);
-  let [leaf, node] = [0, leafCount];
+  let leaf = 0;
+  let node = leafCount;
   const takeLightest = (): number =>
     leaf < leafCount && (node === weights.length || weights[leaf] <= weights[node]) ? leaf++ : node++;
   while (weights.length < parents.length) {
-    const [a, b] = [takeLightest(), takeLightest()];
+    const a = takeLightest();
+    const b = takeLightest();
     parents[a] = parents[b] = weights.length;
     weights.push(weights[a] + weights[b]);
   }

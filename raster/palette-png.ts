@@ -50,14 +50,16 @@ export async function encodePalettePng(bitmap: Bitmap, background: number, pause
 /** Reads what `encodeExactPalettePng` wrote. */
 export function decodePalettePngInto(target: Bitmap, png: Buffer): void {
   const rows = inflateRows(png, target, 1);
-  const [rgb, alphas] = [chunkOf(png, 'PLTE'), chunkOf(png, 'tRNS')];
+  const rgb = chunkOf(png, 'PLTE');
+  const alphas = chunkOf(png, 'tRNS');
   const rgba = new Uint8Array(4 * MAX_COLOURS);
   for (let entry = 0; 3 * entry < rgb.length; entry++) {
     for (let channel = 0; channel < 3; channel++) rgba[4 * entry + channel] = rgb[3 * entry + channel];
     rgba[4 * entry + 3] = alphas[entry] ?? OPAQUE;
   }
   if (alphas.length > 0) premultiply(rgba);
-  const [colours, pixels] = [new Uint32Array(rgba.buffer), packedPixels(target)];
+  const colours = new Uint32Array(rgba.buffer);
+  const pixels = packedPixels(target);
   for (let index = 0, from = 1; index < pixels.length; from++) {
     for (const end = index + target.width; index < end; ) pixels[index++] = colours[rows[from++]];
   }

@@ -53,10 +53,12 @@ export function repeatLastPixels({ data, width, height, chromaWidth }: Planes): 
 /** Fills the target from the left edge of the source, from an even row on. */
 export function copyRowsOfPlanes(source: Planes, top: number, target: Planes): void {
   const copy = (quarter: number, size: number): void => {
-    const [from, to] = [source, target].map(
-      ({ data, chromaWidth, chromaHeight }) => data.byteOffset + quarter * chromaWidth * chromaHeight,
-    );
-    const [fromStride, toStride] = [size * source.chromaWidth, size * target.chromaWidth];
+    const startOf = ({ data, chromaWidth, chromaHeight }: Planes): number =>
+      data.byteOffset + quarter * chromaWidth * chromaHeight;
+    const from = startOf(source);
+    const to = startOf(target);
+    const fromStride = size * source.chromaWidth;
+    const toStride = size * target.chromaWidth;
     kernel.copyPlane(
       from + ((size * top) / 2) * fromStride,
       fromStride,

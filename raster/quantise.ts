@@ -40,7 +40,8 @@ interface Cluster {
 function clusterOf(pixels: Int32Array): Cluster {
   const cluster = { pixels, mean: 0, shift: 0, middle: 0, error: -1 };
   for (const shift of SHIFTS) {
-    let [sum, squares] = [0, 0];
+    let sum = 0;
+    let squares = 0;
     for (let index = 0; index < pixels.length; index++) {
       const value = (pixels[index] >> shift) & 255;
       sum += value;
@@ -124,7 +125,8 @@ export class Palette {
   /** Writes each row's entries into `target`, with `gap` bytes left as they are before each row. */
   writeEntries(bitmap: Bitmap, target: Uint8Array, gap: number): void {
     const pixels = pixelsOf(bitmap);
-    let [previous, entry] = [~pixels[0], 0];
+    let previous = ~pixels[0];
+    let entry = 0;
     for (let index = 0, to = gap; index < pixels.length; to += gap) {
       for (const end = index + bitmap.width; index < end; index++) {
         if (pixels[index] !== previous) {
@@ -152,14 +154,18 @@ export class Palette {
 
   private search(pixel: number): number {
     const { colours } = this;
-    let [nearest, least] = [0, Infinity];
+    let nearest = 0;
+    let least = Infinity;
     for (let entry = 1; entry < colours.length; entry++) {
       let distance = solidityOf(pixel) === solidityOf(colours[entry]) ? 0 : 2 ** 24;
       for (let shift = 0; shift < 32; shift += 8) {
         const gap = ((pixel >> shift) & 255) - ((colours[entry] >> shift) & 255);
         distance += gap * gap;
       }
-      if (distance < least) [nearest, least] = [entry, distance];
+      if (distance < least) {
+        nearest = entry;
+        least = distance;
+      }
     }
     return nearest;
   }

@@ -56,11 +56,13 @@ export function loadTurboJpeg(): TurboJpeg {
   const readHeader = library.func('int tj3DecompressHeader(void *, void *, size_t)');
   const decompressPlanes = library.func('int tj3DecompressToYUV8(void *, void *, size_t, void *, int)');
 
-  const [encoder, decoder] = [init(INIT.compress), init(INIT.decompress)];
+  const encoder = init(INIT.compress);
+  const decoder = init(INIT.decompress);
   set(encoder, PARAMETER.noRealloc, 1);
   set(encoder, PARAMETER.subsampling, SUBSAMPLING_420);
   let output = Buffer.alloc(0);
-  const [outputAddress, outputLength] = [new BigUint64Array(1), new BigUint64Array(1)];
+  const outputAddress = new BigUint64Array(1);
+  const outputLength = new BigUint64Array(1);
 
   const encoded = (width: number, height: number, options: JpegOptions, run: () => number): Buffer => {
     const length = Number(worstSize(width, height, SUBSAMPLING_420));

@@ -40,7 +40,8 @@ export function warpPlanes(
   { clip, reach = 0 }: Omit<WarpSource, 'pieces'>,
 ): void {
   const [[x0, y0], [x1, y1], [x2, y2], [x3, y3]] = cell.corners;
-  const [first, last] = [pieces[0], pieces[pieces.length - 1]];
+  const first = pieces[0];
+  const last = pieces[pieces.length - 1];
   const evenBelow = (position: number): number => 2 * Math.floor(position / 2);
   // What is read of the source: the cell and a margin, as far as the pieces go.
   const left = Math.max(evenBelow(Math.min(x0, x2) - MARGIN), first.left);
@@ -54,7 +55,8 @@ export function warpPlanes(
     const margin = (2 * MARGIN) >> shift;
     const origin = windows + plane * WINDOW_BYTES + margin * (STRIDE + 1);
     for (const { pixels, left: pieceLeft, top: pieceTop } of pieces) {
-      const [fromX, fromY] = [Math.max(left, pieceLeft), Math.max(top, pieceTop)];
+      const fromX = Math.max(left, pieceLeft);
+      const fromY = Math.max(top, pieceTop);
       const width = (Math.min(right, pieceLeft + pixels.width) - fromX + shift) >> shift;
       const height = (Math.min(bottom, pieceTop + pixels.height) - fromY + shift) >> shift;
       if (width <= 0 || height <= 0) continue;

@@ -78,8 +78,10 @@ function stitch(pieces: readonly Piece[], window: PixelRect): void {
 export function warp(target: Bitmap, cell: WarpCell, source: WarpSource): void {
   const { clip, reach = 0 } = source;
   const [[x0, y0], [x1, y1], [x2, y2], [x3, y3]] = cell.corners;
-  const [minX, maxX] = [Math.min(x0, x1, x2, x3), Math.max(x0, x1, x2, x3)];
-  const [minY, maxY] = [Math.min(y0, y1, y2, y3), Math.max(y0, y1, y2, y3)];
+  const minX = Math.min(x0, x1, x2, x3);
+  const maxX = Math.max(x0, x1, x2, x3);
+  const minY = Math.min(y0, y1, y2, y3);
+  const maxY = Math.max(y0, y1, y2, y3);
   if (!(Math.max(maxX - minX, maxY - minY, cell.width, cell.height) <= MAX_CELL_PIXELS + 1e-6)) {
     throw new RangeError(`A warp cell spans more than ${MAX_CELL_PIXELS} pixels`);
   }
