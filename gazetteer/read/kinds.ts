@@ -66,7 +66,8 @@ function typesByWord(words: Words): Map<string, PlaceType> {
 }
 
 const typesByKind = new Map([...PLACE_TYPES.map((type) => [type, type] as const), ...typesByWord(KINDS)]);
-const [typesByCode, typesByClass] = [GEONAMES_CODES, GEONAMES_CLASSES].map(typesByWord);
+const typesByCode = typesByWord(GEONAMES_CODES);
+const typesByClass = typesByWord(GEONAMES_CLASSES);
 
 /** Whatever is of no known kind and has inhabitants is taken for a town. */
 export function typeOfKind(kind: string, population: number | null): PlaceType {

@@ -40,14 +40,21 @@ function gnisLayout(headings: readonly string[], columns: Columns, remarks: Rema
     isUnquotedWith: (delimiter) => delimiter === '|',
     placeOf(cells): NewPlace | undefined {
       const fieldOf = fieldsOf(columns, cells);
-      const [originId, name] = [parseId(cells[idColumn]), parseName(fieldOf('name'))];
+      const originId = parseId(cells[idColumn]);
+      const name = parseName(fieldOf('name'));
       if (Number(fieldOf('longitude')) === 0 && Number(fieldOf('latitude')) === 0) {
         return void remarks.note('Features whose position GNIS does not know are left out.');
       }
-      const [state, kind] = [parseText(fieldOf('state'), 'state'), parseText(fieldOf('kind'), 'class')];
+      const state = parseText(fieldOf('state'), 'state');
+      const kind = parseText(fieldOf('kind'), 'class');
       const type = typeOfKind(kind, null);
       return {
-        ...{ origin: 'gnis', originId, name, state, kind, population: null },
+        origin: 'gnis',
+        originId,
+        name,
+        state,
+        kind,
+        population: null,
         // The current layout may list a river that crosses the border under a Canadian or Mexican state.
         country: state.length === 2 ? 'US' : (countryOfState(state) ?? ''),
         // Nobody wants to be told that they are near a town that is gone.
@@ -120,7 +127,11 @@ export async function geoNamesLayout(path: string, remarks: Remarks): Promise<La
         .slice(6, 11)
         .map((cell) => parseText(cell, 'code'));
       return {
-        ...{ origin: 'geonames', originId: parseId(cells[0]), name: parseName(cells[1]), country, kind },
+        origin: 'geonames',
+        originId: parseId(cells[0]),
+        name: parseName(cells[1]),
+        country,
+        kind,
         state: stateOf(country, stateCode),
         type: typeOfGeoNames(featureClass, kind),
         population: parsePopulation(cells[14]),

@@ -34,7 +34,8 @@ export interface TextStream {
 /** Undefined if it is neither UTF-8 nor Western. */
 async function guessEncoding(path: string): Promise<string | undefined> {
   const decoder = new TextDecoder();
-  let [goodLessBad, isWestern] = [0, true];
+  let goodLessBad = 0;
+  let isWestern = true;
   for await (const bytes of createReadStream(path)) {
     if (isAscii(bytes)) continue;
     for (const [character] of decoder.decode(bytes, { stream: true }).matchAll(/\P{ASCII}/gu)) {

@@ -45,14 +45,16 @@ function rowOf(place: NewPlace): SqlValue[] {
 
 /** It leaves an unchanged row alone, so that a rerun writes nothing. */
 function upsertOf(rowCount: number): string {
-  const [stored, given] = ['place', 'excluded'].map((table) => DETAILS.map((column) => `${table}.${column}`));
+  const stored = DETAILS.map((column) => `place.${column}`);
+  const given = DETAILS.map((column) => `excluded.${column}`);
   return `INSERT INTO place (${PLACE_COLUMNS}) VALUES ${placeholderRows(rowCount, PLACE_COLUMNS.length)}
     ON CONFLICT (origin, origin_id) DO UPDATE SET (${DETAILS}) = (${given})
     WHERE (${stored}) IS DISTINCT FROM (${given})`;
 }
 
 export function placeWriter(sql: Sql): PlaceWriter {
-  const [upsertOne, upsertBatch] = [1, ROWS_PER_INSERT].map(upsertOf);
+  const upsertOne = upsertOf(1);
+  const upsertBatch = upsertOf(ROWS_PER_INSERT);
   const count = async (): Promise<number> =>
     (await sql.query<{ count: number }>('SELECT count(*) AS count FROM place'))[0].count;
   return {
