@@ -30,13 +30,12 @@ function scan(sheet: Bitmap, inscription: Inscription, visit: (index: number, in
   );
   const baseline = (type.height + fontPixels * CAP_HEIGHT_EMS) / 2;
   drawText(type, { text, left: fontPixels / 4, baseline, fontPixels }, [0, 0, 0]);
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  const cos = Math.cos(angle);
+  const sin = Math.sin(angle);
   const reachX = (Math.abs(cos) * type.width + 1.3 * type.height) / 2 / OVERSAMPLING;
   const reachY = (Math.abs(sin) * type.width + 1.3 * type.height) / 2 / OVERSAMPLING;
-  const [left, top] = [
-    Math.max(0, Math.floor(centre[0] - reachX)),
-    Math.max(0, Math.floor(centre[1] - reachY)),
-  ];
+  const left = Math.max(0, Math.floor(centre[0] - reachX));
+  const top = Math.max(0, Math.floor(centre[1] - reachY));
   for (let row = top; row < Math.min(sheet.height, centre[1] + reachY); row++) {
     for (let column = left; column < Math.min(sheet.width, centre[0] + reachX); column++) {
       let ink = 0;

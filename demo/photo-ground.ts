@@ -39,10 +39,14 @@ function makeTextures(): Textures {
   const random = seededRandom(7);
   const octave = (x: number, y: number, cells: number): number =>
     noise((x * cells) / TEXTURE_PIXELS, (y * cells) / TEXTURE_PIXELS, cells);
-  const [mottle, granite, ledges] = [0, 1, 2].map(() => new Float32Array(TEXTURE_PIXELS ** 2));
+  const mottle = new Float32Array(TEXTURE_PIXELS ** 2);
+  const granite = new Float32Array(TEXTURE_PIXELS ** 2);
+  const ledges = new Float32Array(TEXTURE_PIXELS ** 2);
   for (let y = 0, index = 0; y < TEXTURE_PIXELS; y++) {
     for (let x = 0; x < TEXTURE_PIXELS; x++, index++) {
-      const [broad, middle, fine] = [octave(x, y, 32), octave(x, y, 64), octave(x, y, 128)];
+      const broad = octave(x, y, 32);
+      const middle = octave(x, y, 64);
+      const fine = octave(x, y, 128);
       mottle[index] = 0.45 * broad + 0.45 * middle + 0.45 * fine + 0.6 * (random() - 0.5);
       const sheets = 2.2 * octave(x, y, 8) + 0.9 * octave(x, y, 16) + 0.35 * broad + 0.15 * middle;
       ledges[index] = Math.floor(sheets) + ease(0.75, 1, sheets - Math.floor(sheets)) + 0.25 * fine;

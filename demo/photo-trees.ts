@@ -37,7 +37,9 @@ const BOULDER = shadesOf(158, 156, 152);
 /** A ragged cone, lit on one side, with a shadow that tapers to its tip. */
 function spriteOf(radius: number, shadowLength: number, random: () => number): Sprite {
   const [trunkX, trunkY] = [random() - 0.5, random() - 0.5];
-  const [awayX, awayY] = [SUN[0], SUN[1]].map((part) => -part / Math.hypot(SUN[0], SUN[1]));
+  const sunLength = Math.hypot(SUN[0], SUN[1]);
+  const awayX = -SUN[0] / sunLength;
+  const awayY = -SUN[1] / sunLength;
   const shadow: number[] = [];
   const crown: number[] = [];
   for (let y = -REACH; y <= REACH; y++) {
@@ -88,7 +90,8 @@ export function paintTrees(pixels: Int32Array, terrain: Terrain, light: ScalarGr
       const radius = least + ((most - least) * index) / SPRITES_OF_A_KIND;
       return spriteOf(radius, radius * slenderness, random);
     });
-  const [trees, bushes] = [spritesOf(1.8, 4.6, 3), spritesOf(0.7, 2.8, 0.8)];
+  const trees = spritesOf(1.8, 4.6, 3);
+  const bushes = spritesOf(0.7, 2.8, 0.8);
   const stands = new ScalarGrid(16, (x, y) => fractal(x, y, 349, 4, 0.65));
   const add = (x: number, y: number, sprite: Sprite, shades: Int32Array): void =>
     paintPlant(pixels, x, y, sprite, shades, light.at(x, y) * (0.88 + 0.28 * random()));

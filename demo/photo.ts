@@ -50,7 +50,8 @@ function paintRoads(canvas: Bitmap, { highway, lane, trails }: Terrain): void {
   for (let index = 0, car = 0; index < highway.points.length - 1; index += 40 + ((car++ * 53) % 90)) {
     const [[x, y], [nextX, nextY]] = highway.points.slice(index, index + 2);
     const side = car % 2 ? 0.5 : -0.5;
-    const [asideX, asideY] = [(y - nextY) * side, (nextX - x) * side];
+    const asideX = (y - nextY) * side;
+    const asideY = (nextX - x) * side;
     const body: Point[] = [
       [x + asideX, y + asideY],
       [nextX + asideX, nextY + asideY],
@@ -70,7 +71,8 @@ function paintBuilding(canvas: Bitmap, { centre, ridge, length, width }: Buildin
   };
   strip(-4 * SUN[0], -4 * SUN[1], [40, 48, 50], width);
   for (const side of [-1, 1]) {
-    const [east, south] = [-ridge[1] * side, ridge[0] * side];
+    const east = -ridge[1] * side;
+    const south = ridge[0] * side;
     const lit = 0.95 + 0.4 * (east * SUN[0] + south * SUN[1]);
     const colour: Rgb = [roof[0] * lit, roof[1] * lit, roof[2] * lit];
     strip((east * width) / 4, (south * width) / 4, colour, width / 2 + 0.5);

@@ -39,13 +39,15 @@ function routeThrough(stations: readonly Station[], widthMetres: number, wanderM
   const elevations: number[] = [];
   stations.slice(1).forEach((to, index) => {
     const from = stations[index];
-    const [before, after] = [stations[index - 1] ?? from, stations[index + 2] ?? to];
+    const before = stations[index - 1] ?? from;
+    const after = stations[index + 2] ?? to;
     const length = Math.hypot(to[0] - from[0], to[1] - from[1]);
     const meander = 1 - 0.8 * ease(0.02, 0.1, (from[2] - to[2]) / length);
     const steps = Math.ceil(length / STEP_METRES);
     for (let step = index === 0 ? 0 : 1; step <= steps; step++) {
       const t = step / steps;
-      const [x, y] = [0, 1].map((axis) => catmullRom(before[axis], from[axis], to[axis], after[axis], t));
+      const x = catmullRom(before[0], from[0], to[0], after[0], t);
+      const y = catmullRom(before[1], from[1], to[1], after[1], t);
       const bends = fractal(x, y, 310, 2) + 0.8 * meander * fractal(x, y, 63, 2, 0.3);
       const aside = (wanderMetres * bends * ease(0, 70, length * Math.min(t, 1 - t))) / length;
       points.push([x - (to[1] - from[1]) * aside, y + (to[0] - from[0]) * aside]);
@@ -59,7 +61,8 @@ function buildingsAlong({ points }: Route, reachMetres: number, seed: number): B
   const random = seededRandom(seed);
   const buildings: Building[] = [];
   for (let index = 9; index < points.length - 1; index += 8) {
-    const [[x, y], [nextX, nextY]] = [points[index], points[index + 1]];
+    const [x, y] = points[index];
+    const [nextX, nextY] = points[index + 1];
     if (Math.hypot(x - VILLAGE.centre[0], y - VILLAGE.centre[1]) > reachMetres) continue;
     for (const side of [-1, 1].filter(() => random() < 0.7)) {
       const angle = Math.atan2(nextY - y, nextX - x) + (random() - 0.5) * 0.3;
@@ -74,7 +77,8 @@ function buildingsAlong({ points }: Route, reachMetres: number, seed: number): B
 
 export function planRoutes(): Routes {
   const streams = STREAMS.map((stations, index) => routeThrough(stations, index < 2 ? 6 : 2.5, 42));
-  const [highway, lane] = [routeThrough(HIGHWAY, 8, 0), routeThrough(LANE, 5, 0)];
+  const highway = routeThrough(HIGHWAY, 8, 0);
+  const lane = routeThrough(LANE, 5, 0);
   const isClearOf = (routes: readonly Route[], { centre: [x, y] }: Building): boolean =>
     routes.every(({ points }) => points.every((point) => Math.hypot(point[0] - x, point[1] - y) > 17));
   const buildings = [...buildingsAlong(highway, 260, 1), ...buildingsAlong(lane, 600, 2)]

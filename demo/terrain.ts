@@ -111,8 +111,10 @@ function valleyFields(
 
 /** Sharp crests and rounded gullies. */
 function ridges(x: number, y: number): number {
-  const [u, v] = [x + 110 * fractal(x, y, 701, 2), y + 110 * fractal(x, y, 653, 2)];
-  let [sum, weight] = [0, 1];
+  const u = x + 110 * fractal(x, y, 701, 2);
+  const v = y + 110 * fractal(x, y, 653, 2);
+  let sum = 0;
+  let weight = 1;
   for (let wavelength = 1013; wavelength > 60; wavelength /= 2.1) {
     const crest = 1 - Math.sqrt(fractal(u, v, wavelength, 1) ** 2 + 0.004);
     sum += (crest - 0.65) * weight * wavelength;

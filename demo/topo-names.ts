@@ -81,7 +81,8 @@ function contourFigures(
   const isNear = (at: Point, { centre }: Inscription, pixels: number): boolean =>
     Math.hypot(centre[0] - at[0], centre[1] - at[1]) < pixels;
   for (let attempt = 0; attempt < 4000; attempt++) {
-    let [x, y] = [random(), random()].map((share) => 100 + share * (SIDE_METRES - 200));
+    let x = 100 + random() * (SIDE_METRES - 200);
+    let y = 100 + random() * (SIDE_METRES - 200);
     const level = Math.round(elevation.at(x, y) / INDEX_CONTOUR_METRES) * INDEX_CONTOUR_METRES;
     let [east, south] = slopeAt(elevation, [x, y]);
     for (let step = 0; step < 6; step++) {

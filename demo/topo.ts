@@ -57,9 +57,11 @@ class Scanline {
 /** Woodland, contours and lakes. */
 function paintAreas(sheet: Bitmap, terrain: Terrain, elevation: ScalarGrid, lettered: Uint8Array): void {
   const pixels = packedPixels(sheet);
-  const [paper, woodland, brown, water, blue] = [PAPER, WOODLAND, BROWN, WATER, BLUE].map(
-    (rgb) => packOpaque(rgb) | 0,
-  );
+  const paper = packOpaque(PAPER) | 0;
+  const woodland = packOpaque(WOODLAND) | 0;
+  const brown = packOpaque(BROWN) | 0;
+  const water = packOpaque(WATER) | 0;
+  const blue = packOpaque(BLUE) | 0;
   const lines = [elevation, terrain.forest.blurred(), terrain.shore].map(
     (field) => new Scanline(field, sheet.width),
   );
