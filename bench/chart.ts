@@ -21,7 +21,8 @@ export function barChart(caption: string, groups: readonly ChartGroup[]): string
     content.push(elementWith('text', { x: margin, y: y - 8, 'font-weight': 600 }, title));
     const longest = Math.max(...bars.map(({ value }) => value));
     for (const [index, { name, value }] of bars.entries()) {
-      const [x, length] = [margin + nameWidth, Math.round((barsWidth * value) / longest)];
+      const x = margin + nameWidth;
+      const length = Math.round((barsWidth * value) / longest);
       content.push(
         elementWith('text', { x: margin, y: y + 14 }, name),
         elementWith('rect', {

@@ -132,7 +132,8 @@ async function timeQueries(store: string, places: PlaceStore): Promise<PlaceTimi
       await ask(places, dice);
       if (run >= 0) milliseconds.push(performance.now() - start);
     }
-    const [p50Ms, p99Ms] = [0.5, 0.99].map((share) => percentile(milliseconds, share));
+    const p50Ms = percentile(milliseconds, 0.5);
+    const p99Ms = percentile(milliseconds, 0.99);
     timings.push({ store, query, p50Ms, p99Ms });
   }
   return timings;

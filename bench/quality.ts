@@ -47,7 +47,8 @@ export async function referencesFor(
 /** The peak signal-to-noise ratio in decibels, over the pixels where `truth` is opaque. Both are RGBA. */
 export function psnrOf(pixels: Buffer, truth: Buffer): number {
   if (pixels.length !== truth.length) throw new Error('A picture has the wrong size.');
-  let [squares, samples] = [0, 0];
+  let squares = 0;
+  let samples = 0;
   for (let offset = 0; offset < truth.length; offset += 4) {
     if (truth[offset + 3] !== 255) continue;
     for (let at = offset; at < offset + 3; at++, samples++) squares += (pixels[at] - truth[at]) ** 2;

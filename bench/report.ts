@@ -16,7 +16,8 @@ export function times(ratio: number): string {
 /** Replaces what stands between `<!-- name -->` and `<!-- /name -->`. */
 export function writeSection(path: string, name: string, markdown: string): void {
   const text = readFileSync(path, 'utf8');
-  const [open, close] = [`<!-- ${name} -->`, `<!-- /${name} -->`];
+  const open = `<!-- ${name} -->`;
+  const close = `<!-- /${name} -->`;
   if (!text.includes(open) || !text.includes(close))
     throw new Error(`${path} has no ${open} ... ${close} section.`);
   writeFileSync(

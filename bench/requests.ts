@@ -28,16 +28,19 @@ export interface RequestShape extends Partial<Omit<MapRequest, 'box'>> {
 export function* randomRequests(seed: number, shape: RequestShape): Generator<MapRequest, never> {
   const { srs = SCENE_SRS, format = 'image/jpeg', layer = 'photo', style = '', area = SCENE_BOX } = shape;
   const [finest, coarsest] = shape.zoom ?? [0.5, 16];
-  const [native, target] = [SCENE_SRS, srs].map(findCrs) as Crs[];
+  const native = findCrs(SCENE_SRS) as Crs;
+  const target = findCrs(srs) as Crs;
   const random = seededRandom(seed);
   const between = (low: number, high: number): number => low + random() * (high - low);
   for (;;) {
     const width = shape.width ?? Math.round(between(128, 1024));
     const height = shape.height ?? Math.round(between(128, 768));
     const feetPerPixel = FEET_PER_PIXEL * finest * (coarsest / finest) ** random();
-    const [wide, high] = [width * feetPerPixel, height * feetPerPixel];
+    const wide = width * feetPerPixel;
+    const high = height * feetPerPixel;
     if (wide > area.maxX - area.minX || high > area.maxY - area.minY) continue;
-    const [minX, minY] = [between(area.minX, area.maxX - wide), between(area.minY, area.maxY - high)];
+    const minX = between(area.minX, area.maxX - wide);
+    const minY = between(area.minY, area.maxY - high);
     const box = { minX, minY, maxX: minX + wide, maxY: minY + high };
     const projected = (): Box =>
       boxAround(outlineOf(box, 1).map((corner) => target.fromLonLat(native.toLonLat(corner))));

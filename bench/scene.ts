@@ -41,10 +41,8 @@ export interface BenchScene {
 async function mirrored(path: string, side: number): Promise<Sharp> {
   const source = sharp(path, { limitInputPixels: false, ignoreIcc: true });
   const size = await source.metadata();
-  const [width, height] = [
-    Math.min(size.width - TRIMMED.left, side),
-    Math.min(size.height - TRIMMED.top, side),
-  ];
+  const width = Math.min(size.width - TRIMMED.left, side);
+  const height = Math.min(size.height - TRIMMED.top, side);
   const pixels = await source
     .extract({ ...TRIMMED, width, height })
     .removeAlpha()
@@ -76,9 +74,9 @@ export async function buildScene(folder: string, image: string | undefined): Pro
   note('Building the scene');
   const [samplePhoto, sampleTopo] = (await writeSample(folder)).map((layer) => layer.files[0]);
   const picture = image ?? samplePhoto;
-  const [unplacedPhoto, unplacedTopo, county] = ['unplaced.tif', 'unplaced.png', 'county'].map((name) =>
-    join(folder, name),
-  );
+  const unplacedPhoto = join(folder, 'unplaced.tif');
+  const unplacedTopo = join(folder, 'unplaced.png');
+  const county = join(folder, 'county');
   await (await mirrored(picture, SCENE_PIXELS))
     .tiff({ compression: 'none', tile: true })
     .toFile(unplacedPhoto);
@@ -98,7 +96,8 @@ export async function buildScene(folder: string, image: string | undefined): Pro
   await mkdir(county);
   const side = SCENE_PIXELS / FILES_PER_SIDE;
   for (let file = 0; file < FILES_PER_SIDE ** 2; file++) {
-    const [left, top] = [(file % FILES_PER_SIDE) * side, Math.floor(file / FILES_PER_SIDE) * side];
+    const left = (file % FILES_PER_SIDE) * side;
+    const top = Math.floor(file / FILES_PER_SIDE) * side;
     await translate(photo, join(county, `${file}.tif`), '-srcwin', left, top, side, side);
   }
   return {
@@ -116,7 +115,8 @@ export async function writeLargePhoto(
   { folder, picture }: BenchScene,
   effort: number,
 ): Promise<{ path: string; side: number }> {
-  const [path, side] = [join(folder, 'large.tif'), 256 * Math.max(Math.round(100 * Math.sqrt(effort)), 70)];
+  const path = join(folder, 'large.tif');
+  const side = 256 * Math.max(Math.round(100 * Math.sqrt(effort)), 70);
   await (await mirrored(picture, side)).tiff({ compression: 'none', tile: true, bigtiff: true }).toFile(path);
   await writeWorldFile(join(folder, 'large.tfw'), SCENE_BOX.minX, SCENE_BOX.maxY);
   return { path, side };

@@ -30,7 +30,8 @@ export async function startMapServerOn(
   folder: string,
   pathByLayer: Readonly<Record<string, string>>,
 ): Promise<RunningServer> {
-  const [mapFile, configFile] = [join(folder, 'scene.map'), join(folder, 'mapserver.conf')];
+  const mapFile = join(folder, 'scene.map');
+  const configFile = join(folder, 'mapserver.conf');
   const { minX, minY, maxX, maxY } = SCENE_BOX;
   await writeFile(
     mapFile,

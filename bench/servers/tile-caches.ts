@@ -102,7 +102,8 @@ export async function startMapProxy({ folder }: BenchScene, source: RunningServe
     },
   };
   // YAML reads JSON.
-  const [path, seeds] = [join(folder, 'mapproxy.yaml'), join(folder, 'seed.yaml')];
+  const path = join(folder, 'mapproxy.yaml');
+  const seeds = join(folder, 'seed.yaml');
   await writeFile(path, JSON.stringify(configuration));
   await writeFile(seeds, JSON.stringify({ seeds: { all: { caches: ['tiles'] } } }));
   await timed('mapproxy-seed', ['-q', '-q', '-c', PROCESSES, '-f', path, '-s', seeds]);

@@ -27,7 +27,8 @@ async function uncached(path: string, work: () => Promise<LoadResult>): Promise<
 
 export async function cold({ scene, effort }: Bench): Promise<Findings> {
   note('Importing ten times the imagery');
-  const [folder, store] = [join(scene.folder, 'tenfold'), join(scene.folder, 'tenfold.db')];
+  const folder = join(scene.folder, 'tenfold');
+  const store = join(scene.folder, 'tenfold.db');
   await mkdir(folder);
   for (let copy = 0; copy < COPIES; copy++) {
     await symlink(scene.unplacedPhoto, join(folder, `${copy}.tif`));

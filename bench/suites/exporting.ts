@@ -39,7 +39,8 @@ export async function exporting({ scene, sceneStore }: Bench): Promise<Findings>
     ZOOMS,
     `--processes=${PROCESSES}`,
   ];
-  const [gdalRuns, ourRuns]: [Run[], Run[][]] = [[], OUTPUTS.map(() => [])];
+  const gdalRuns: Run[] = [];
+  const ourRuns: Run[][] = OUTPUTS.map(() => []);
   for (let run = 0; run < RUNS; run++) {
     rmSync(folder, { recursive: true, force: true });
     gdalRuns.push(await measureRun('gdal2tiles.py', [...gdalOptions, scene.photo, folder]));

@@ -22,7 +22,8 @@ const REPEATS = 5;
 async function zoomTable({ scene, effort, largePhoto }: Bench): Promise<string> {
   note('Cutting the large photo into small files');
   const { path, side } = await largePhoto();
-  const [single, many] = ['single.db', 'many.db'].map((name) => join(scene.folder, name));
+  const single = join(scene.folder, 'single.db');
+  const many = join(scene.folder, 'many.db');
   await terrawms(single, 'import', path, '--srs', SCENE_SRS, '--layer', 'photo');
   await writeChipStore(many, path, side / CHIP_PIXELS, CHIP_PIXELS);
   const servers = [
@@ -58,7 +59,8 @@ async function zoomTable({ scene, effort, largePhoto }: Bench): Promise<string> 
 /** Start-up seconds, megabytes, and the seconds to add a file in the middle and to remove it. */
 async function costsOf({ scene, effort, largePhoto }: Bench, perSide: number): Promise<number[]> {
   note(`A layer of ${perSide ** 2} files`);
-  const [store, file] = [`tiny-${perSide}.db`, 'extra.tif'].map((name) => join(scene.folder, name));
+  const store = join(scene.folder, `tiny-${perSide}.db`);
+  const file = join(scene.folder, 'extra.tif');
   await writeChipStore(store, (await largePhoto()).path, perSide, TINY_PIXELS);
   const area = sceneBoxOf(perSide * TINY_PIXELS);
   await sharp(scene.picture)
@@ -96,7 +98,8 @@ async function costsOf({ scene, effort, largePhoto }: Bench, perSide: number): P
 export async function files(bench: Bench): Promise<Findings> {
   const zooms = await zoomTable(bench);
   const perSide = Math.min(317, (await bench.largePhoto()).side / TINY_PIXELS);
-  const [few, many] = [await costsOf(bench, 10), await costsOf(bench, Math.floor(perSide))];
+  const few = await costsOf(bench, 10);
+  const many = await costsOf(bench, Math.floor(perSide));
   const titles = [
     'Start-up, s',
     'Memory of the server after a load, MB',

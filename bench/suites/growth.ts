@@ -57,7 +57,8 @@ async function importIntoDays(folder: string): Promise<string[]> {
     new Date(Date.UTC(2010, 0, 1) + day * DAY_MS).toISOString().slice(0, 10),
   );
   const paths = await writeTinyFiles(join(folder, 'days'), days);
-  const [young, old] = ['one-day.db', 'days.db'].map((name) => join(folder, name));
+  const young = join(folder, 'one-day.db');
+  const old = join(folder, 'days.db');
   const add = (store: string, ...files: string[]): Promise<number> =>
     terrawms(store, 'import', ...files, '--layer', 'photo', '--time', 'day');
   await add(young, paths[0]);
@@ -119,9 +120,12 @@ async function measureLargeHeader(folder: string): Promise<string[][]> {
   const side = LARGE_HEADER_FILE_PIXELS;
   const path = join(folder, 'large.tif');
   await timed('gdal_create', [
-    ...['-outsize', side, side, '-burn', 99, '-a_srs', 'EPSG:26915'],
+    ...['-outsize', side, side],
+    ...['-burn', 99],
+    ...['-a_srs', 'EPSG:26915'],
     ...['-a_ullr', 500_000, 5_000_000, 500_000 + side, 5_000_000 - side],
-    ...['-co', 'TILED=YES', '-co', 'BLOCKXSIZE=16', '-co', 'BLOCKYSIZE=16', '-co', 'BIGTIFF=YES', path],
+    ...['TILED=YES', 'BLOCKXSIZE=16', 'BLOCKYSIZE=16', 'BIGTIFF=YES'].flatMap((option) => ['-co', option]),
+    path,
   ]);
   await timed('gdaladdo', [path, 2, 4, 8, 16]);
   const host = await startFileServer(folder);

@@ -21,9 +21,9 @@ function measureImport(store: string, ...args: string[]): Promise<Run> {
 
 /** Of the COG and of the store, at full size. */
 async function storedPsnrs({ folder, photo }: BenchScene, cog: string, store: string): Promise<number[]> {
-  const [original, fromCog, fromStore] = ['original', 'cog', 'store'].map((name) =>
-    join(folder, `corner-${name}.tif`),
-  );
+  const original = join(folder, 'corner-original.tif');
+  const fromCog = join(folder, 'corner-cog.tif');
+  const fromStore = join(folder, 'corner-store.tif');
   for (const [from, to] of [
     [photo, original],
     [cog, fromCog],
@@ -38,9 +38,9 @@ async function storedPsnrs({ folder, photo }: BenchScene, cog: string, store: st
     `${QUALITY_PIXELS}x${QUALITY_PIXELS}`,
   ];
   await terrawms(store, 'map', '--layer', 'photo', ...view, '-o', fromStore);
-  const [truth, ...copies] = await Promise.all(
-    [original, fromCog, fromStore].map((path) => sharp(path).ensureAlpha().raw().toBuffer()),
-  );
+  const pixelsOf = (path: string): Promise<Buffer> => sharp(path).ensureAlpha().raw().toBuffer();
+  const truth = await pixelsOf(original);
+  const copies = [await pixelsOf(fromCog), await pixelsOf(fromStore)];
   return copies.map((pixels) => psnrOf(pixels, truth));
 }
 
@@ -52,7 +52,8 @@ async function sheetsLine({ folder }: BenchScene): Promise<string> {
     return 'The topo sheets were not measured: TERRAWMS_REFERENCE_DATA is not set.';
   const store = join(folder, 'sheets.db');
   await measureImport(store, ...paths, '--srs', 'EPSG:26915');
-  const [files, stored] = [megabytesOf(...paths), megabytesOf(store)];
+  const files = megabytesOf(...paths);
+  const stored = megabytesOf(store);
   return `Two USGS topo sheets with a palette, ${figure(files, 1)} MB of files, make a store of ${figure(stored, 1)} MB (${times(stored / files)}).`;
 }
 
@@ -72,7 +73,8 @@ export async function importing({ scene, newPostgisStore, largePhoto }: Bench): 
   }
   const [gdal, sqlite, postgis] = runs.map(summaryOf);
   const [cogPsnr, storePsnr] = await storedPsnrs(scene, cog, storeOf(0));
-  const [cogMb, storeMb] = [megabytesOf(cog), megabytesOf(storeOf(0))];
+  const cogMb = megabytesOf(cog);
+  const storeMb = megabytesOf(storeOf(0));
   const timing = ({ seconds, peakMb }: Run): string[] => [
     figure(seconds, 1),
     times(seconds / gdal.seconds),

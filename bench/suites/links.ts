@@ -58,7 +58,8 @@ async function linkAll(host: FileServer, root: string, name: string, title: stri
   const seconds = await terrawms(store, 'import', `${host.url}/${name}.json`, '--link', '--layer', 'photo');
   const sizes = await Promise.all(files.map(async (file) => (await stat(join(root, name, file))).size));
   const total = sizes.reduce((sum, size) => sum + size);
-  const [read, stored] = [host.log.reduce((sum, { bytes }) => sum + bytes, 0), (await stat(store)).size];
+  const read = host.log.reduce((sum, { bytes }) => sum + bytes, 0);
+  const stored = (await stat(store)).size;
   const shares = [read, stored].map((bytes) => `${figure((100 * bytes) / total, 1)}%`);
   return [
     title,
@@ -98,13 +99,18 @@ async function measureMaps(
 async function measureRemote({ scene }: Bench): Promise<string[]> {
   note('Writing COGs');
   const root = join(scene.folder, 'host');
-  const [large, small] = [await newFolder(root, 'large'), await newFolder(root, 'small')];
+  const large = await newFolder(root, 'large');
+  const small = await newFolder(root, 'small');
   for (let file = 0; file < LARGE.files; file++) {
-    const [west, north] = [SCENE_BOX.minX + file * LARGE.pixels * FEET_PER_PIXEL, SCENE_BOX.maxY];
+    const west = SCENE_BOX.minX + file * LARGE.pixels * FEET_PER_PIXEL;
+    const north = SCENE_BOX.maxY;
     const feet = LARGE.pixels * FEET_PER_PIXEL;
     await timed('gdal_translate', [
-      ...[...JPEG_COG, '-srcwin', file * 501, file * 333, LARGE.pixels, LARGE.pixels],
-      ...['-a_ullr', west, north, west + feet, north - feet, scene.photo, join(large, `${file}.tif`)],
+      ...JPEG_COG,
+      ...['-srcwin', file * 501, file * 333, LARGE.pixels, LARGE.pixels],
+      ...['-a_ullr', west, north, west + feet, north - feet],
+      scene.photo,
+      join(large, `${file}.tif`),
     ]);
   }
   await timed(PYTHON, ['-c', WRITE_SMALL_COGS, scene.photo, small]);
@@ -142,7 +148,8 @@ async function measureRemote({ scene }: Bench): Promise<string[]> {
 async function measureLocal({ scene, effort }: Bench): Promise<string> {
   note('Serving local COGs');
   const folder = await newFolder(scene.folder, 'cogs');
-  const [store, index] = ['linked.db', 'index.shp'].map((name) => join(scene.folder, name));
+  const store = join(scene.folder, 'linked.db');
+  const index = join(scene.folder, 'index.shp');
   const names = await readdir(scene.county);
   for (const name of names)
     await timed('gdal_translate', [...JPEG_COG, join(scene.county, name), join(folder, name)]);

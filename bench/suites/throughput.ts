@@ -9,9 +9,10 @@ import { SMALL_CACHE, startTerrawms, terrawms } from '../servers/terrawms.js';
 import { startMapCache, startMapProxy } from '../servers/tile-caches.js';
 import type { Bench, Findings } from './suite.js';
 
-const [OURS, POSTGIS, GRIDDED, LARGE_CACHE] = ['', ', PostGIS', ', UtmGrid', ', 1 GB cache'].map(
-  (more) => `terrawms${more}`,
-);
+const OURS = 'terrawms';
+const POSTGIS = 'terrawms, PostGIS';
+const GRIDDED = 'terrawms, UtmGrid';
+const LARGE_CACHE = 'terrawms, 1 GB cache';
 const WARPERS = ['MapProxy', 'MapServer'];
 const PEERS = ['MapCache', ...WARPERS];
 const ALL_OURS = [OURS, POSTGIS, LARGE_CACHE];
@@ -175,7 +176,8 @@ function findingsOf(measurements: readonly Measurement[]): Findings {
 }
 
 export async function throughput(bench: Bench): Promise<Findings> {
-  const [sqlite, postgis] = [await bench.sceneStore(), await bench.newPostgisStore()];
+  const sqlite = await bench.sceneStore();
+  const postgis = await bench.newPostgisStore();
   await terrawms(sqlite, 'copy', '--to', postgis);
   note('Starting and seeding the peers');
   const mapServer = await startMapServer(bench.scene);

@@ -30,7 +30,8 @@ const WORKLOADS: Readonly<Record<string, RequestShape>> = {
 
 export async function years({ scene, effort }: Bench): Promise<Findings> {
   note(`Importing ${YEARS} years`);
-  const [one, all] = ['one-year.db', 'years.db'].map((name) => join(scene.folder, name));
+  const one = join(scene.folder, 'one-year.db');
+  const all = join(scene.folder, 'years.db');
   for (let year = 2016; year < 2016 + YEARS; year++) {
     for (const store of year === 2016 ? [one, all] : [all])
       await terrawms(
