@@ -48,9 +48,10 @@ async function runFile(path: string): Promise<{ passed: number; failed: number }
   for (const stream of [child.stdout, child.stderr])
     stream.setEncoding('utf8').on('data', (text) => (output += text));
   const [code, signal] = await once(child, 'close');
-  const [passed, failures] = ['pass', 'fail'].map((word) =>
-    Number(new RegExp(`^# \\{ total.* ${word}: (\\d+)`, 'm').exec(output)?.[1] ?? 0),
-  );
+  const countOf = (word: string): number =>
+    Number(new RegExp(`^# \\{ total.* ${word}: (\\d+)`, 'm').exec(output)?.[1] ?? 0);
+  const passed = countOf('pass');
+  const failures = countOf('fail');
   const isOk = code === 0 && passed > 0;
   if (!isOk)
     console.log(`${output.replace(/^\s*(ok \d+|1\.\.\d+).*\n/gm, '')}It ended with ${signal ?? code}.`);
