@@ -44,7 +44,10 @@ function degreesPerPixelAt([longitude, latitude]: Point, toPixel: Footprint['toP
   const [x, y] = toPixel([longitude, latitude]);
   const east = toPixel([longitude + nudge, latitude]);
   const north = toPixel([longitude, latitude + nudge]);
-  const [eastX, eastY, northX, northY] = [east[0] - x, east[1] - y, north[0] - x, north[1] - y];
+  const eastX = east[0] - x;
+  const eastY = east[1] - y;
+  const northX = north[0] - x;
+  const northY = north[1] - y;
   const factor = NUDGE_DEGREES / Math.abs(eastX * northY - eastY * northX);
   return [Math.hypot(northX, northY) * factor, Math.hypot(eastX, eastY) * factor];
 }
@@ -109,7 +112,8 @@ export function footprintOf(view: View): Footprint | undefined {
   if (view.crs.worldWidth) return cylindricalFootprint(view, toPixel);
   const lattice = latticeOf(view.box, 2).map(view.crs.toLonLat);
   const sampled = boxAroundLonLats(lattice);
-  const [width, height] = [sampled.maxX - sampled.minX, sampled.maxY - sampled.minY];
+  const width = sampled.maxX - sampled.minX;
+  const height = sampled.maxY - sampled.minY;
   if (!(width < SMALL_DEGREES && height < SMALL_DEGREES)) return wideFootprint(view, toPixel);
   const box = intersection(grow(sampled, width / 20, height / 20), THREE_WORLDS);
   return box && { sampled, box, degreesPerPixel: degreesPerPixelAt(lattice[4], toPixel), toPixel };

@@ -49,7 +49,8 @@ function spotsOn(line: GridLine, text: string, view: View, fontPixels: number, s
   if (room.minX > room.maxX || room.minY > room.maxY) return [];
   const ends: { spot: Point; isInside: boolean; rank: number }[] = [];
   const addStart = (part: Path, isInside: boolean): void => {
-    const [from, to] = [part[0], part[part.length - 1]];
+    const from = part[0];
+    const to = part[part.length - 1];
     const axis = Math.abs(to[0] - from[0]) > Math.abs(to[1] - from[1]) ? 0 : 1;
     // An end inside the picture meets another line, which the label should leave whole.
     const spot = isInside ? pointAlong(part, halfSize[axis] + fontPixels / 2) : from;

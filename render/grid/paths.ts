@@ -41,7 +41,8 @@ export function clipPath(path: Path, box: Box): Path[] {
 export function pathAvoiding(path: Path, boxes: BoxIndex): Path[] {
   const parts: Point[][] = [];
   for (let index = 1; index < path.length; index++) {
-    const [from, to] = [path[index - 1], path[index]];
+    const from = path[index - 1];
+    const to = path[index];
     const gaps: [enter: number, leave: number][] = [];
     for (const box of boxes.overlapping(boxAround([from, to]))) {
       const crossing = crossingOf(from, to, box);
@@ -61,7 +62,8 @@ export function pathAvoiding(path: Path, boxes: BoxIndex): Path[] {
 export function pointAlong(path: Path, distance: number): Point | undefined {
   let remaining = distance;
   for (let index = 1; index < path.length; index++) {
-    const [from, to] = [path[index - 1], path[index]];
+    const from = path[index - 1];
+    const to = path[index];
     const length = Math.sqrt((to[0] - from[0]) ** 2 + (to[1] - from[1]) ** 2);
     if (length > remaining) return pointBetween(from, to, remaining / length);
     remaining -= length;

@@ -19,8 +19,10 @@ const MAX_STRETCHES = 16;
 const OVERSHOOT_PIXELS = 32;
 
 function isStraight(from: Point, middle: Point, to: Point): boolean {
-  const [runX, runY] = [to[0] - from[0], to[1] - from[1]];
-  const [halfX, halfY] = [middle[0] - from[0], middle[1] - from[1]];
+  const runX = to[0] - from[0];
+  const runY = to[1] - from[1];
+  const halfX = middle[0] - from[0];
+  const halfY = middle[1] - from[1];
   const squaredLength = runX * runX + runY * runY;
   if (squaredLength + halfX * halfX + halfY * halfY < TOLERANCE_PIXELS ** 2) return true;
   // Across a jump, the middle stays with one end.
@@ -67,12 +69,14 @@ export function trace(view: View, curve: Curve, first: number, last: number, deg
     follow(halfway, middle, end, to, depth + 1);
   };
   const stretches = Math.min(MAX_STRETCHES, Math.max(1, Math.ceil(degrees / DEGREES_PER_STRETCH)));
-  let [start, from] = [first, curve(first)];
+  let start = first;
+  let from = curve(first);
   for (let remaining = stretches - 1; remaining >= 0; remaining--) {
     const end = last - ((last - first) * remaining) / stretches;
     const to = curve(end);
     follow(start, from, end, to, 0);
-    [start, from] = [end, to];
+    start = end;
+    from = to;
   }
   const shown: Path[] = [];
   for (const path of paths) shown.push(...clipPath(path, frame));

@@ -95,7 +95,8 @@ function northingLines(plan: UtmPlan): GridLine[] {
 /** Zone edges, the equator and UTM's two ends. They are the whole grid where there is no room for more. */
 function boundaries({ view, ground, intervals }: UtmPlan, hasZoneEdges: boolean): GridLine[] {
   const { minY, maxY } = ground.box;
-  const [south, north] = [Math.max(minY, UTM_SOUTH), Math.min(maxY, UTM_NORTH)];
+  const south = Math.max(minY, UTM_SOUTH);
+  const north = Math.min(maxY, UTM_NORTH);
   const edges = (hasZoneEdges ? meridiansIn(view, ground, ZONE_DEGREES) : []).flatMap((longitude) =>
     traceMeridian(view, ground, longitude, south, north),
   );
