@@ -24,9 +24,8 @@ export async function encodePdf(canvas: Bitmap, query: MapQuery): Promise<Buffer
     POINTS_PER_INCH / SCREEN_DPI / options.symbolScale,
     SIDE_POINTS.most / Math.max(view.width, view.height),
   );
-  const [width, height] = [view.width, view.height].map((side) =>
-    Math.max(side * pointsPerPixel, SIDE_POINTS.least),
-  );
+  const width = Math.max(view.width * pointsPerPixel, SIDE_POINTS.least);
+  const height = Math.max(view.height * pointsPerPixel, SIDE_POINTS.least);
   const pdf = newPage([width, height], titleOf(layers), attributionOf(...layers));
   const frame = { left: 0, top: 0, width, height };
   await addImagery(pdf, frame, canvas, view);
