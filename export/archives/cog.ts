@@ -139,7 +139,8 @@ class CogWriter implements ArchiveWriter {
     start: number,
     tablesStart: number,
   ): { directories: WrittenDirectory[]; end: number; tablesEnd: number } {
-    let [end, tablesEnd] = [start, tablesStart];
+    let end = start;
+    let tablesEnd = tablesStart;
     const directories = this.images.map((image, index) => {
       const count = tileCountOf(image.level);
       const table = (tag: number, type: TiffKind['word']): TiffField => {

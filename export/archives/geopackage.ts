@@ -67,7 +67,8 @@ export const GEOPACKAGE: ArchiveKind = {
         ],
         gpkg_tile_matrix_set: [[table, SRS_ID, ...edgesOf(levels[0].view.box)]],
         gpkg_tile_matrix: levels.map((level) => {
-          const [pixels, metres] = [level.tilePixels, mercatorMetresPerPixel(level.number)];
+          const pixels = level.tilePixels;
+          const metres = mercatorMetresPerPixel(level.number);
           return [table, level.number, ...tileCounts(level), pixels, pixels, metres, metres];
         }),
         gpkg_extensions: encoding === 'webp' ? [[table, 'tile_data', ...WEBP_EXTENSION]] : [],

@@ -25,7 +25,8 @@ export function webMetadataOf({
   narrowBox = box,
   encoding,
 }: ArchiveContents): WebMetadata {
-  const [minzoom, maxzoom] = [levels[0].number, levels[levels.length - 1].number];
+  const minzoom = levels[0].number;
+  const maxzoom = levels[levels.length - 1].number;
   const [west, south, east, north] = edgesOf(box);
   const zoomOfWhole = zoomFor(Math.max(narrowBox.maxX - narrowBox.minX, north - south) / WEB_TILE_PIXELS);
   const [longitude, latitude] = WEB_MERCATOR.toLonLat(centreOf(narrowBox));
