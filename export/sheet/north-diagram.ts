@@ -19,12 +19,12 @@ function northsOf({ crs, box }: View): { trueNorth: number; gridNorth: number } 
   const lonLat = crs.toLonLat(centre);
   const utm = utmCrs(zoneOfCrs(crs) ?? zoneOf(lonLat));
   const [easting, northing] = utm.fromLonLat(lonLat);
-  const [trueNorth, gridNorth] = [
-    [lonLat[0], lonLat[1] + 1e-4] as const,
-    utm.toLonLat([easting, northing + 10]),
-  ]
-    .map(crs.fromLonLat)
-    .map(([x, y]) => Math.atan2(x - centre[0], y - centre[1]) / RADIANS_PER_DEGREE);
+  const bearingOf = (place: Point): number => {
+    const [x, y] = crs.fromLonLat(place);
+    return Math.atan2(x - centre[0], y - centre[1]) / RADIANS_PER_DEGREE;
+  };
+  const trueNorth = bearingOf([lonLat[0], lonLat[1] + 1e-4]);
+  const gridNorth = bearingOf(utm.toLonLat([easting, northing + 10]));
   return isFinitePoint([trueNorth, gridNorth]) ? { trueNorth, gridNorth } : undefined;
 }
 

@@ -68,7 +68,8 @@ export class Sheet {
     millimetres: Point,
     private readonly layers: readonly Layer[],
   ) {
-    const [title, attribution] = [titleOf(layers), attributionOf(...layers)];
+    const title = titleOf(layers);
+    const attribution = attributionOf(...layers);
     // In whole points, as other programs have them: A4 is 595 x 842.
     const [paperWidth, paperHeight] = millimetres.map((side) => Math.round(side * MM));
     this.pdf = newPage([paperWidth, paperHeight], title, attribution);
@@ -119,9 +120,8 @@ export class Sheet {
   }
 
   private viewOf(map: SheetMap, dpi: number): View {
-    const [width, height] = [this.frame.width, this.frame.height].map(
-      (points) => (points * dpi) / POINTS_PER_INCH,
-    );
+    const width = (this.frame.width * dpi) / POINTS_PER_INCH;
+    const height = (this.frame.height * dpi) / POINTS_PER_INCH;
     return { crs: map.crs, box: this.boxOf(map), width, height };
   }
 
