@@ -38,8 +38,10 @@ export function tileCounts({ view, tilePixels }: ExportLevel): [columns: number,
 
 /** The last ones are cut to the level. */
 export function tileView({ view, tilePixels }: ExportLevel, [column, row]: TileIndex): View {
-  const [left, top] = [column * tilePixels, row * tilePixels];
-  const [width, height] = [Math.min(tilePixels, view.width - left), Math.min(tilePixels, view.height - top)];
+  const left = column * tilePixels;
+  const top = row * tilePixels;
+  const width = Math.min(tilePixels, view.width - left);
+  const height = Math.min(tilePixels, view.height - top);
   const box = boxAround([pixelToCrs(view, [left, top]), pixelToCrs(view, [left + width, top + height])]);
   return { crs: view.crs, box, width, height };
 }
@@ -54,9 +56,9 @@ export function tileRangeOf(
     boxOfSize(view),
   );
   if (!pixels) return undefined;
-  const [left, top] = [pixels.minX, pixels.minY].map((edge) => Math.floor(edge / tilePixels + SLACK_TILES));
-  const [right, bottom] = [pixels.maxX, pixels.maxY].map((edge) =>
-    Math.ceil(edge / tilePixels - SLACK_TILES),
-  );
+  const left = Math.floor(pixels.minX / tilePixels + SLACK_TILES);
+  const top = Math.floor(pixels.minY / tilePixels + SLACK_TILES);
+  const right = Math.ceil(pixels.maxX / tilePixels - SLACK_TILES);
+  const bottom = Math.ceil(pixels.maxY / tilePixels - SLACK_TILES);
   return left < right && top < bottom ? { minX: left, minY: top, maxX: right, maxY: bottom } : undefined;
 }

@@ -45,11 +45,14 @@ export function* inRows(_level: ExportLevel, ranges: readonly Box[]): Generator<
 
 /** A tile's place along the Hilbert curve through a zoom, which starts at the top left and ends at the top right. */
 export function hilbertIndex(zoom: number, [column, row]: TileIndex): number {
-  let [x, y, index] = [column, row, 0];
+  let [x, y] = [column, row];
+  let index = 0;
   for (let half = 2 ** (zoom - 1); half >= 1; half /= 2) {
-    const [isRight, isLow] = [x >= half, y >= half];
+    const isRight = x >= half;
+    const isLow = y >= half;
     index = index * 4 + (isLow ? (isRight ? 2 : 1) : isRight ? 3 : 0);
-    [x, y] = [x % half, y % half];
+    x %= half;
+    y %= half;
     if (!isLow) [x, y] = isRight ? [half - 1 - y, half - 1 - x] : [y, x];
   }
   return index;
