@@ -44,7 +44,8 @@ async function runsFrom(
   levels: number,
 ): Promise<Int32Array> {
   const [along, across] = sidesOf(reader, edge);
-  const [isUpright, isFar] = [edge === 'left' || edge === 'right', edge === 'right' || edge === 'bottom'];
+  const isUpright = edge === 'left' || edge === 'right';
+  const isFar = edge === 'right' || edge === 'bottom';
   const runs = new Int32Array(along);
   for (let first = 0; first < along; first += WINDOW_PIXELS) {
     const part = runs.subarray(first, first + WINDOW_PIXELS);
