@@ -28,7 +28,8 @@ function looksLikeAlpha(inRows: Float64Array, opaque: number): boolean {
   const even = inRows.filter(
     (value, at) => Math.abs(inRows[at - 1] - 2 * value + inRows[at + 1]) <= 1.5 * step,
   );
-  const [least, greatest] = [sorted[0] / step, sorted[sorted.length - 1] / step];
+  const least = sorted[0] / step;
+  const greatest = sorted[sorted.length - 1] / step;
   const reachesAnEnd = Math.min(least, 255 - greatest) < FADE.nearEnd;
   return (
     greatest - least >= FADE.leastSpan && reachesAnEnd && even.length >= FADE.leastEvenShare * inRows.length

@@ -84,7 +84,8 @@ export async function chooseColouring(
     const noScales = bands.map(() => UNSCALED);
     const unscaled = await shownValues(file, colouring, noScales);
     if (suits(options.layerStretch, unscaled)) {
-      [scales, values] = [noScales, unscaled];
+      scales = noScales;
+      values = unscaled;
       notes.push("Left out its scale and offset, since the layer's stretch suits its plain samples.");
     }
   }

@@ -62,7 +62,8 @@ async function undeclaredFill(
     const isFill = (pixel: readonly number[]): boolean => pixel.every((value) => value === fill);
     if (!corners.some(isFill)) continue;
     const others = await surveyValues(reader, { bands, counts: (pixel) => !isFill(pixel) });
-    const [low, high] = [0.001, 0.999].map((share) => others[Math.floor(share * others.length)]);
+    const low = others[Math.floor(0.001 * others.length)];
+    const high = others[Math.floor(0.999 * others.length)];
     const gap = fill === 0 ? low : fill - high;
     // Black in all of three bands is evidence enough, but white may be cloud.
     const isEvident =

@@ -6,9 +6,11 @@ const PERCENTILES = { low: 2, high: 98 } as const;
 /** From values in ascending order, of which there is one at least. */
 export function stretchOf(sorted: Float64Array): Stretch {
   const percentile = (percent: number): number => sorted[Math.round(((sorted.length - 1) * percent) / 100)];
-  const [low, high] = [percentile(PERCENTILES.low), percentile(PERCENTILES.high)];
+  const low = percentile(PERCENTILES.low);
+  const high = percentile(PERCENTILES.high);
   if (low < high) return { low, high };
-  const [least, greatest] = [percentile(0), percentile(100)];
+  const least = percentile(0);
+  const greatest = percentile(100);
   if (least < greatest) return { low: least, high: greatest };
   // One value throughout is drawn mid-grey.
   const reach = Math.abs(least) || 1;
