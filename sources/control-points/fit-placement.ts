@@ -25,9 +25,8 @@ const MAX_SPLINE_POINTS = 1000;
 
 /** Two points say nothing of rotation, so the image is taken to be upright, as in GDAL. */
 function uprightAffine([first, second]: readonly ControlPoint[]): Affine {
-  const [across, down] = [0, 1].map(
-    (axis) => (second.ground[axis] - first.ground[axis]) / (second.pixel[axis] - first.pixel[axis]),
-  );
+  const across = (second.ground[0] - first.ground[0]) / (second.pixel[0] - first.pixel[0]);
+  const down = (second.ground[1] - first.ground[1]) / (second.pixel[1] - first.pixel[1]);
   return [
     first.ground[0] - first.pixel[0] * across,
     across,

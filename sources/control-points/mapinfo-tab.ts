@@ -6,8 +6,20 @@ import { type ControlPoint, type ControlPoints, linesOf, requiredNumber } from '
 
 /** From MapInfo's numbers for datums to EPSG's geographic systems. */
 const DATUMS: Readonly<Record<number, number | undefined>> = {
-  ...{ 12: 4202, 13: 4203, 28: 4230, 31: 4272, 33: 4269, 62: 4267, 74: 4269, 79: 4277, 104: 4326 },
-  ...{ 115: 4258, 116: 4283, 117: 4167, 1000: 4314, 1001: 4284 },
+  12: 4202,
+  13: 4203,
+  28: 4230,
+  31: 4272,
+  33: 4269,
+  62: 4267,
+  74: 4269,
+  79: 4277,
+  104: 4326,
+  115: 4258,
+  116: 4283,
+  117: 4167,
+  1000: 4314,
+  1001: 4284,
 };
 const LON_LAT_TYPE = 1;
 const CONIC = ['longitude', 'latitude', 'parallel1', 'parallel2', 'easting', 'northing'] as const;

@@ -23,9 +23,12 @@ export function parseQgisPoints(text: string): ControlPoints {
         `line ${index + 1} has more values than the header. Write numbers with a decimal point`,
       );
     if (/^(0|false)$/i.test(cells[headings.indexOf('enable')] ?? '')) return [];
-    const [x, y, column, up] = ['mapx', 'mapy', 'sourcex', 'sourcey'].map((name) =>
-      requiredNumber(cells[headings.indexOf(name)], `${name} in line ${index + 1}`),
-    );
+    const numberUnder = (name: string): number =>
+      requiredNumber(cells[headings.indexOf(name)], `${name} in line ${index + 1}`);
+    const x = numberUnder('mapx');
+    const y = numberUnder('mapy');
+    const column = numberUnder('sourcex');
+    const up = numberUnder('sourcey');
     return [{ pixel: [column, -up], ground: [x, y] }];
   });
   return { points, describeCrs: crsText ? () => describeCrs(crsText) : undefined };
