@@ -12,15 +12,17 @@ export interface CaptureDate {
 
 /** TIFF's own DateTime is left out: it says when the file was written. */
 const METADATA_NAMES = [
-  ...['ACQUISITIONDATETIME', 'ACQUISITION_DATE', 'DATE_ACQUIRED', 'ACQUISITIONDATE', 'ACQUISITION_TIME'],
-  ...[
-    'CAPTURE_DATE',
-    'FLIGHT_DATE',
-    'SENSING_TIME',
-    'PRODUCT_START_TIME',
-    'EXIF_DATETIMEORIGINAL',
-    'NITF_IDATIM',
-  ],
+  'ACQUISITIONDATETIME',
+  'ACQUISITION_DATE',
+  'DATE_ACQUIRED',
+  'ACQUISITIONDATE',
+  'ACQUISITION_TIME',
+  'CAPTURE_DATE',
+  'FLIGHT_DATE',
+  'SENSING_TIME',
+  'PRODUCT_START_TIME',
+  'EXIF_DATETIMEORIGINAL',
+  'NITF_IDATIM',
 ];
 /** As in 2018/county/tiff/a.tif. A folder further up is more likely named for a project or a backup. */
 const NEAREST_FOLDERS = 3;

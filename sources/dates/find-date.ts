@@ -13,7 +13,9 @@ const MONTHS = 'january february march april may june july august september octo
   ' ',
 );
 const MONTH_NAME = `(?<![a-z])(?<month>${MONTHS.map((name) => `${name}|${name.slice(0, 3)}`).join('|')}|sept)(?![a-z])`;
-const [YEAR, MONTH, DAY] = ['(?<year>\\d{4})', '(?<month>\\d\\d)', '(?<day>\\d\\d)'];
+const YEAR = '(?<year>\\d{4})';
+const MONTH = '(?<month>\\d\\d)';
+const DAY = '(?<day>\\d\\d)';
 const GAP = '[-_. ]?';
 
 function patternsOf(...sources: string[]): RegExp[] {
