@@ -60,7 +60,8 @@ export function readGeoTags(
   const geoKeys = readGeoKeys(directory);
   const affine = readAffine(directory);
   const isPoint = geoKeys.get(RASTER_TYPE_KEY)?.[0] === PIXEL_IS_POINT;
-  const [across, down] = [directory.number('XResolution'), directory.number('YResolution')];
+  const across = directory.number('XResolution');
+  const down = directory.number('YResolution');
   return {
     geoKeys,
     pixelToCrs: affine && isPoint ? fromPixelCentre(affine) : affine,
