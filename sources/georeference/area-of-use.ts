@@ -24,7 +24,8 @@ function metresFrom({ minX, minY, maxX, maxY }: Box, [longitude, latitude]: Poin
 
 /** How far the nearest of the points, in the system's units, lies outside its area. Infinity if none is on earth. */
 export function metresOutsideArea(description: CrsDescription, points: readonly Point[]): number {
-  const [crs, areas] = [unshiftedCrs(description), areasOf(description)];
+  const crs = unshiftedCrs(description);
+  const areas = areasOf(description);
   // Landsat keeps to the northern zones south of the equator too.
   const isNorthernZone = (zoneOfCrs(crs) ?? 0) > 0;
   const distances = points.flatMap((point) => {

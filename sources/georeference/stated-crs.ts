@@ -27,7 +27,8 @@ function describeTags(
   points: readonly Point[],
   notes: string[],
 ): CrsDescription | undefined {
-  const [standard, inDegrees] = [describeGeoKeys(geoKeys), describeGeoKeys(geoKeys, 'degrees')];
+  const standard = describeGeoKeys(geoKeys);
+  const inDegrees = describeGeoKeys(geoKeys, 'degrees');
   if (!standard || !inDegrees || isDeepStrictEqual(standard, inDegrees)) return standard;
   const merit = (reading: CrsDescription): number =>
     2 * Number(metresOutsideArea(reading, points) === 0) + Number(hasEpsgOrigin(reading.plane));
