@@ -65,9 +65,10 @@ export class LinkedFile {
     return Promise.all(
       parts.map(async ({ address, reader, window }) => {
         const { halvings } = this.link.levels[address.level];
-        const [left, top, width, height] = [window.left, window.top, window.width, window.height].map(
-          (pixels) => Math.ceil(pixels / 2 ** halvings),
-        );
+        const left = Math.ceil(window.left / 2 ** halvings);
+        const top = Math.ceil(window.top / 2 ** halvings);
+        const width = Math.ceil(window.width / 2 ** halvings);
+        const height = Math.ceil(window.height / 2 ** halvings);
         const jpeg = halvings === 0 ? await plainJpegOf(reader, window, fetched) : undefined;
         return {
           left,
@@ -85,8 +86,10 @@ export class LinkedFile {
   private windowOf({ level, x, y }: TileAddress): PixelRect {
     const { image, halvings, tileWidth, tileHeight } = this.link.levels[level];
     const { grid } = this.images[image];
-    const [across, down] = [tileWidth << halvings, tileHeight << halvings];
-    const [left, top] = [x * across, (-y - 1) * down];
+    const across = tileWidth << halvings;
+    const down = tileHeight << halvings;
+    const left = x * across;
+    const top = (-y - 1) * down;
     return {
       left,
       top,
@@ -108,7 +111,8 @@ export class LinkedFile {
     };
     if (!('relief' in look)) return new PixelReader(image, crs);
     const [x, a, b, y, c, d] = look.relief.pixelToCrs;
-    const [across, down] = [full.width / grid.width, full.height / grid.height];
+    const across = full.width / grid.width;
+    const down = full.height / grid.height;
     const pixelToCrs = [x, a * across, b * down, y, c * across, d * down] as const;
     return new PixelReader({ ...image, look: { relief: { ...look.relief, pixelToCrs } } }, crs);
   }
