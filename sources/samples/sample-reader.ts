@@ -96,10 +96,8 @@ export class SampleReader {
   /** True when a sparse file leaves out every block of the window. */
   isOmitted({ left, top, width, height }: PixelRect): boolean {
     const { grid } = this;
-    const [firstColumn, endColumn] = [
-      Math.floor(left / grid.blockWidth),
-      Math.ceil((left + width) / grid.blockWidth),
-    ];
+    const firstColumn = Math.floor(left / grid.blockWidth);
+    const endColumn = Math.ceil((left + width) / grid.blockWidth);
     for (let plane = 0; plane < (grid.isPlanar ? grid.bandCount : 1); plane++) {
       for (let row = Math.floor(top / grid.blockHeight); row * grid.blockHeight < top + height; row++) {
         const first = plane * blocksPerPlane(grid) + row * blocksAcross(grid);
