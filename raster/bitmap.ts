@@ -1,6 +1,7 @@
 /**
  * RGBA, 8 bits each, rows top-down with no padding, colour premultiplied by alpha.
  * So a pixel with no data is all zero, and its colour can never leak into a neighbour.
+ * The cost: the colour of a translucent pixel keeps only as many levels as its alpha.
  */
 export interface Bitmap {
   readonly width: number;

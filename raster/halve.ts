@@ -4,7 +4,10 @@ import { type Bitmap, packedPixels } from './bitmap.js';
 const EVEN_BYTES = 0x00ff00ff;
 const ROUNDING = 0x00020002;
 
-/** Of the pixels that have data, so that a footprint does not fade, and two that abut leave no seam. */
+/**
+ * Of the pixels that have data, so that a footprint does not fade, and two that abut leave no seam.
+ * The cost: zoomed out, scattered empty pixels close up.
+ */
 function meanOfPresent(a: number, b: number, c: number, d: number): number {
   const count = Number(a !== 0) + Number(b !== 0) + Number(c !== 0) + Number(d !== 0);
   let mean = 0;

@@ -21,7 +21,10 @@ function checkSize(target: Bitmap, { width, height }: { width: number; height: n
     throw new Error(`it is ${width} x ${height} pixels`);
 }
 
-/** libjpeg-turbo through its binding: several times faster than a sharp pipeline. */
+/**
+ * libjpeg-turbo through its binding: several times faster than a sharp pipeline. It has binaries for more systems
+ * than the direct codec, but only RGBA and the fast DCT.
+ */
 function bindingCodec(turbo: typeof Turbo): JpegCodec {
   let output = Buffer.alloc(0);
   return {
@@ -68,6 +71,7 @@ function directCodec(turbo: TurboJpeg, binding: JpegCodec): JpegCodec {
   };
 }
 
+/** The last fallback. It costs about 0.5 ms a call, and several times as much for each pixel as the others. */
 const sharpCodec: JpegCodec = {
   name: 'sharp',
   shortfall:

@@ -1,4 +1,8 @@
 // The four encodings of a stored tile. Each is known by its first bytes.
+// - JPEG: an opaque photo. A source's last tiles are cut to the image, so they need no alpha.
+// - The same JPEG after a deflated alpha mask: a photo with transparency.
+// - Palette PNG: a lossless or nearly empty tile of up to 256 colours.
+// - RGB or RGBA PNG: such a tile with more colours.
 import { type Bitmap, hasAtMost, isOpaque, packedPixels } from './bitmap.js';
 import { jpegCodec } from './jpeg.js';
 import { decodeMaskedJpegInto, encodeMaskedJpeg, isMaskedJpeg } from './masked-jpeg.js';

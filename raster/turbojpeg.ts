@@ -1,4 +1,5 @@
 // libturbojpeg, called directly. The JPEG binding ships it on Linux, but fixes its options at the fast, inexact DCT.
+// Through koffi we get planes and the accurate DCT, and need no compiler.
 import { createRequire } from 'node:module';
 import type * as Koffi from 'koffi';
 import type { Bitmap } from './bitmap.js';

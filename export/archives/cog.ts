@@ -1,4 +1,5 @@
 // A Cloud Optimized GeoTIFF, laid out as GDAL's are: the directories, the tables of tiles, then the tiles from coarse to fine.
+// sharp cannot write it: it writes no GeoTIFF tags, and needs one whole picture.
 import { DEFLATE_FIELDS, rgbFields } from '../../raster/tiff.js';
 import {
   BIG_TIFF,

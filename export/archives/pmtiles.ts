@@ -1,4 +1,5 @@
 // PMTiles 3. The header and the root come first, then the tiles, the leaf directories and the metadata.
+// The `pmtiles` package only reads.
 import { gzipSync } from 'node:zlib';
 import { alongHilbertCurve, hilbertIndex } from '../tile-order.js';
 import type { DrawnTile } from '../tile-threads.js';

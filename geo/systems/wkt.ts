@@ -1,3 +1,5 @@
+// Reads WKT 1 and 2, and refuses what it does not understand. proj4's own reader can misread a system and report no
+// error: with GDAL's WKT, version 2.23 puts EPSG:2056 (as WKT 2) 61 km off, and EPSG:2053 thousands of kilometres off.
 import { RADIANS_PER_DEGREE } from '../crs.js';
 import { findDatum, resolveDatum, WGS84_DATUM } from './datums.js';
 import { type CrsDescription, type Datum, nameKey, type ProjParameters } from './description.js';

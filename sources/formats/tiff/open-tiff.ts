@@ -1,3 +1,5 @@
+// Our own TIFF reader. One reader must serve disks, archives and links, give JPEG blocks undecoded, and refuse a corrupt
+// header before it allocates. geotiff.js 3.0 also has no CCITT decoder, which scans need. sharp gives no GeoTIFF tags.
 import { packOpaque } from '../../../raster/bitmap.js';
 import type { Descriptor } from '../../file-bytes.js';
 import type { BandRole } from '../../gdal-metadata.js';
