@@ -1,11 +1,12 @@
 import t from 'tap';
 import { utmCrs } from '../../geo/utm.js';
-import { newStore, serveStore } from '../support/map-server.js';
+import { newStore, serveStore, until } from '../support/map-server.js';
 import { exceptionIn, layerNamed, readXml } from '../support/ogc-xml.js';
 import { coloursOf } from '../support/pictures.js';
 import {
   AWKWARD_TEXT,
   addFlatLayer,
+  addGroup,
   addOddLayers,
   PHOTO_BOX,
   servePhoto,
@@ -168,4 +169,18 @@ t.test('updateSequence rises with a change, and tells a client whether its copy 
     (await ask(`UPDATESEQUENCE=${sequence}`)).first('ServiceException').attributes.code;
   t.equal(await codeFor(changed.attributes.updateSequence), 'CurrentUpdateSequence');
   t.equal(await codeFor(Number(changed.attributes.updateSequence) + 1), 'InvalidUpdateSequence');
+});
+
+t.test('a running server lists a group anew when only one of its members has changed', async (t) => {
+  const store = await newStore(t);
+  await addFlatLayer(store, 'Member', [1, 2, 3], { settings: { title: 'Before' } });
+  await addGroup(store, 'Group', [['Member']]);
+  const server = await serveStore(t, store);
+  const ask = () => read('VERSION=1.3.0', server.get);
+  const titleIn = (capabilities) => layerNamed(layerNamed(capabilities, 'Group'), 'Member').texts('Title');
+  const before = await ask();
+  t.same(titleIn(before), ['Before']);
+  await store.writeLayer('Member', (writer) => writer.update({ title: 'After' }));
+  await until(async () => (await ask()).attributes.updateSequence !== before.attributes.updateSequence);
+  t.same(titleIn(await ask()), ['After']);
 });

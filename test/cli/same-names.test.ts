@@ -118,3 +118,13 @@ t.test('a file is not skipped for a twin that the same command replaces', async 
     );
   }
 });
+
+t.test('in a layer with time, a dated file replaces its namesake that has no date', async (t) => {
+  const fileOf = (red) => writeFiles({ 'a.tif': linkableTiff({ pixel: () => [red, 0, 0] }) })[0];
+  const layer = newLayer();
+  const datesIn = async () => (await layer.list()).map(({ captureDate }) => captureDate);
+  await layer.add(fileOf(10), '--time', 'year');
+  t.same(await datesIn(), [null]);
+  t.match(await layer.add(fileOf(20), '--update', '--date', '2020'), "Replaced the layer's file");
+  t.same(await datesIn(), ['2020']);
+});

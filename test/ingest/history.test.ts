@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import t from 'tap';
 import { findCrs } from '../../geo/crs-registry.js';
-import { addFiles, boxAbout, newStore, removeFile, serveStore } from '../support/map-server.js';
+import { addFiles, addLayer, boxAbout, newStore, removeFile, serveStore } from '../support/map-server.js';
 import { difference, waves, writeRaster } from '../support/pictures.js';
 
 /** On the edge between zones 14 and 15. */
@@ -87,3 +87,28 @@ t.test(
     await t.resolves(fc.assert(property, { seed: 3, numRuns: 6, endOnFailure: true }));
   },
 );
+
+t.test('a removed file leaves no trace in the overview tile that it nearly touched', async (t) => {
+  // An overview tile begins at -93, the middle of zone 15. A reprojected file is drawn a little past its edge, so
+  // one that ends 4 cm short of that tile still colours its first column.
+  const east = -93 - 0.0000005;
+  const squareAt = (name, maxX, minY) => ({
+    name,
+    box: [maxX - 0.0013, minY, maxX, minY + 0.0009],
+    width: 100,
+    paint: () => [200, 0, 0],
+  });
+  const removed = squareAt('removed', east, 45.155);
+  // They keep the mosaic's box around the removed file.
+  const staying = [squareAt('south', -93.001, 45.1537), squareAt('north', -92.998, 45.156)];
+  const srs = 'EPSG:4269';
+  const edited = await newStore(t);
+  await addLayer(edited, 'DOQ', [removed, ...staying], { srs });
+  await removeFile(edited, 'DOQ', 'removed.png');
+  const fresh = await newStore(t);
+  await addLayer(fresh, 'DOQ', staying, { srs });
+
+  const view = { LAYERS: 'DOQ', SRS: 'EPSG:26915', BBOX: [499_800, 5_000_000, 500_200, 5_000_400] };
+  const mapOf = async (store) => (await serveStore(t, store)).map(view);
+  t.equal(difference(await mapOf(edited), await mapOf(fresh)).max, 0);
+});

@@ -1,10 +1,11 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
 import { runSql } from '../support/backup-contract.js';
 import { roundTripsOf } from '../support/file-server.js';
 import { boxOf, linkableTiff, SRS, startHost } from '../support/linkable.js';
-import { addFiles, mapUrl, newStore, removeFile, serveStore } from '../support/map-server.js';
+import { addFiles, mapUrl, newStore, removeFile, serveStore, until } from '../support/map-server.js';
 import { coloursOf, difference, waves } from '../support/pictures.js';
 import { scratchPath } from '../support/scratch.js';
 
@@ -185,4 +186,23 @@ t.test('a file on the disk that is changed is not drawn, until it is linked agai
     t.same(coloursOf(await map({ ...CLOSE, WIDTH, HEIGHT: WIDTH })), ['1,2,3,255']);
   const sources = await store.writeLayer('linked', (writer) => writer.findSourcesBy('name', 'a.tif'));
   t.equal(sources.length, 1);
+});
+
+t.test('the top file is drawn last, even if its host answers first', async (t) => {
+  const slowHost = await startHost(t);
+  const fastHost = await startHost(t);
+  const store = await newStore(t);
+  const bottom = slowHost.put('bottom.tif', linkableTiff({}));
+  const top = fastHost.put('top.tif', linkableTiff({ pixel: () => [0, 0, 255] }));
+  await addFiles(store, 'linked', [bottom, top], { link });
+  const server = await serveStore(t, store);
+  fastHost.clearLog();
+  slowHost.hold = async () => {
+    // The top file's header and then its blocks, and some time for a wrong loop to draw them.
+    await until(() => roundTripsOf(fastHost) >= 2);
+    await sleep(200);
+  };
+  // Each file fills a megapixel, and so a batch of its own.
+  const screen = { LAYERS: 'linked', SRS, BBOX: boxOf(0, 0, 64), WIDTH: 1024, HEIGHT: 1024 };
+  t.same(coloursOf(await server.map(screen)), ['0,0,255,255']);
 });
