@@ -56,7 +56,10 @@ function attributeText(text: string): string {
     .replaceAll('"', '&quot;');
 }
 
-/** A key may hide some of a group's members, or a layer that has the name of another's year. So each is named in full. */
+/**
+ * With the revisions, so that a change makes a new key and nothing is invalidated. An access key may hide some of a
+ * group's members, or a layer that has the name of another's year. So each is named in full.
+ */
 function keyOf({ layer, variant }: ListedLayer): string {
   const versions = [layer, ...layer.members.map((member) => member.layer)];
   return `${variant} ${versions.map(({ id, name, revision }) => `${id}/${name}@${revision}`).join(' ')}`;

@@ -58,7 +58,10 @@ export class Renderer {
     return this.draw(query, finish, signal);
   }
 
-  /** For a caller that encodes the picture itself. The canvas lasts until `finish` has settled. */
+  /**
+   * For a caller that encodes the picture itself. The canvas lasts until `finish` has settled. It is pooled, so whatever
+   * drew on it after that would draw into another client's map.
+   */
   async draw<Result>(
     query: MapQuery,
     finish: (canvas: Canvas, pause: Pause) => Promise<Result>,

@@ -1,4 +1,5 @@
 // The one place that decides which layers a request may see. Routes have no other way to the catalog.
+// So nothing after this knows of keys, except to repeat one in links.
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { catalogFor, hashOfKey, hasPrivateLayers } from '../../tilestore/access.js';
 import type { AccessKey, Catalog } from '../../tilestore/catalog.js';

@@ -6,7 +6,7 @@ import type { Service } from '../service.js';
 import { queued } from './queued.js';
 import { answerIfUnchanged, etagOf } from './validators.js';
 
-/** Everything that the picture's bytes depend on. */
+/** Everything that the picture's bytes depend on. A change to a layer raises its revision, so nothing is ever invalidated. */
 function identityOf({ release, storeName }: Service, query: MapQuery, overlay?: Overlay): string {
   const { view, format, grids } = query;
   return JSON.stringify({
@@ -43,7 +43,7 @@ export async function renderQueued(
   return picture;
 }
 
-/** Answers with the map, or with 304 before anything is read or drawn. */
+/** Answers with the map, or with 304 before anything is read or drawn. A map that is not cached waits its turn in the queue. */
 export async function sendMap(
   service: Service,
   reply: FastifyReply,

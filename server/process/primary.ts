@@ -1,4 +1,5 @@
-// Starts, replaces and stops the worker processes.
+// Starts, replaces and stops the worker processes. They share nothing but the port: each has its own read-only
+// connections, catalog, queue and part of the caches.
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';

@@ -1,3 +1,4 @@
+// A WMS request's path: `Parameters` reads it, parse-map.ts makes a `MapQuery` from the catalog, and `sendMap` answers.
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { wmsCapabilities } from '../../capabilities/wms.js';
 import { WMS_1_3_0, type WmsVersion } from '../../capabilities/wms-versions.js';

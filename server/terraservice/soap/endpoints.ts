@@ -1,3 +1,5 @@
+// SOAP, by hand. node-soap serves from a WSDL file, and the original WSDLs are not ours to ship. Old clients also need
+// the reply in their own namespace, with .NET's numbers and faults. Libraries still parse and write the XML.
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { elementWith, xmlDocument } from '../../../capabilities/xml.js';
 import { decodeText } from '../../../sources/text-file.js';
