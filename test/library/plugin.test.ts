@@ -1,9 +1,10 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { parse as parseForm } from 'node:querystring';
 import { promisify } from 'node:util';
+import { gunzipSync } from 'node:zlib';
 import cors from '@fastify/cors';
 import Fastify from 'fastify';
 import { register as globalMetrics } from 'prom-client';
@@ -464,3 +465,13 @@ t.test(
     t.same(output, { stdout: '', stderr: '' });
   },
 );
+
+t.test("it tells the app's log, and not the terminal, that it upgraded an old store", async (t) => {
+  const path = scratchPath('old.db');
+  writeFileSync(path, gunzipSync(readFileSync('test/fixtures/store-3/sqlite.db.gz')));
+  const printed = t.capture(console, 'error');
+  let log = '';
+  await mounted(t, { store: path }, { logger: { stream: { write: (line) => (log += line) } } });
+  t.match(log, /Upgraded the store .* from format 3/);
+  t.same(printed(), []);
+});
