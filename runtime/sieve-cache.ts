@@ -1,7 +1,10 @@
 interface Entry<Value> {
+  readonly key: string;
   readonly value: Value;
   bytes: number;
   isUsed: boolean;
+  older: Entry<Value> | undefined;
+  newer: Entry<Value> | undefined;
 }
 
 /** For values that hold something which the garbage collector does not free. */
@@ -17,8 +20,10 @@ interface Eviction<Value> {
  */
 export class SieveCache<Value> {
   private readonly entries = new Map<string, Entry<Value>>();
-  /** An iterator of a Map goes on to the entries that are added later. */
-  private hand = this.entries.entries();
+  private oldest: Entry<Value> | undefined;
+  private newest: Entry<Value> | undefined;
+  /** Not an iterator of the Map: one that rests keeps every table that the Map has outgrown, with its values. */
+  private hand: Entry<Value> | undefined;
   bytes = 0;
 
   constructor(
@@ -41,7 +46,11 @@ export class SieveCache<Value> {
   /** It makes no room. That is left to `trimTo`. */
   add(key: string, value: Value, bytes: number): void {
     this.delete(key);
-    this.entries.set(key, { value, bytes, isUsed: false });
+    const entry = { key, value, bytes, isUsed: false, older: this.newest, newer: undefined };
+    if (this.newest) this.newest.newer = entry;
+    else this.oldest = entry;
+    this.newest = entry;
+    this.entries.set(key, entry);
     this.bytes += bytes;
   }
 
@@ -54,7 +63,15 @@ export class SieveCache<Value> {
   }
 
   delete(key: string): void {
-    this.bytes -= this.entries.get(key)?.bytes ?? 0;
+    const entry = this.entries.get(key);
+    if (!entry) return;
+    const { older, newer } = entry;
+    if (older) older.newer = newer;
+    else this.oldest = newer;
+    if (newer) newer.older = older;
+    else this.newest = older;
+    if (this.hand === entry) this.hand = newer;
+    this.bytes -= entry.bytes;
     this.entries.delete(key);
   }
 
@@ -67,16 +84,13 @@ export class SieveCache<Value> {
 
   private evictOne(): boolean {
     // After one round no entry counts as used, so two find one if there is any.
-    for (let steps = 2 * this.entries.size + 2; steps > 0; steps--) {
-      const next = this.hand.next();
-      if (next.done) {
-        this.hand = this.entries.entries();
-        continue;
-      }
-      const [key, entry] = next.value;
+    for (let steps = 2 * this.entries.size; steps > 0; steps--) {
+      const entry = this.hand ?? this.oldest;
+      if (!entry) break;
+      this.hand = entry.newer;
       const mayGo = this.eviction?.mayGo(entry.value) ?? true;
       if (mayGo && !entry.isUsed) {
-        this.delete(key);
+        this.delete(entry.key);
         this.eviction?.onEvicted(entry.value);
         return true;
       }
