@@ -106,12 +106,13 @@ export class Lane {
 
   private passSlotOn(group: Group): void {
     this.countDrawing(group, -1);
-    const waiter = this.nextWaiter();
-    if (!waiter) return;
-    this.waiters.delete(waiter);
-    waiter.group.waiting--;
-    this.countDrawing(waiter.group, 1);
-    waiter.begin();
+    // Two may begin: a group that has just fallen idle may take a reserved slot, besides the one that is freed.
+    for (let waiter = this.nextWaiter(); waiter; waiter = this.nextWaiter()) {
+      this.waiters.delete(waiter);
+      waiter.group.waiting--;
+      this.countDrawing(waiter.group, 1);
+      waiter.begin();
+    }
   }
 
   /** The groups take turns, so that a long queue of one does not keep another waiting. */

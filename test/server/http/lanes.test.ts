@@ -31,3 +31,17 @@ t.test('when all slots are taken, the next free one goes to the layer that has h
   await new Promise(setImmediate);
   t.ok(hasBegun);
 });
+
+t.test(
+  'a layer that falls idle takes a reserved slot, though the freed one goes to a dead host',
+  async (t) => {
+    const [tiles] = createLanes(512);
+    const { linkedSlots, reservedSlots } = tiles.limits;
+    for (let map = 0; map < linkedSlots - reservedSlots - 1; map++) tiles.enter(`dead ${map}`);
+    const drawing = tiles.enter('healthy');
+    const waiting = [tiles.enter('dead 0'), tiles.enter('healthy')];
+    t.equal(tiles.waiters.size, waiting.length);
+    drawing.leave();
+    t.equal(tiles.waiters.size, 0);
+  },
+);
