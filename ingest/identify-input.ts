@@ -1,5 +1,7 @@
 // Does as little as it takes to know an input: a file is hashed, and one at an address is only asked for its ETag.
+
 import { dirname } from 'node:path';
+import { allOrNone } from '../runtime/all-or-none.js';
 import type { Input } from '../sources/inputs/input.js';
 import {
   downloadRasters,
@@ -47,7 +49,9 @@ async function withLink<Result>(
 async function remoteIdentitiesOf(input: Input, context: ReadContext): Promise<FileIdentity[] | undefined> {
   if (input.kind !== 'remote' || holdsCredentials(input.text)) return undefined;
   const { peekAt } = await import('../sources/remote/download.js');
-  const answers = await Promise.all(input.parts.map((address) => peekAt(address, context.patience)));
+  const answers = await allOrNone(input.parts, context.signal, (address, signal) =>
+    peekAt(address, { ...context.patience, signal }),
+  );
   const identities = answers.map(({ identity }) => identity);
   return identities.every(({ version }) => version) ? identities : undefined;
 }

@@ -1,4 +1,5 @@
 // Imports one file: decides whether it is needed, prepares its tiles with no lock held, and commits it.
+
 import type { ReadContext } from '../sources/read-context.js';
 import type { Source, SourceFinder, StagedTiles, TileStore } from '../tilestore/tile-store.js';
 import type { CommandFile } from './command-files.js';
@@ -6,6 +7,7 @@ import { type Destination, refuseGroup } from './destination.js';
 import type { ImageryEdit, ImageryEditor } from './imagery-editor.js';
 import type { FileOptions, FileOutcome, ImportObserver } from './import-job.js';
 import type { LayerStretch } from './layer-stretch.js';
+import { refuseLostSidecars } from './lost-sidecars.js';
 import { type IdentifiedInput, type OpenSource, openSource } from './open-source.js';
 import { cutSource } from './pyramid/cut-source.js';
 import type { CutterPool } from './pyramid/cutter-pool.js';
@@ -132,6 +134,7 @@ export class FileImport {
     const file = await this.lookUp(writer, opened);
     const decision = await destination.decide(writer, file, writer.before);
     if (decision.action === 'skip') return START_AGAIN;
+    refuseLostSidecars(this.identified.files[0], decision);
 
     if (opened.image.stretch) await writer.update({ stretch: opened.image.stretch });
     const prepared = { ...file, source: { ...opened.source, name: file.name }, tiles };

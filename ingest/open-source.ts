@@ -1,4 +1,5 @@
 // Opens an input, and works out all that the store will record of it.
+
 import { captureDateOf } from '../sources/dates/capture-date.js';
 import { describeImage } from '../sources/describe-image.js';
 import type { Input } from '../sources/inputs/input.js';
@@ -10,6 +11,7 @@ import { openLink } from '../sources/link/open-link.js';
 import { closeRasterFile, openRasterFile } from '../sources/open-raster-file.js';
 import type { RasterFile } from '../sources/raster-file.js';
 import type { ReadContext } from '../sources/read-context.js';
+import type { SidecarPaths } from '../sources/sidecars/find-sidecars.js';
 import type { SourceImage } from '../sources/source-image.js';
 import type { SourceOptions } from '../sources/source-options.js';
 import type { NewSource } from '../tilestore/tile-store.js';
@@ -47,6 +49,10 @@ interface OpenImage extends Pick<NewSource, 'link'> {
   readonly image: SourceImage;
 }
 
+function kindsIn(sidecars: SidecarPaths): string[] {
+  return Object.entries(sidecars).flatMap(([kind, path]) => (path ? kind : []));
+}
+
 async function openImage(
   { files, fetched }: IdentifiedInput,
   options: Options,
@@ -72,7 +78,7 @@ export async function openSource(
   options: Options,
   context: ReadContext,
 ): Promise<OpenSource> {
-  const { input, fingerprint, sideDigests } = identified;
+  const { input, files, fingerprint, sideDigests } = identified;
   const imageDigests = await identified.fetchImage();
   const { file, image, link } = await openImage(identified, options, context);
   try {
@@ -85,6 +91,7 @@ export async function openSource(
       crs: image.sourceCrs.description,
       srsCode: image.srsCode ?? null,
       link,
+      sidecarKinds: kindsIn(files[0].sidecars),
       itemId: input.item?.names.itemId,
       captureDate: options.date ?? foundDate?.date ?? null,
       isDatedByPath: foundDate?.isFromPath,

@@ -26,8 +26,10 @@ export interface StoredTile {
 interface SourceFacts {
   /** The file's name, never its path. */
   readonly name: string;
-  /** Of the STAC item that it came from, if that is known. */
+  /** The collection and the id of the STAC item that it came from, if that is known. */
   readonly itemId?: string | null;
+  /** Such as "world" and "prj". Empty also where it is not known. */
+  readonly sidecarKinds?: readonly string[];
   /** YYYY-MM-DD or, where no more is known, YYYY-MM or YYYY. */
   readonly captureDate: string | null;
   readonly metresPerPixel: number;

@@ -7,9 +7,12 @@ ALTER TABLE store ADD public_revision bigint NOT NULL DEFAULT 0;
 ALTER TABLE store ADD removal_revision bigint NOT NULL DEFAULT 0;
 UPDATE store SET public_revision = revision;
 
--- The id of the STAC item that the file came from. Many items may give their files one name. Null for any other file,
--- and for one that an earlier format stored.
+-- The STAC item that the file came from, as collection/id. Many items may give their files one name. Null for any other
+-- file, and for one that an earlier format stored.
 ALTER TABLE source ADD item_id text;
+-- The kinds of sidecar that the file had, such as 'world,prj'. A server that refuses one of them later has lost it, or is
+-- failing. Null if it had none, and for a file that an earlier format stored.
+ALTER TABLE source ADD sidecar_kinds text;
 
 -- The least metres_per_pixel of the mosaic's sources, so that the catalog need not read them. Null if it has none.
 ALTER TABLE mosaic ADD source_metres_per_pixel double precision;

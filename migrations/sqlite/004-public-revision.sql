@@ -4,6 +4,7 @@ ALTER TABLE store ADD public_revision INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE store ADD removal_revision INTEGER NOT NULL DEFAULT 0;
 UPDATE store SET public_revision = revision;
 ALTER TABLE source ADD item_id TEXT;
+ALTER TABLE source ADD sidecar_kinds TEXT;
 
 ALTER TABLE mosaic ADD source_metres_per_pixel REAL;
 CREATE INDEX source_pixel_size ON source (mosaic_id, metres_per_pixel);

@@ -1,7 +1,9 @@
 // Gives any input a place on the disk, with its sidecars beside it.
+
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import type { ReadContext } from '../read-context.js';
+import type { RemoteSidecar } from '../remote/download-sidecars.js';
 import { findSidecars, type SidecarPaths } from '../sidecars/find-sidecars.js';
 import { withTemporaryFolder } from '../temporary-file.js';
 import { SENTINEL_PRODUCT } from './band-scenes.js';
@@ -15,6 +17,8 @@ import { unpack } from './zip.js';
 export interface LocalFile {
   readonly path: string;
   readonly sidecars: SidecarPaths;
+  /** Those that a server refused to send. They may or may not exist. */
+  readonly refusedSidecars?: readonly RemoteSidecar[];
 }
 
 type Use<Result> = (files: readonly LocalFile[]) => Promise<Result>;
@@ -78,10 +82,12 @@ async function downloadSidecars(
   { parts }: RemoteInput,
   context: ReadContext,
 ): Promise<LocalFile[]> {
-  const { downloadSidecarsInto, pathIn } = await import('../remote/download.js');
-  await downloadSidecarsInto(folder, parts[0], context.patience);
+  const { pathIn } = await import('../remote/download.js');
+  const { downloadSidecarsInto } = await import('../remote/download-sidecars.js');
+  const refusedSidecars = await downloadSidecarsInto(folder, parts[0], context.patience);
   const paths = parts.map((part) => pathIn(folder, part));
-  return withTheirSidecars(paths, context);
+  const [first, ...others] = await withTheirSidecars(paths, context);
+  return [{ ...first, refusedSidecars }, ...others];
 }
 
 export async function downloadRasters(folder: string, { parts }: Input, context: ReadContext): Promise<void> {

@@ -1,3 +1,4 @@
+import { allOrNone } from '../../runtime/all-or-none.js';
 import type { RangeSource } from '../file-bytes.js';
 import type { Patience } from '../remote/patience.js';
 import { type ByteRange, ChangedFileError, type FileIdentity } from '../remote/remote-file.js';
@@ -57,15 +58,10 @@ export class FetchedBytes implements LinkBytes {
 
   /** Neighbouring ranges are one request, and all requests go at once. */
   async fetch(ranges: readonly ByteRange[], signal?: AbortSignal): Promise<void> {
-    const patience = signal ? { ...this.patience, signal } : this.patience;
     const missing = ranges.filter((range) => !this.has(range));
-    await Promise.all(
-      mergeRanges(missing).map(async (range) => {
-        const { bytes, identity } = await readRange(this.address, range, patience);
-        if (identity.size !== this.identity.size || identity.version !== this.identity.version)
-          throw new ChangedFileError();
-        this.add(range.start, bytes);
-      }),
+    if (missing.length === 0) return;
+    await allOrNone(mergeRanges(missing), signal ?? this.patience.signal, (range, shared) =>
+      this.fetchOne(range, shared),
     );
   }
 
@@ -78,6 +74,13 @@ export class FetchedBytes implements LinkBytes {
     const chunk = this.chunkWith({ start, length });
     if (!chunk) throw new Error(`bytes from ${start} on were not fetched.`);
     return chunk.read({ start: start - chunk.start, length });
+  }
+
+  private async fetchOne(range: ByteRange, signal: AbortSignal): Promise<void> {
+    const { bytes, identity } = await readRange(this.address, range, { ...this.patience, signal });
+    if (identity.size !== this.identity.size || identity.version !== this.identity.version)
+      throw new ChangedFileError();
+    this.add(range.start, bytes);
   }
 
   private chunkWith({ start, length }: ByteRange): Chunk | undefined {

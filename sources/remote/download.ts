@@ -1,14 +1,13 @@
-// Fetches whole files: rasters with their sidecars, and catalogues.
-import { rm } from 'node:fs/promises';
+// Fetches whole files: rasters and catalogues.
 import { join, posix } from 'node:path';
 import { isTiff } from '../formats/tiff/directory.js';
 import { isPicture } from '../formats/unpack-picture.js';
 import { decodeText, MAX_TEXT_FILE_BYTES } from '../text-file.js';
-import { isS3, plainPathOf, shownAddress } from './address.js';
+import { plainPathOf } from './address.js';
 import { downloadFile } from './download-file.js';
 import { get } from './get.js';
 import type { Patience } from './patience.js';
-import { type FileIdentity, identityOf, isWebPage, UnreadableFileError } from './remote-file.js';
+import { type FileIdentity, identityOf, UnreadableFileError } from './remote-file.js';
 import { withRetries } from './retries.js';
 
 /** JPEG 2000, bare and boxed; MrSID; ERDAS IMAGINE. */
@@ -46,47 +45,9 @@ export function downloadText(
   });
 }
 
-/** A server cannot be asked what it has, so only the usual names are tried. */
-function sidecarsOf(address: string): string[] {
-  // A signature in a query is for one file.
-  if (!isS3(address) && /[?#]/.test(address)) return [];
-  const extension = posix.extname(plainPathOf(address));
-  if (extension.length < 3) return [];
-  const stem = address.slice(0, -extension.length);
-  const inItsCase = (ending: string): string =>
-    extension === extension.toUpperCase() ? ending.toUpperCase() : ending;
-  const endings = [`${extension.slice(0, 2)}${extension.slice(-1)}w`, '.wld', '.prj'].map(inItsCase);
-  return [`${address}.aux.xml`, `${address}.msk`, ...endings.map((ending) => stem + ending)];
-}
-
-async function downloadSidecar(address: string, path: string, patience: Patience): Promise<void> {
-  try {
-    const head = await downloadFile(address, path, patience);
-    // Some servers answer every address with a page, or with nothing.
-    if (head.length === 0 || isWebPage(head)) await rm(path);
-  } catch (error) {
-    if (!(error as UnreadableFileError).isMissing)
-      throw new Error(`its sidecar ${shownAddress(address)} cannot be read: ${(error as Error).message}`);
-  }
-}
-
 /** Where a download of the address goes. */
 export function pathIn(folder: string, address: string): string {
   return join(folder, posix.basename(plainPathOf(address)).replace(/[\\:*?"<>|\p{Cc}]|^\.*$/gu, '_'));
-}
-
-export async function downloadSidecarsInto(
-  folder: string,
-  address: string,
-  patience: Patience,
-): Promise<void> {
-  const downloads = sidecarsOf(address).map((sidecar) =>
-    downloadSidecar(sidecar, pathIn(folder, sidecar), patience),
-  );
-  // All must end before a failure may remove the folder.
-  for (const outcome of await Promise.allSettled(downloads)) {
-    if (outcome.status === 'rejected') throw outcome.reason;
-  }
 }
 
 /** Without its sidecars. */

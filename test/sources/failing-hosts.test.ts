@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { readFileSync, statSync } from 'node:fs';
 import { getDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { join } from 'node:path';
@@ -175,4 +176,59 @@ t.test('no host gets over 32 requests at once', async (t) => {
 
 t.test('each address of a far host has over a second to connect', async (t) => {
   t.ok(getDefaultAutoSelectFamilyAttemptTimeout() > 1000);
+});
+
+t.test('a refused sidecar never moves a file that was placed by it', async (t) => {
+  const auxXml = '<PAMDataset><GeoTransform>510000, 1, 0, 5000000, 0, -1</GeoTransform></PAMDataset>';
+  for (const options of [{ link: true }, { update: true }, {}]) {
+    const host = await startHost(t);
+    const store = await newStore(t);
+    const address = host.put('a.tif', TIFF);
+    host.put('a.tif.aux.xml', auxXml);
+    const [{ source }] = await addFiles(store, 'photo', [address], options);
+    host.fault = ({ url }, response) => url !== '/a.tif' && response.writeHead(403).end();
+    await t.rejects(addFiles(store, 'photo', [address], options), /refused the sidecar .*a.tif.aux.xml/);
+    const kept = await store.listSources(await store.readLayer({ name: 'photo' }));
+    t.same(
+      kept.map(({ id }) => id),
+      [source.id],
+    );
+
+    host.fault = ({ url }, response) => !url.startsWith('/a.tif') && response.writeHead(403).end();
+    host.put('a.tif.aux.xml', auxXml.replace('510000', '520000'));
+    t.match(
+      await addFiles(store, 'photo', [address], options),
+      [{ status: 'imported' }],
+      'other refusals do no harm',
+    );
+  }
+});
+
+t.test('a sidecar that is cut and then refused is not read in part', async (t) => {
+  const host = await startHost(t);
+  let isCut = false;
+  host.fault = ({ url }, response) => {
+    if (url !== '/a.tfw') return false;
+    if (isCut) return response.writeHead(403).end();
+    isCut = true;
+    response.writeHead(200, { 'content-length': 99 }).write('1\n0\n0\n-1\n500000\n500');
+    return setTimeout(() => response.destroy(), 150);
+  };
+  await t.rejects(addFiles(await newStore(t), 'photo', [host.put('a.tif', TIFF)]), /a.tfw cannot be read/);
+});
+
+t.test('a sidecar that fails stops the downloads of the others', async (t) => {
+  const host = await startHost(t);
+  const hanging = new Promise((resolve) => {
+    host.hold = ({ url }) => url === '/a.prj' && hanging;
+    host.fault = ({ url }, response) => {
+      if (url === '/a.prj') return response.writeHead(302, { location: '/a.prj' }).end();
+      if (url !== '/a.tif.msk') return false;
+      resolve({ closed: once(response, 'close') });
+      return true;
+    };
+  });
+  await t.rejects(addFiles(await newStore(t), 'photo', [host.put('a.tif', TIFF)]), /a.prj cannot be read/);
+  await (await hanging).closed;
+  t.equal(host.log.filter(({ url }) => url === '/a.tif.msk').length, 1, 'it was not tried again');
 });

@@ -44,6 +44,7 @@ export interface SourceRow extends PyramidRow {
   content_hash: string;
   image_hash: string | null;
   item_id: string | null;
+  sidecar_kinds: string | null;
   options_hash: string;
   capture_date: string | null;
   metres_per_pixel: number;
@@ -56,7 +57,7 @@ const PYRAMID_COLUMNS = `pyramid_id, pyramid.revision, source.name, position, wi
   pixel_to_crs, link, ${EXTENT_COLUMNS.map((column) => `source.${column}`)}`;
 const JOINED_SOURCES = 'source LEFT JOIN pyramid ON pyramid.id = pyramid_id LEFT JOIN crs ON crs.id = crs_id';
 export const SELECT_SOURCES: string = `SELECT source.id, mosaic_id, home.period, content_hash, image_hash, options_hash,
-  item_id, capture_date, metres_per_pixel, outline, source.tile_count, byte_count, ${PYRAMID_COLUMNS}
+  item_id, sidecar_kinds, capture_date, metres_per_pixel, outline, source.tile_count, byte_count, ${PYRAMID_COLUMNS}
   FROM ${JOINED_SOURCES} LEFT JOIN mosaic AS home ON home.id = mosaic_id`;
 
 const SOURCES_PER_PAGE = 2000;
@@ -136,6 +137,7 @@ export function sourcesFromRows(rows: readonly SourceRow[], mosaics: readonly Mo
         contentHash: row.content_hash,
         imageHash: row.image_hash,
         itemId: row.item_id,
+        sidecarKinds: row.sidecar_kinds?.split(',') ?? [],
         optionsHash: row.options_hash,
         footprint: JSON.parse(row.outline).coordinates[0].slice(0, -1),
         pyramid: pyramidFromRow(row, mosaic),

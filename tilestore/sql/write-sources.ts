@@ -104,6 +104,7 @@ export async function insertSource(
     mosaic_id: mosaicId,
     name: source.name,
     item_id: source.itemId ?? null,
+    sidecar_kinds: source.sidecarKinds?.join(',') || null,
     content_hash: source.contentHash,
     image_hash: source.imageHash,
     options_hash: source.optionsHash,
