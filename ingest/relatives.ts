@@ -47,8 +47,10 @@ function isOfSameItem(
 ): boolean {
   const names = input.item?.names;
   if (!names) return true;
-  if (source.itemId) return source.itemId === names.itemId;
-  if (source.name === names.withItem) return true;
+  // Two catalogues may use one id, and name no collection.
+  if (!intersection(boxAround(source.footprint), boxAround(file.footprint))) return false;
+  if (source.itemId && names.itemId) return source.itemId === names.itemId;
+  if (names.itemId && source.name === names.withItem) return true;
   const isOtherDate = source.captureDate && file.captureDate && source.captureDate !== file.captureDate;
   return !isOtherDate && isOnSameGround(source, file);
 }

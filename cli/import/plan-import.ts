@@ -35,7 +35,7 @@ export function refuseNamesakes(job: LayerImport, catalog: Catalog): void {
   const inputByKey = new Map<string, Input>();
   for (const { input, name } of nameFiles(job.inputs)) {
     const date = job.options.date ?? captureDateOf(input)?.date ?? null;
-    const key = `${periodOf(date, unit)}/${name}`;
+    const key = JSON.stringify([periodOf(date, unit), name, input.item?.names.itemId]);
     const other = inputByKey.get(key);
     if (other && resolve(other.text) !== resolve(input.text))
       throw new Error(

@@ -14,7 +14,8 @@ export interface CatalogueNames {
   readonly own?: string;
   /** With the item's id in front. */
   readonly withItem: string;
-  readonly itemId: string;
+  /** With its collection in front, since an id is unique only within that. Unset for an item with no id. */
+  readonly itemId?: string;
 }
 
 /** What a catalogue says of a file. */
@@ -35,6 +36,7 @@ interface Asset {
 interface StacObject {
   readonly type?: unknown;
   readonly id?: unknown;
+  readonly collection?: unknown;
   readonly bbox?: unknown;
   readonly features?: unknown;
   readonly assets?: Readonly<Record<string, Asset | null>>;
@@ -125,10 +127,16 @@ function nextPageOf({ links }: StacObject, base: string, remark: (line: string) 
   return undefined;
 }
 
-function namesOfAsset({ id }: StacObject, address: string): CatalogueNames {
+function itemIdOf({ id, collection }: StacObject): string | undefined {
+  if (id === undefined || id === null) return undefined;
+  const inFull = typeof collection === 'string' ? `${collection}/${id}` : String(id);
+  return inFull.replaceAll('\0', '');
+}
+
+function namesOfAsset(item: StacObject, address: string): CatalogueNames {
   const own = posix.basename(plainPathOf(address).replaceAll('\\', '/'));
-  const itemId = String(id).replaceAll('\0', '');
-  const withItem = `${itemId}_${own}`.replace(/[/\\]/g, '_');
+  const itemId = itemIdOf(item);
+  const withItem = `${item.id}_${own}`.replaceAll('\0', '').replace(/[/\\]/g, '_');
   return COMMON_NAME.test(own) ? { withItem, itemId } : { own, withItem, itemId };
 }
 

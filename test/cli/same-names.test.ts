@@ -101,6 +101,27 @@ t.test('on the same ground, only the id tells which item a file replaces', async
   );
 });
 
+t.test('an id alone does not make two items the same', async (t) => {
+  const host = await startHost(t);
+  const itemOf = (folder, left, facts) => {
+    const href = host.put(`${folder}/ortho.tif`, linkableTiff({ left }));
+    return host.put(
+      `${folder}.json`,
+      JSON.stringify({ type: 'Feature', assets: { visual: { href } }, ...facts }),
+    );
+  };
+  for (const [name, first, second, left] of [
+    ['other collections', { id: 'tile', collection: 'north' }, { id: 'tile', collection: 'south' }, 1],
+    ['other ground', { id: 'tile' }, { id: 'tile' }, 5000],
+    ['no ids', {}, {}, 40],
+  ]) {
+    const layer = newLayer();
+    await layer.add(itemOf('a', 0, first));
+    await layer.add(itemOf('b', left, second), '--update');
+    t.equal((await layer.list()).length, 2, name);
+  }
+});
+
 t.test('a file is not skipped for a twin that the same command replaces', async (t) => {
   const [first, second] = [0, 100].map((left) => linkableTiff({ left }));
   const [old] = writeFiles({ 'x.tif': first });
