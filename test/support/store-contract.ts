@@ -436,6 +436,11 @@ export function testStoreContract(t, newLocation) {
         await writer.publishReplacement();
         await writer.update(changes);
       });
+    const group = (name, member) => async () => {
+      const range = { minMetresPerPixel: null, maxMetresPerPixel: null };
+      const { id: layerId } = await layerOf(store, member);
+      await store.writeLayer(name, (writer) => writer.setMembers([{ layerId, ...range }]));
+    };
     await set('Mine', { isPrivate: true })();
     const key = { layerIds: [(await layerOf(store, 'Mine')).id] };
     const shown = async () => {
@@ -449,6 +454,8 @@ export function testStoreContract(t, newLocation) {
       ['a replacement is filled', fill('Other'), []],
       ["another's layer is replaced", swap('Other', {}), []],
       ['a key is made', () => store.addKey({ name: 'k', hash: 'h', layerIds: null, createdAt: '' }), []],
+      ["a group is made of another's layer", group('Both', 'Other'), []],
+      ['that group changes', set('Both', { title: 'New' }), []],
       ["the owner's layer changes", set('Mine', { title: 'New' }), ['owner']],
       ["the owner's layer is removed", remove('Mine'), ['owner']],
       ['a private layer is opened', set('Other', { isPrivate: false }), ['anyone', 'owner']],

@@ -42,10 +42,20 @@ export async function raiseRevision(sql: Sql): Promise<number> {
   return revision;
 }
 
+/** True if a client with no key sees it. It sees a group only through a public member. */
+async function isPublic(sql: Sql, layerId: number): Promise<boolean> {
+  const rows = await sql.query(
+    `SELECT 1 FROM layer
+     LEFT JOIN group_member ON group_id = layer.id LEFT JOIN layer AS member ON member.id = layer_id
+     WHERE layer.id = $1 AND layer.is_replacement = 0 AND layer.is_private = 0 AND coalesce(member.is_private, 0) = 0`,
+    [layerId],
+  );
+  return rows.length > 0;
+}
+
 class SqlLayerWriter extends SqlSourceFinder implements LayerWriter {
   private readonly changedPyramidIds = new Set<number>();
   private timeUnit: Layer['timeUnit'];
-  private wasPublic: boolean;
 
   constructor(
     sql: Sql,
@@ -53,10 +63,10 @@ class SqlLayerWriter extends SqlSourceFinder implements LayerWriter {
     target: LayerTarget,
     private layerId: number,
     readonly before: LayerFacts | undefined,
+    private wasPublic: boolean,
   ) {
     super(sql, dialect, target);
     this.timeUnit = before?.timeUnit ?? null;
-    this.wasPublic = !target.isReplacement && before?.isPrivate === false;
   }
 
   readTiles(tiles: readonly PyramidTile[]): Promise<(Buffer | undefined)[]> {
@@ -195,12 +205,12 @@ class SqlLayerWriter extends SqlSourceFinder implements LayerWriter {
 
   async stampChanges(): Promise<void> {
     const revision = await raiseRevision(this.sql);
-    const [layer] = await this.sql.query<{ is_private: number }>(
-      'UPDATE layer SET revision = $1 WHERE id = $2 RETURNING is_private',
-      [revision, this.layerId],
-    );
+    const [layer] = await this.sql.query('UPDATE layer SET revision = $1 WHERE id = $2 RETURNING id', [
+      revision,
+      this.layerId,
+    ]);
     if (!this.target.isReplacement) {
-      if (this.wasPublic || layer?.is_private === 0)
+      if (this.wasPublic || (await isPublic(this.sql, this.layerId)))
         await this.sql.query('UPDATE store SET public_revision = revision');
       if (!layer) await this.sql.query('UPDATE store SET removal_revision = revision');
     }
@@ -222,7 +232,8 @@ export async function writeLayer<Result>(
   return database.transaction(`layer ${layerKey(target.name)}`, async (sql) => {
     const before = await readLayerFacts(sql, target);
     const layerId = before?.id ?? (await insertLayer(sql, target));
-    const writer = new SqlLayerWriter(sql, database.dialect, target, layerId, before);
+    const wasPublic = before !== undefined && (await isPublic(sql, layerId));
+    const writer = new SqlLayerWriter(sql, database.dialect, target, layerId, before, wasPublic);
     const result = await work(writer);
     await writer.stampChanges();
     return result;
