@@ -9,7 +9,7 @@ import {
   withLocalFiles,
   withLocalSidecars,
 } from '../sources/inputs/local-files.js';
-import { fetchFirstBytes } from '../sources/link/open-link.js';
+import { fetchFirstBytes } from '../sources/link/first-bytes.js';
 import type { ReadContext } from '../sources/read-context.js';
 import { holdsCredentials } from '../sources/remote/address.js';
 import type { FileIdentity } from '../sources/remote/remote-file.js';

@@ -6,7 +6,8 @@ import type { RasterFile } from '../raster-file.js';
 import type { ReadContext } from '../read-context.js';
 import type { SourceImage } from '../source-image.js';
 import type { SourceOptions } from '../source-options.js';
-import { type LinkableFile, linkRefusal } from './open-link.js';
+import { linkRefusal } from './link-refusal.js';
+import type { LinkableFile } from './open-link.js';
 
 /** Enough for percentiles, and for a collar to show. */
 const SURVEYED_PIXELS = 256;
