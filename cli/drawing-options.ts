@@ -5,11 +5,6 @@ import { findCrs } from '../geo/crs-registry.js';
 import type { View } from '../geo/view.js';
 import { findGridStyle, GRID_STYLES, type GridStyle } from '../render/grid/styles.js';
 import { type MapQuery, visibleLayers } from '../render/map-query.js';
-import { type Catalog, type Layer, mosaicsOf } from '../tilestore/catalog.js';
-import { periodsOf } from '../tilestore/time/periods.js';
-import { describeTimes, filterByTime, parseTimeFilter } from '../tilestore/time/time-filter.js';
-import { withYearLayers } from '../tilestore/time/year-layers.js';
-import { existingLayer } from './existing-layer.js';
 import { formatMetres } from './output.js';
 
 export function gridsOf(name: string): GridStyle[] {
@@ -53,23 +48,4 @@ export function describeHiddenMembers(query: Pick<MapQuery, 'layers' | 'view' | 
 export function describeView({ crs, box, width, height }: View): string {
   const resolution = (groundMetresPerUnit(crs, centreOf(box))[1] * (box.maxY - box.minY)) / height;
   return `${width} x ${height} pixels of ${formatMetres(resolution)} in ${crs.code}`;
-}
-
-/** Between them they have some imagery. */
-export function layersToDraw(catalog: Catalog, names: readonly string[], time: string | undefined): Layer[] {
-  const drawable = withYearLayers(catalog);
-  const layers = names.map((name) => existingLayer(drawable, name));
-  if (layers.flatMap(mosaicsOf).length === 0)
-    throw new Error(`${names} has no files. Add some with "terrawms import".`);
-  if (time === undefined) return layers;
-  if (layers.flatMap(periodsOf).length === 0)
-    throw new Error(
-      `${names} has no time. Leave out --time, or run "terrawms layers set LAYER --time year" first.`,
-    );
-  const filter = parseTimeFilter(time);
-  if (!filter) throw new Error(`--time is "${time}". ${describeTimes(layers)}`);
-  const filtered = layers.map((layer) => filterByTime(layer, filter));
-  if (filtered.flatMap(mosaicsOf).length === 0)
-    throw new Error(`${names} has no imagery of ${time}. "terrawms layers" shows the periods that it has.`);
-  return filtered;
 }

@@ -1,17 +1,17 @@
 // Draws and encodes the tiles that it is sent, from a connection of its own to the store.
-import { parentPort, workerData } from 'node:worker_threads';
 import type { Crs } from '../geo/crs.js';
 import { findCrs } from '../geo/crs-registry.js';
 import type { View } from '../geo/view.js';
 import { isEmpty } from '../raster/bitmap.js';
+import type { Canvas } from '../render/canvas.js';
 import { PNG } from '../render/formats.js';
 import { findGridStyle } from '../render/grid/styles.js';
 import { Renderer } from '../render/renderer.js';
+import { answerOrders, type OrderTaker, type ThreadTools } from '../runtime/answer-orders.js';
 import { COMMAND_PATIENCE } from '../sources/remote/patience.js';
-import { findLayer } from '../tilestore/catalog.js';
+import { layersToDraw } from '../tilestore/named-layers.js';
 import { openStore } from '../tilestore/open-store.js';
-import { filterByTime, parseTimeFilter } from '../tilestore/time/time-filter.js';
-import { withYearLayers } from '../tilestore/time/year-layers.js';
+import type { TileStore } from '../tilestore/tile-store.js';
 import { padded, TILE_ENCODINGS, type TileEncoding, type TileParts } from './tile-encodings.js';
 
 const CACHE_BYTES = 48 * 2 ** 20;
@@ -29,55 +29,41 @@ export interface TileRecipe {
 
 export type TileFrame = Omit<View, 'crs'>;
 
-/** A tile with nothing in it has no parts. */
-export type TileReply = { readonly tiles: readonly TileParts[] } | { readonly error: string };
+type TileDrawer = OrderTaker<readonly TileFrame[], TileParts[]>;
 
-/** For the user, between replies. */
-export interface TileNotice {
-  readonly notice: string;
-}
+async function drawerOn(
+  store: TileStore,
+  recipe: TileRecipe,
+  { signal, notice }: ThreadTools,
+): Promise<TileDrawer> {
+  const layers = layersToDraw(await store.readCatalog(), recipe.layerNames, recipe.time);
+  const grids = recipe.gridNames.flatMap((name) => findGridStyle(name) ?? []);
+  const crs = findCrs(recipe.crsCode) as Crs;
+  const patience = { ...COMMAND_PATIENCE, waitsForUnknownHosts: true, onLongWait: notice };
+  const renderer = new Renderer(store, CACHE_BYTES, patience);
 
-const onLongWait = (notice: string): void => parentPort?.postMessage({ notice } satisfies TileNotice);
-
-const recipe = workerData as TileRecipe;
-const store = await openStore(recipe.storeLocation, 'read');
-const renderer = new Renderer(store, CACHE_BYTES, {
-  ...COMMAND_PATIENCE,
-  waitsForUnknownHosts: true,
-  onLongWait,
-});
-const catalog = withYearLayers(await store.readCatalog());
-const timeFilter = recipe.time === undefined ? undefined : parseTimeFilter(recipe.time);
-const layers = recipe.layerNames
-  .flatMap((name) => findLayer(catalog, name) ?? [])
-  .map((layer) => (timeFilter ? filterByTime(layer, timeFilter) : layer));
-const grids = recipe.gridNames.flatMap((name) => findGridStyle(name) ?? []);
-const crs = findCrs(recipe.crsCode) as Crs;
-
-function drawTile(frame: TileFrame): Promise<TileParts> {
-  const query = { view: { ...frame, crs }, layers, grids, format: PNG, transparent: true, tiled: true };
-  return renderer.draw(query, async (canvas) => {
+  // A tile with nothing in it has no parts.
+  const encode = async (canvas: Canvas): Promise<TileParts> => {
     const bitmap = canvas.toBitmap();
     return isEmpty(bitmap) ? [] : TILE_ENCODINGS[recipe.encoding](padded(bitmap, recipe.tilePixels));
-  });
-}
-
-async function answer(frames: readonly TileFrame[]): Promise<TileReply> {
-  try {
+  };
+  const answer = async (frames: readonly TileFrame[]): Promise<TileParts[]> => {
     const tiles: TileParts[] = [];
-    for (const frame of frames) tiles.push(await drawTile(frame));
-    return { tiles };
-  } catch (error) {
-    return { error: error instanceof Error ? error.message : String(error) };
-  }
+    for (const frame of frames) {
+      const query = { view: { ...frame, crs }, layers, grids, format: PNG, transparent: true, tiled: true };
+      tiles.push(await renderer.draw(query, encode, signal));
+    }
+    return tiles;
+  };
+  return { answer, close: () => store.close() };
 }
 
-let last: Promise<unknown> = Promise.resolve();
-// The replies keep the order of the messages. An empty list ends the thread.
-parentPort?.on('message', (frames: readonly TileFrame[]) => {
-  last = last.then(async () => {
-    if (frames.length > 0) return parentPort?.postMessage(await answer(frames));
+answerOrders(async (recipe: TileRecipe, tools) => {
+  const store = await openStore(recipe.storeLocation, 'read');
+  try {
+    return await drawerOn(store, recipe, tools);
+  } catch (error) {
     await store.close();
-    parentPort?.close();
-  });
+    throw error;
+  }
 });

@@ -1,6 +1,7 @@
 import { hashOfKey, hasPrivateLayers, KEY_PREFIX, newKey } from '../../tilestore/access.js';
 import { type AccessKey, type Catalog, imageryLayersOf, type Layer } from '../../tilestore/catalog.js';
-import { existingLayer, readCatalog } from '../existing-layer.js';
+import { existingLayer } from '../../tilestore/named-layers.js';
+import { readCatalog } from '../existing-layer.js';
 import { print, printJson, printNote, printTable } from '../output.js';
 import { withStore } from '../store-option.js';
 

@@ -4,8 +4,8 @@ import {
   type PyramidFacts,
   pyramidFactsOf,
 } from '../../tilestore/format-2.js';
+import { existingImageryLayer } from '../../tilestore/named-layers.js';
 import type { Source } from '../../tilestore/tile-store.js';
-import { existingImageryLayer } from '../existing-layer.js';
 import {
   extentInDegrees,
   formatBytes,

@@ -1,6 +1,7 @@
 import { childrenOf, type TileAddress, topLevelOfImage } from '../../geo/tile-grid.js';
 import type { Bitmap } from '../../raster/bitmap.js';
 import { encodeTile } from '../../raster/tile-codec.js';
+import { ORDERS_PER_THREAD } from '../../runtime/thread-pool.js';
 import type { SourceImage } from '../../sources/source-image.js';
 import type { StagedPyramid } from '../../tilestore/tile-store.js';
 import { buildLevels, windowUnder } from './build-levels.js';
@@ -11,7 +12,7 @@ import { type StoredImage, storedImageOf } from './stored-image.js';
 /** A thread cuts 8 x 8 base tiles at a time: 10 MB of pixels. */
 const LEVELS_PER_BLOCK = 3;
 /** Enough to keep every thread busy. No more are begun, so a slow store does not fill the memory. */
-const BLOCKS_AHEAD = 2 * THREADS;
+const BLOCKS_AHEAD = ORDERS_PER_THREAD * THREADS;
 
 export interface CutOrder {
   readonly image: SourceImage;
@@ -54,7 +55,7 @@ export async function cutSource({
   const blocks = await listBlocks(stored, root);
   // One block is cut sooner than a thread can start.
   const cut = (block: TileAddress): Promise<CutBlock> =>
-    blocks.length === 1 ? cutBlock(stored, block, lossless) : pool.cut({ image, block, lossless });
+    blocks.length === 1 ? cutBlock(stored, block, lossless) : pool.run(image, { block, lossless });
   const underWay: Promise<CutBlock>[] = [];
   let done = 0;
 
