@@ -2,7 +2,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { Command, Option } from 'commander';
-import { decimalNumber } from '../cli/option-values.js';
+import { numberBy } from '../cli/option-values.js';
+import { decimalNumber } from '../runtime/option-rules.js';
 import { startPostgres } from '../test/interop/support/postgres.js';
 import { note } from './processes.js';
 import { writeSection } from './report.js';
@@ -72,7 +73,7 @@ const command = new Command('npm run bench --')
   .option(
     '--effort <factor>',
     'scales counts and durations; 0.2 for a quick look',
-    decimalNumber(0.01, 10),
+    numberBy(decimalNumber(0.01, 10)),
     1,
   )
   .option('--write', `put the figures into ${DOCUMENT}`)

@@ -1,6 +1,8 @@
 // Parses the numbers, dates and names that options take.
 import { InvalidArgumentError, Option } from 'commander';
 import type { Box } from '../geo/box.js';
+import { BOX, DATE, type Edges } from '../operations/common-rules.js';
+import type { Rule } from '../runtime/option-rules.js';
 import type { TimeUnit } from '../tilestore/catalog.js';
 
 /** NaN for the empty text, which `Number` takes for zero. */
@@ -8,37 +10,32 @@ export function toNumber(text: string): number {
   return text.trim() === '' ? NaN : Number(text);
 }
 
-export function wholeNumber(min: number, max: number): (text: string) => number {
+export function toNumbers(text: string): number[] {
+  return text.split(',').map(toNumber);
+}
+
+/** Lets commander word the refusal, since it knows whether the text came from a flag or a variable. */
+export function parsedBy<Value>(
+  rule: Rule<Value>,
+  convert: (text: string) => unknown = (text) => text,
+): (text: string) => Value {
   return (text) => {
-    const number = toNumber(text);
-    if (Number.isInteger(number) && number >= min && number <= max) return number;
-    throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
+    const value = rule.read(convert(text));
+    if (value === undefined) throw new InvalidArgumentError(rule.advice);
+    return value;
   };
 }
 
-export function decimalNumber(min: number, max: number): (text: string) => number {
-  return (text) => {
-    const number = toNumber(text);
-    if (number >= min && number <= max) return number;
-    throw new InvalidArgumentError(`Give a number from ${min} to ${max}.`);
-  };
+export function numberBy(rule: Rule<number>): (text: string) => number {
+  return parsedBy(rule, toNumber);
 }
 
-export function parseDate(text: string): string {
-  if (/^\d{4}(-\d\d){0,2}$/.test(text) && new Date(text).toJSON()?.startsWith(text)) return text;
-  throw new InvalidArgumentError(
-    'Give a day as YYYY-MM-DD, such as 2020-08-31, or only a month or a year: 2020-08 or 2020.',
-  );
-}
+export const parseEdges: (text: string) => Edges = parsedBy(BOX, toNumbers);
+export const parseDate: (text: string) => string = parsedBy(DATE);
 
 export function parseBox(text: string): Box {
-  const edges = text.split(',').map(toNumber);
-  const [minX, minY, maxX, maxY] = edges;
-  if (edges.length === 4 && edges.every(Number.isFinite) && minX < maxX && minY < maxY)
-    return { minX, minY, maxX, maxY };
-  throw new InvalidArgumentError(
-    'Give west,south,east,north, with each minimum below its maximum. Across 180 degrees, write 181 for -179.',
-  );
+  const [minX, minY, maxX, maxY] = parseEdges(text);
+  return { minX, minY, maxX, maxY };
 }
 
 export type TimeOption = TimeUnit | 'none';

@@ -10,6 +10,7 @@ const PRODUCT_FOLDERS = [
   'library',
   'demo',
   'server',
+  'operations',
   'export',
   'capabilities',
   'ingest',

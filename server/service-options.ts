@@ -1,45 +1,22 @@
 // Checks the options that `serve` and the Fastify plugin share.
-import { TerrawmsError } from '../runtime/errors.js';
+import { STORE } from '../operations/common-rules.js';
+import {
+  ANY_TEXT,
+  BOOLEAN,
+  checkOptions,
+  decimalNumber,
+  invalidOption,
+  type Rule,
+  text,
+  textList,
+  wholeNumber,
+} from '../runtime/option-rules.js';
 import { SERVICE_DEFAULTS, type ServiceConfig } from './config.js';
 
 /** WebP's limit. */
 const LARGEST_SIDE = 16_383;
 /** For one process. The kernel addresses 4 GB, and needs some of it for canvases. */
 export const LARGEST_CACHE_MB = 3500;
-
-export interface Rule<Value> {
-  /** A sentence that says what would work. */
-  readonly advice: string;
-  /** Undefined if the value breaks the rule. */
-  read(value: unknown): Value | undefined;
-}
-
-function wholeNumber(min: number, max: number): Rule<number> {
-  const { read } = decimalNumber(min, max);
-  return {
-    advice: `Give a whole number from ${min} to ${max}.`,
-    read: (value) => (Number.isInteger(value) ? read(value) : undefined),
-  };
-}
-
-function decimalNumber(min: number, max: number): Rule<number> {
-  return {
-    advice: `Give a number from ${min} to ${max}.`,
-    read: (value) => (typeof value === 'number' && value >= min && value <= max ? value : undefined),
-  };
-}
-
-function text(advice: string, pattern: RegExp = /^/): Rule<string> {
-  return { advice, read: (value) => (typeof value === 'string' && pattern.test(value) ? value : undefined) };
-}
-
-function list(example: string): Rule<string[]> {
-  return {
-    advice: `Give an array of strings, such as ['${example}'].`,
-    read: (value) =>
-      Array.isArray(value) && value.every((item) => typeof item === 'string') ? [...value] : undefined,
-  };
-}
 
 function readPublicUrl(value: unknown): string | undefined {
   if (typeof value !== 'string' || !URL.canParse(value)) return undefined;
@@ -48,31 +25,26 @@ function readPublicUrl(value: unknown): string | undefined {
   return url.href.replace(/\/+$/, '');
 }
 
-const ANY_TEXT = text('Give a string.');
-
 export const RULES = {
-  store: text('Give the path of a SQLite file, or a URL like postgres://user@host/database.'),
-  replica: list('postgres://user@host/database'),
+  store: STORE,
+  replica: textList('postgres://user@host/database'),
   cacheMb: wholeNumber(0, LARGEST_CACHE_MB),
   publicUrl: {
     advice: 'Give the address of the viewer, such as https://example.org/maps.',
     read: readPublicUrl,
   },
-  trustProxy: {
-    advice: 'Give true or false.',
-    read: (value: unknown): boolean | undefined => (typeof value === 'boolean' ? value : undefined),
-  },
+  trustProxy: BOOLEAN,
   cacheControl: text('Give the value of the header, such as "public, max-age=3600".', /^[ -~]+$/),
-  corsOrigin: list('https://example.org'),
+  corsOrigin: textList('https://example.org'),
   serviceTitle: ANY_TEXT,
   serviceAbstract: ANY_TEXT,
-  serviceKeywords: list('aerial'),
+  serviceKeywords: textList('aerial'),
   contactPerson: ANY_TEXT,
   contactOrganization: ANY_TEXT,
   contactEmail: ANY_TEXT,
   fees: ANY_TEXT,
   accessConstraints: ANY_TEXT,
-  extraSrs: list('EPSG:27700'),
+  extraSrs: textList('EPSG:27700'),
   maxSize: wholeNumber(512, LARGEST_SIDE),
   maxLayers: wholeNumber(1, 1000),
   maxQueue: wholeNumber(0, 1e5),
@@ -81,36 +53,19 @@ export const RULES = {
 
 export type OptionName = keyof typeof RULES;
 type ValueOf<Name extends OptionName> = NonNullable<ReturnType<(typeof RULES)[Name]['read']>>;
-type CheckedOptions = { readonly [Name in OptionName]?: ValueOf<Name> };
+type CheckedOptions = { readonly [Name in OptionName]?: ValueOf<Name> } & { readonly store: string };
 /** An option's name as its user wrote it. */
-type Spelling = (name: OptionName) => string;
+type Spelling = (name: string) => string;
 
 export function isOptionName(name: string): name is OptionName {
   return Object.hasOwn(RULES, name);
-}
-
-function invalid(message: string): TerrawmsError {
-  return new TerrawmsError('invalid-option', message);
-}
-
-/** A bad value is not repeated in the message, since it may be a URL with a password. */
-function checkEach(given: object, spell: Spelling): CheckedOptions {
-  const checked: Record<string, unknown> = {};
-  for (const [name, value] of Object.entries(given)) {
-    if (!isOptionName(name))
-      throw invalid(`There is no option "${name}". The options are ${Object.keys(RULES).join(', ')}.`);
-    if (value === undefined) continue;
-    checked[name] = RULES[name].read(value);
-    if (checked[name] === undefined) throw invalid(`${spell(name)} is not valid. ${RULES[name].advice}`);
-  }
-  return checked;
 }
 
 /** As a browser sends it, with no slash at the end. */
 function originOf(given: string, option: string): string {
   if (given === '*') return given;
   if (/^https?:/i.test(given) && URL.canParse(given)) return new URL(given).origin;
-  throw invalid(`${option} names "${given}". Give origins such as https://example.org, or *.`);
+  throw invalidOption(`${option} names "${given}". Give origins such as https://example.org, or *.`);
 }
 
 async function checkedCodes(codes: readonly string[], option: string): Promise<string[]> {
@@ -120,7 +75,9 @@ async function checkedCodes(codes: readonly string[], option: string): Promise<s
   return codes.map((code) => {
     const crs = findCrs(/^\d+$/.test(code) ? `EPSG:${code}` : code);
     if (crs) return crs.code;
-    throw invalid(`${option} names "${code}", which terrawms cannot compute. Give codes such as EPSG:27700.`);
+    throw invalidOption(
+      `${option} names "${code}", which terrawms cannot compute. Give codes such as EPSG:27700.`,
+    );
   });
 }
 
@@ -129,8 +86,8 @@ export async function serviceConfigOf(
   given: object,
   spell: Spelling,
 ): Promise<Omit<ServiceConfig, 'cacheMb'> & Pick<CheckedOptions, 'cacheMb'>> {
-  const { store, serviceTitle, serviceAbstract, serviceKeywords, ...options } = checkEach(given, spell);
-  if (store === undefined) throw invalid(`${spell('store')} is missing. ${RULES.store.advice}`);
+  const checked = checkOptions<CheckedOptions>(given, RULES, ['store'], spell);
+  const { store, serviceTitle, serviceAbstract, serviceKeywords, ...options } = checked;
   return {
     ...SERVICE_DEFAULTS,
     ...options,

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_ZOOM } from '../../geo/web-tiles.js';
-import { addNames, decimalNumber, parseBox } from '../option-values.js';
+import { decimalNumber } from '../../runtime/option-rules.js';
+import { addNames, numberBy, parseBox } from '../option-values.js';
 import { tidyUpOnSignals } from '../signals.js';
 import { storeLocation } from '../store-option.js';
 import type { ExportOptions } from './options.js';
@@ -42,7 +43,7 @@ export function addExportCommand(program: Command): void {
     .option(
       '--resolution <metres>',
       "ground metres per pixel of a .tif (default: the imagery's own)",
-      decimalNumber(0.001, 1e6),
+      numberBy(decimalNumber(0.001, 1e6)),
     )
     .action(async (options: ExportOptions, command: Command) => {
       tidyUpOnSignals();

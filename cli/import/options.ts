@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { FileOptions } from '../../ingest/import-job.js';
+import { decimalNumber } from '../../runtime/option-rules.js';
 import type { Stretch } from '../../sources/source-options.js';
-import { decimalNumber, parseDate, type TimeOption, timeOption, toNumber } from '../option-values.js';
+import { numberBy, parseDate, type TimeOption, timeOption, toNumber } from '../option-values.js';
 
 export interface ImportOptions extends FileOptions {
   readonly layer?: string;
@@ -51,7 +52,7 @@ export function addImportOptions(command: Command): Command {
     .option(
       '--nodata-tolerance <n>',
       'how much a pixel may differ from that value and still be transparent',
-      decimalNumber(0, 1e9),
+      numberBy(decimalNumber(0, 1e9)),
     )
     .option(
       '--clip <box-or-file>',

@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { PAPERS, type Paper } from '../../export/sheet/paper.js';
 import type { Point } from '../../geo/box.js';
-import { addNames, decimalNumber, parseBox, toNumber, wholeNumber } from '../option-values.js';
+import { decimalNumber, wholeNumber } from '../../runtime/option-rules.js';
+import { addNames, numberBy, parseBox, toNumber } from '../option-values.js';
 import { tidyUpOnSignals } from '../signals.js';
 import { storeLocation } from '../store-option.js';
 import { MAX_SIDE_PIXELS, type MapOptions } from './options.js';
@@ -27,7 +28,7 @@ function parseSize(text: string): Point {
 
 /** Also as people write it: 1:24,000 or 1:25.000. */
 function parseScale(text: string): number {
-  return wholeNumber(10, 1e8)(text.replace(/^1:/, '').replace(/[,.'\s](?=\d{3}\b)/g, ''));
+  return numberBy(wholeNumber(10, 1e8))(text.replace(/^1:/, '').replace(/[,.'\s](?=\d{3}\b)/g, ''));
 }
 
 function parsePaper(text: string): Paper {
@@ -53,7 +54,7 @@ export function addMapCommand(program: Command): void {
     .option(
       '--resolution <metres>',
       "ground metres per pixel (default: the imagery's own pixel size)",
-      decimalNumber(0.001, 1e6),
+      numberBy(decimalNumber(0.001, 1e6)),
     )
     .option(
       '--style <names>',

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { wholeNumber } from '../option-values.js';
+import { wholeNumber } from '../../runtime/option-rules.js';
+import { numberBy } from '../option-values.js';
 import { storeLocation } from '../store-option.js';
 import { expandWildcards } from '../wildcards.js';
 import type { PlaceImportOptions } from './run-places.js';
@@ -31,7 +32,7 @@ export function addPlacesCommand(program: Command): void {
     .command('search')
     .description('list the places that match, the likeliest first')
     .argument('<text...>', '"name, state, country", with any part left out')
-    .option('--limit <n>', 'how many to list', wholeNumber(1, 1000), 10)
+    .option('--limit <n>', 'how many to list', numberBy(wholeNumber(1, 1000)), 10)
     .action(async (words: string[], { limit }: { limit: number }) => {
       const { runPlaceSearch } = await import('./run-places.js');
       await runPlaceSearch(storeLocation(places), words.join(' '), limit);

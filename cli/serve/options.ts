@@ -1,14 +1,9 @@
 import { availableParallelism } from 'node:os';
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
+import { decimalNumber, wholeNumber } from '../../runtime/option-rules.js';
 import { DEFAULTS, type ServerConfig } from '../../server/config.js';
-import {
-  isOptionName,
-  LARGEST_CACHE_MB,
-  RULES,
-  type Rule,
-  serviceConfigOf,
-} from '../../server/service-options.js';
-import { decimalNumber, toNumber, wholeNumber } from '../option-values.js';
+import { isOptionName, LARGEST_CACHE_MB, RULES, serviceConfigOf } from '../../server/service-options.js';
+import { numberBy, parsedBy } from '../option-values.js';
 
 /** The options that only a server of our own has. */
 type OwnOptions = Pick<
@@ -39,45 +34,32 @@ function list(separator: RegExp): (text: string, previous?: string[]) => string[
   ];
 }
 
-/** Lets commander word the refusal, since it knows whether the text came from a flag or a variable. */
-function textBy<Value>({ read, advice }: Rule<Value>): (given: unknown) => Value {
-  return (given) => {
-    const value = read(given);
-    if (value === undefined) throw new InvalidArgumentError(advice);
-    return value;
-  };
-}
-
-function numberBy(rule: Rule<number>): (text: string) => number {
-  return (text) => textBy(rule)(toNumber(text));
-}
-
 /** The options of `serve` and `demo`. Each reads a TERRAWMS_* variable too. */
 export function addServeOptions(command: Command): Command {
   const groups = {
     'Server options:': [
       option('--host <address>', 'the address to listen on; 0.0.0.0 for all'),
-      option('--port <n>', 'the port; 0 for any that is free', wholeNumber(0, 65_535)),
-      option('--workers <n>', 'worker processes', wholeNumber(1, 1024)).default(
+      option('--port <n>', 'the port; 0 for any that is free', numberBy(wholeNumber(0, 65_535))),
+      option('--workers <n>', 'worker processes', numberBy(wholeNumber(1, 1024))).default(
         availableParallelism(),
         'one per core',
       ),
       option(
         '--cache-mb <n>',
         'memory for decoded tiles and popular maps, for all workers together',
-        wholeNumber(0, 1e7),
+        numberBy(wholeNumber(0, 1e7)),
       ),
       option(
         '--replica <url>',
         'a PostgreSQL replica to read tiles from; repeat it for more',
         list(/[\s,]+(?=postgres)/i),
       ),
-      option('--public-url <url>', 'the address that clients use, behind a proxy', textBy(RULES.publicUrl)),
+      option('--public-url <url>', 'the address that clients use, behind a proxy', parsedBy(RULES.publicUrl)),
       option('--trust-proxy', 'trust the Forwarded and X-Forwarded-* headers'),
       option(
         '--cache-control <value>',
         'the Cache-Control header of maps and capabilities',
-        textBy(RULES.cacheControl),
+        parsedBy(RULES.cacheControl),
       ),
       option('--cors-origin <origins>', 'the origins whose pages may read answers (default: any)', list(/,/)),
       option('--log-level <level>', 'debug logs every request').choices([
@@ -111,8 +93,8 @@ export function addServeOptions(command: Command): Command {
         'how many small maps may wait in each worker; large maps get shorter queues',
         numberBy(RULES.maxQueue),
       ),
-      option('--max-url-bytes <n>', "a request's URL", wholeNumber(256, 2 ** 20)),
-      option('--max-body-bytes <n>', "a request's body", wholeNumber(256, 2 ** 24)),
+      option('--max-url-bytes <n>', "a request's URL", numberBy(wholeNumber(256, 2 ** 20))),
+      option('--max-body-bytes <n>', "a request's body", numberBy(wholeNumber(256, 2 ** 24))),
       option(
         '--render-timeout <seconds>',
         'the time for one map, waiting included',
@@ -121,7 +103,7 @@ export function addServeOptions(command: Command): Command {
       option(
         '--client-timeout <seconds>',
         'the time for a client to send its request',
-        decimalNumber(0.1, 3600),
+        numberBy(decimalNumber(0.1, 3600)),
       ),
     ],
   };
