@@ -1,19 +1,9 @@
 import type { Command } from 'commander';
-import { type Catalog, findLayer } from '../tilestore/catalog.js';
-import { readCatalog } from './existing-layer.js';
-import { counted, print, printNote } from './output.js';
-import { Progress } from './progress.js';
+import type { CopyOptions } from '../operations/copy.js';
+import { counted } from '../operations/wording.js';
+import { print } from './output.js';
 import { storeLocation } from './store-option.js';
-
-/** A restore also brings back what has been closed since the backup. */
-function reportWiderAccess(before: Catalog, after: Catalog): void {
-  for (const { name, isPrivate } of after.layers.values())
-    if (!isPrivate && findLayer(before, name)?.isPrivate)
-      print(`Layer ${name} was private there, and is now public.`);
-  for (const { name, hash } of after.keys)
-    if (!before.keys.some((key) => key.hash === hash))
-      print(`The key "${name}" did not work there, and now it does.`);
-}
+import { inTerminal } from './terminal.js';
 
 export function addCopyCommand(program: Command): void {
   program
@@ -24,20 +14,11 @@ export function addCopyCommand(program: Command): void {
       '--replace',
       'replace all that the other store holds, in one step; without it, that store must be empty',
     )
-    .action(async ({ to, replace }: { to: string; replace?: boolean }, command: Command) => {
-      const { copyStore } = await import('../tilestore/copy-store.js');
-      const progress = new Progress();
-      const before = replace ? await readCatalog(to).catch(() => undefined) : undefined;
-      const copied = await copyStore(storeLocation(command), to, {
-        replace,
-        onProgress: (fraction) => progress.update(fraction),
-        onNote: (note) => {
-          progress.clear();
-          printNote(note);
-        },
-      }).finally(() => progress.clear());
-      const counts = Object.entries(copied).map(([noun, count]) => counted(count, noun));
-      print(`Copied ${counts.join(', ')}.`);
-      if (before?.revision) reportWiderAccess(before, await readCatalog(to));
+    .action(async (options: CopyOptions, command: Command) => {
+      const { copy } = await import('../operations/copy.js');
+      const { counts, notes } = await inTerminal(storeLocation(command), (call) => copy(options, call));
+      const copied = Object.entries(counts).map(([noun, count]) => counted(count, noun));
+      print(`Copied ${copied.join(', ')}.`);
+      for (const note of notes) print(note);
     });
 }

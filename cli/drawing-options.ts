@@ -3,9 +3,9 @@ import { type Box, centreOf } from '../geo/box.js';
 import { type Crs, groundMetresPerUnit } from '../geo/crs.js';
 import { findCrs } from '../geo/crs-registry.js';
 import type { View } from '../geo/view.js';
+import { formatMetres } from '../operations/wording.js';
 import { findGridStyle, GRID_STYLES, type GridStyle } from '../render/grid/styles.js';
 import { type MapQuery, visibleLayers } from '../render/map-query.js';
-import { formatMetres } from './output.js';
 
 export function gridsOf(name: string): GridStyle[] {
   const grid = findGridStyle(name);

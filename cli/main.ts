@@ -7,7 +7,7 @@ import { addDemoCommand } from './demo.js';
 import { tidyEnvironment } from './environment.js';
 import { addExportCommand } from './export/command.js';
 import { addImportCommand } from './import/command.js';
-import { addKeysCommand } from './keys/command.js';
+import { addKeysCommand } from './keys.js';
 import { addLayersCommand } from './layers/command.js';
 import { addMapCommand } from './map/command.js';
 import { printable, printError } from './output.js';

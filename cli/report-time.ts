@@ -1,8 +1,10 @@
 // Says what periods a layer has, and which of its files are in none or in a doubtful one.
+
+import { counted } from '../operations/wording.js';
 import type { TimeUnit } from '../tilestore/catalog.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
 import { isVaguerThan, nameOfPeriod } from '../tilestore/time/periods.js';
-import { counted, print } from './output.js';
+import { print } from './output.js';
 
 const MOST_NAMED = 12;
 

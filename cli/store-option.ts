@@ -18,7 +18,7 @@ export async function withStore<Result>(
   work: (store: TileStore) => Promise<Result>,
 ): Promise<Result> {
   const { openStore } = await import('../tilestore/open-store.js');
-  const store = await openStore(location, access);
+  const store = await openStore(location, access, console.error);
   try {
     return await work(store);
   } finally {

@@ -12,6 +12,7 @@ import {
 
 export interface CheckObserver {
   onProgress(fraction: number): void;
+  onNote?(note: string): void;
   /** A store cannot read a linked file itself. */
   onLink?(stored: StoredPyramid, link: StoredLink): void;
   onDamagedPyramid(stored: StoredPyramid, faults: readonly string[]): void;
@@ -50,7 +51,7 @@ async function check(database: Database, observer: CheckObserver): Promise<Check
 /** Reads everything, as of one moment. It changes nothing. */
 export async function checkStore(location: string, observer: CheckObserver): Promise<CheckResult> {
   try {
-    return await withExistingDatabase(location, (database) => check(database, observer));
+    return await withExistingDatabase(location, observer.onNote, (database) => check(database, observer));
   } catch (error) {
     if (!(error instanceof DamagedFileError)) throw error;
     return { storeName: error.storeName, tiles: 0, fileDamage: [error.finding] };

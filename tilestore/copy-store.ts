@@ -177,9 +177,9 @@ async function checkTarget(source: Database, target: Database, { replace }: Copy
 
 /** Copies everything, as of one moment. The target reads as it did before until all of the copy is there. */
 export function copyStore(from: string, to: string, options: CopyOptions = {}): Promise<CopyCounts> {
-  return withExistingDatabase(from, async (source) => {
+  return withExistingDatabase(from, options.onNote, async (source) => {
     if (options.replace) await refuseUnwritten(source, source.name);
-    const target = await openDatabase(to, 'write');
+    const target = await openDatabase(to, 'write', options.onNote);
     try {
       await checkTarget(source, target, options);
       await sweep(target);

@@ -9,6 +9,7 @@ import type { TileStore } from './tile-store.js';
 /** Hears that a store was upgraded. A command says so on stderr, but a library must not print. */
 type Announce = (message: string) => void;
 
+const SILENT: Announce = () => undefined;
 const SERVER_QUERY_TIMEOUT_MS = 5000;
 
 function isPostgresUrl(location: string): boolean {
@@ -72,7 +73,7 @@ async function readied<Opened extends Pick<Database, 'close'>>(
 export async function openDatabase(
   location: string,
   access: Access,
-  announce: Announce = console.error,
+  announce: Announce = SILENT,
 ): Promise<Database> {
   const database = await connect(location, access);
   return readied(database, bringUpToDate(database, location, access, announce));
@@ -81,9 +82,10 @@ export async function openDatabase(
 /** Read-only. Where there is no store it fails, and does not take that for an empty one. */
 export async function withExistingDatabase<Result>(
   location: string,
+  announce: Announce | undefined,
   work: (database: Database) => Promise<Result>,
 ): Promise<Result> {
-  const database = await openDatabase(location, 'read');
+  const database = await openDatabase(location, 'read', announce);
   try {
     if (!(await database.hasTables()))
       throw new TerrawmsError('not-found', `There is no store at ${database.name}. Name one with --store.`);
@@ -94,8 +96,8 @@ export async function withExistingDatabase<Result>(
 }
 
 /** `location` is a SQLite file's path or a postgres:// URL. */
-export async function openStore(location: string, access: Access): Promise<TileStore> {
-  return sqlStore(await openDatabase(location, access));
+export async function openStore(location: string, access: Access, announce?: Announce): Promise<TileStore> {
+  return sqlStore(await openDatabase(location, access, announce));
 }
 
 /** A server would pass over a replica of another store for ever, and nobody would know why. One that is down may start later. */
@@ -120,7 +122,7 @@ export async function openServedStore(
   location: string,
   replicaUrls: readonly string[],
   warn: (message: string) => void = () => undefined,
-  announce: Announce = console.error,
+  announce: Announce = SILENT,
 ): Promise<TileStore> {
   if (replicaUrls.length > 0 && ![location, ...replicaUrls].every(isPostgresUrl)) {
     throw new TerrawmsError(

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import type { FileOutcome, LayerImport } from '../../ingest/import-job.js';
 import { importLayer } from '../../ingest/import-layer.js';
+import { counted, formatBytes, formatMetres } from '../../operations/wording.js';
 import type { Input } from '../../sources/inputs/input.js';
 import { ReadContext } from '../../sources/read-context.js';
 import { COMMAND_PATIENCE } from '../../sources/remote/patience.js';
@@ -8,7 +9,7 @@ import { type Catalog, findLayer } from '../../tilestore/catalog.js';
 import { pyramidFactsOf } from '../../tilestore/format-2.js';
 import type { Source, TileStore } from '../../tilestore/tile-store.js';
 import { readCatalog } from '../existing-layer.js';
-import { counted, formatBytes, formatMetres, print, printError, printNote } from '../output.js';
+import { print, printError, printNote } from '../output.js';
 import { Progress } from '../progress.js';
 import { readLayerTime, reportTime } from '../report-time.js';
 import { withStore } from '../store-option.js';

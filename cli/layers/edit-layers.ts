@@ -1,8 +1,9 @@
+import { counted, formatBytes } from '../../operations/wording.js';
 import type { Layer, LayerSettings, ResolutionRange } from '../../tilestore/catalog.js';
 import { existingLayer } from '../../tilestore/named-layers.js';
 import { confirmRemoval } from '../confirm.js';
 import { editLayer, readCatalog } from '../existing-layer.js';
-import { counted, formatBytes, print } from '../output.js';
+import { print } from '../output.js';
 import { reportTime } from '../report-time.js';
 import { withStore } from '../store-option.js';
 

@@ -1,4 +1,11 @@
 import {
+  counted,
+  extentInDegrees,
+  formatBytes,
+  formatExtent,
+  formatMetres,
+} from '../../operations/wording.js';
+import {
   finestBaseMetresPerPixel,
   finestSourceMetresPerPixel,
   type Layer,
@@ -7,16 +14,7 @@ import {
 } from '../../tilestore/catalog.js';
 import type { LayerSize } from '../../tilestore/tile-store.js';
 import { nameOfPeriod, periodsOf } from '../../tilestore/time/periods.js';
-import {
-  counted,
-  extentInDegrees,
-  formatBytes,
-  formatExtent,
-  formatMetres,
-  print,
-  printJson,
-  printTable,
-} from '../output.js';
+import { print, printJson, printTable } from '../output.js';
 import { withStore } from '../store-option.js';
 
 type Listing = Pick<Layer, 'name' | 'title' | 'abstract' | 'attribution' | 'resampling' | 'theme'> &

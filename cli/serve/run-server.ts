@@ -1,5 +1,6 @@
 import { codesOfZone } from '../../geo/crs-registry.js';
 import { sceneCrs } from '../../geo/scene.js';
+import { counted } from '../../operations/wording.js';
 import type { ServerConfig } from '../../server/config.js';
 import { hostAndPort } from '../../server/http/public-url.js';
 import { freePort } from '../../server/process/free-port.js';
@@ -7,7 +8,7 @@ import { Workers } from '../../server/process/primary.js';
 import { catalogFor } from '../../tilestore/access.js';
 import type { Catalog } from '../../tilestore/catalog.js';
 import { openServedStore } from '../../tilestore/open-store.js';
-import { counted, print } from '../output.js';
+import { print, printNote } from '../output.js';
 import { stopSignal } from '../signals.js';
 
 const EXAMPLE_PIXELS = 800;
@@ -31,7 +32,7 @@ function exampleQuery({ layers }: Catalog): string | undefined {
 
 /** Serves until a signal comes, then lets the requests in flight finish. */
 export async function runServer(config: ServerConfig, mapQuery?: string): Promise<void> {
-  const store = await openServedStore(config.store, config.replica, print);
+  const store = await openServedStore(config.store, config.replica, print, printNote);
   const catalog = await store.readCatalog().finally(() => store.close());
   const stopped = stopSignal();
   // Settled here, so that workers which replace dead ones come back on the same port.

@@ -1,6 +1,7 @@
 import { basename, dirname } from 'node:path';
 import { setCaptureDates } from '../../ingest/regroup.js';
 import { removeSources } from '../../ingest/remove-sources.js';
+import { counted, formatBytes, formatTable } from '../../operations/wording.js';
 import { findDate } from '../../sources/dates/find-date.js';
 import type { Layer } from '../../tilestore/catalog.js';
 import { checkRemovable } from '../../tilestore/format-2.js';
@@ -8,7 +9,7 @@ import { existingImageryLayer } from '../../tilestore/named-layers.js';
 import type { Source, SourceFinder } from '../../tilestore/tile-store.js';
 import { confirmRemoval } from '../confirm.js';
 import { editLayer, readCatalog } from '../existing-layer.js';
-import { counted, formatBytes, formatTable, print } from '../output.js';
+import { print } from '../output.js';
 import { withStore } from '../store-option.js';
 import { tableOf } from './list-sources.js';
 

@@ -1,3 +1,4 @@
+import { extentInDegrees, formatBytes, formatExtent, formatMetres } from '../../operations/wording.js';
 import {
   lonLatBoxOfSource,
   noteOnMergedFiles,
@@ -6,15 +7,7 @@ import {
 } from '../../tilestore/format-2.js';
 import { existingImageryLayer } from '../../tilestore/named-layers.js';
 import type { Source } from '../../tilestore/tile-store.js';
-import {
-  extentInDegrees,
-  formatBytes,
-  formatExtent,
-  formatMetres,
-  print,
-  printJson,
-  printTable,
-} from '../output.js';
+import { print, printJson, printTable } from '../output.js';
 import { withStore } from '../store-option.js';
 
 interface Listing

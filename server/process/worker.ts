@@ -47,7 +47,7 @@ function explain(error: NodeJS.ErrnoException, { host, port }: ServerConfig): st
 
 async function serve(config: ServerConfig): Promise<void> {
   const stopped = nextMessage('stop');
-  const store = await openServedStore(config.store, config.replica);
+  const store = await openServedStore(config.store, config.replica, undefined, console.error);
   const service = createService(store, { ...config, cacheMb: config.cacheMb / config.workers });
   const app = await buildApp(service, config, wholeServerMetrics);
   const drain = drainerOf(app.server);
