@@ -11,10 +11,10 @@ import { addKeysCommand } from './keys.js';
 import { addLayersCommand } from './layers/command.js';
 import { addMapCommand } from './map/command.js';
 import { printable, printError } from './output.js';
-import { addPlacesCommand } from './places/command.js';
+import { addPlacesCommand } from './places.js';
 import { addServeCommand } from './serve/command.js';
 import { obeySignalsAsProcessOne } from './signals.js';
-import { addSourcesCommand } from './sources/command.js';
+import { addSourcesCommand } from './sources.js';
 import { storeOption } from './store-option.js';
 
 // Commands load what they need when they run, so that each starts quickly and `serve` stays small.

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import type { FileOutcome, LayerImport } from '../../ingest/import-job.js';
 import { importLayer } from '../../ingest/import-layer.js';
+import { notesOnTime, readLayerTime } from '../../operations/layers/time-notes.js';
 import { counted, formatBytes, formatMetres } from '../../operations/wording.js';
 import type { Input } from '../../sources/inputs/input.js';
 import { ReadContext } from '../../sources/read-context.js';
@@ -8,10 +9,8 @@ import { COMMAND_PATIENCE } from '../../sources/remote/patience.js';
 import { type Catalog, findLayer } from '../../tilestore/catalog.js';
 import { pyramidFactsOf } from '../../tilestore/format-2.js';
 import type { Source, TileStore } from '../../tilestore/tile-store.js';
-import { readCatalog } from '../existing-layer.js';
 import { print, printError, printNote } from '../output.js';
 import { Progress } from '../progress.js';
-import { readLayerTime, reportTime } from '../report-time.js';
 import { withStore } from '../store-option.js';
 import type { ImportOptions } from './options.js';
 import { layerNamesOf, planImport, refuseNamesakes, remark } from './plan-import.js';
@@ -119,11 +118,15 @@ export async function runJobs(
       failed && `${failed} failed`,
     ];
     print(`Layer ${job.layerName}: ${parts.filter(Boolean).join(', ')}.`);
-    await reportTime(store, job.layerName, before);
+    for (const note of await notesOnTime(store, job.layerName, before)) print(note);
     tally.failed += failed;
     tally.usable += imported + skipped;
   }
   return tally;
+}
+
+function readCatalog(location: string): Promise<Catalog> {
+  return withStore(location, 'read', (store) => store.readCatalog());
 }
 
 async function planAndRun(

@@ -1,9 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { MemberSpec } from '../../operations/layers/change-layers.js';
+import { counted } from '../../operations/wording.js';
 import type { LayerSettings } from '../../tilestore/catalog.js';
-import { yesOption } from '../confirm.js';
+import { confirmRemoval, yesOption } from '../confirm.js';
 import { type TimeOption, timeOption, timeUnitOf, toNumber } from '../option-values.js';
+import { print, printJson, printTable } from '../output.js';
 import { storeLocation } from '../store-option.js';
-import type { MemberSpec } from './edit-layers.js';
+import { inTerminal } from '../terminal.js';
+import { layerTableOf } from './layer-table.js';
 
 interface SetOptions extends Partial<Omit<LayerSettings, 'theme' | 'isPrivate'>> {
   readonly theme?: number | 'none';
@@ -22,10 +26,10 @@ function parseTheme(text: string): number | 'none' {
 
 function parseMember(text: string, previous: MemberSpec[] = []): MemberSpec[] {
   const [, name, min = '', max = ''] = /^([^@]+)(?:@(.*?)\.\.(.*))?$/.exec(text) ?? [];
-  const [minMetresPerPixel, maxMetresPerPixel] = [min, max].map((bound) =>
-    bound === '' ? null : toNumber(bound),
-  );
-  const [low, high] = [minMetresPerPixel ?? 0, maxMetresPerPixel ?? Number.MAX_VALUE];
+  const minMetresPerPixel = min === '' ? null : toNumber(min);
+  const maxMetresPerPixel = max === '' ? null : toNumber(max);
+  const low = minMetresPerPixel ?? 0;
+  const high = maxMetresPerPixel ?? Number.MAX_VALUE;
   if (name && low >= 0 && low < high && high < Infinity)
     return [...previous, { name, minMetresPerPixel, maxMetresPerPixel }];
   throw new InvalidArgumentError(
@@ -40,15 +44,37 @@ function addDescriptionOptions(command: Command): Command {
     .option('--attribution <text>', 'whom to credit');
 }
 
+async function runList(location: string, asJson: boolean): Promise<void> {
+  const { listLayers } = await import('../../operations/layers/list-layers.js');
+  const { storeName, layers } = await inTerminal(location, listLayers);
+  if (asJson) printJson(layers);
+  else if (layers.length > 0) printTable(layerTableOf(layers));
+  else
+    print(
+      `${storeName} has no layers, or does not exist. Check --store, or add one with "terrawms import FILE".`,
+    );
+}
+
+async function runSet(location: string, name: string, options: SetOptions): Promise<void> {
+  const { theme, time, private: isPrivate, public: isPublic, ...settings } = options;
+  const changes = {
+    ...settings,
+    theme: theme === 'none' ? null : theme,
+    timeUnit: timeUnitOf(time),
+    isPrivate: isPublic ? false : isPrivate,
+  };
+  const { setLayer } = await import('../../operations/layers/change-layers.js');
+  const updated = await inTerminal(location, (call) => setLayer(name, changes, call));
+  print(`Layer ${updated.name} updated.`);
+  for (const note of updated.notes) print(note);
+}
+
 export function addLayersCommand(program: Command): void {
   const layers = program
     .command('layers')
     .description('list, edit, group and remove layers')
     .option('--json', 'list them as JSON')
-    .action(async ({ json }: { json?: boolean }) => {
-      const { listLayers } = await import('./list-layers.js');
-      await listLayers(storeLocation(layers), Boolean(json));
-    });
+    .action(({ json }: { json?: boolean }) => runList(storeLocation(layers), Boolean(json)));
 
   addDescriptionOptions(layers.command('set').description("change a layer's settings").argument('<layer>'))
     .addOption(
@@ -62,17 +88,7 @@ export function addLayersCommand(program: Command): void {
     .addOption(timeOption())
     .addOption(new Option('--private', 'show it only to clients that have a key for it').conflicts('public'))
     .option('--public', 'show it to everyone again')
-    .action(
-      async (name: string, { theme, time, private: isPrivate, public: isPublic, ...options }: SetOptions) => {
-        const { setLayer } = await import('./edit-layers.js');
-        await setLayer(storeLocation(layers), name, {
-          ...options,
-          theme: theme === 'none' ? null : theme,
-          timeUnit: timeUnitOf(time),
-          isPrivate: isPublic ? false : isPrivate,
-        });
-      },
-    );
+    .action((name: string, options: SetOptions) => runSet(storeLocation(layers), name, options));
 
   addDescriptionOptions(
     layers.command('group').description('make or redefine a layer that draws other layers'),
@@ -84,8 +100,9 @@ export function addLayersCommand(program: Command): void {
       parseMember,
     )
     .action(async (name: string, members: MemberSpec[], settings: Partial<LayerSettings>) => {
-      const { groupLayers } = await import('./edit-layers.js');
-      await groupLayers(storeLocation(layers), name, members, settings);
+      const { groupLayers } = await import('../../operations/layers/change-layers.js');
+      await inTerminal(storeLocation(layers), (call) => groupLayers({ name, members, settings }, call));
+      print(`Group ${name} draws ${counted(members.length, 'layer')}.`);
     });
 
   layers
@@ -94,7 +111,9 @@ export function addLayersCommand(program: Command): void {
     .argument('<layer>')
     .addOption(yesOption())
     .action(async (name: string, { yes }: { yes?: boolean }) => {
-      const { removeLayer } = await import('./edit-layers.js');
-      await removeLayer(storeLocation(layers), name, Boolean(yes));
+      const { removeLayer } = await import('../../operations/layers/change-layers.js');
+      const confirm = yes ? undefined : confirmRemoval;
+      const removed = await inTerminal(storeLocation(layers), (call) => removeLayer({ name, confirm }, call));
+      print(`Layer ${removed.name} removed (${removed.contents}).`);
     });
 }

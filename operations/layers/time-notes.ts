@@ -1,10 +1,9 @@
 // Says what periods a layer has, and which of its files are in none or in a doubtful one.
 
-import { counted } from '../operations/wording.js';
-import type { TimeUnit } from '../tilestore/catalog.js';
-import type { Source, TileStore } from '../tilestore/tile-store.js';
-import { isVaguerThan, nameOfPeriod } from '../tilestore/time/periods.js';
-import { print } from './output.js';
+import type { TimeUnit } from '../../tilestore/catalog.js';
+import type { Source, TileStore } from '../../tilestore/tile-store.js';
+import { isVaguerThan, nameOfPeriod } from '../../tilestore/time/periods.js';
+import { counted } from '../wording.js';
 
 const MOST_NAMED = 12;
 
@@ -29,31 +28,41 @@ export async function readLayerTime(store: TileStore, name: string): Promise<Lay
   return { layerName: layer.name, unit, periods };
 }
 
-export async function reportTime(store: TileStore, name: string, before?: LayerTime): Promise<void> {
-  const time = await readLayerTime(store, name);
-  if (!time) return;
-  const { layerName, unit, periods } = time;
+function notesOnPeriods({ layerName, unit, periods }: LayerTime, before: LayerTime | undefined): string[] {
+  const notes: string[] = [];
   if (periods.length > 0)
-    print(`Layer ${layerName} has ${counted(periods.length, unit)}: ${listOf(periods)}.`);
+    notes.push(`Layer ${layerName} has ${counted(periods.length, unit)}: ${listOf(periods)}.`);
   const remaining = new Set(periods);
   const lost = before?.unit === unit ? before.periods.filter((period) => !remaining.has(period)) : [];
-  if (lost.length > 0) print(`It no longer has ${listOf(lost)}.`);
-  const sources = await store.finderOf({ name: layerName }).findVaguelyDated(unit);
-  const report = (test: (source: Source) => unknown, finding: string): void => {
+  if (lost.length > 0) notes.push(`It no longer has ${listOf(lost)}.`);
+  return notes;
+}
+
+function notesOnDates({ layerName, unit }: LayerTime, sources: readonly Source[]): string[] {
+  const notes: string[] = [];
+  const noteOn = (test: (source: Source) => unknown, finding: string): void => {
     const names = sources.filter(test).map((source) => `${source.name} (id ${source.id})`);
-    if (names.length > 0) print(`${listOf(names)}: ${finding}`);
+    if (names.length > 0) notes.push(`${listOf(names)}: ${finding}`);
   };
   const remedy = `"terrawms sources set ${layerName} ID --date DATE" corrects that.`;
-  report(
+  noteOn(
     ({ captureDate }) => !captureDate,
     `These files have no date, so they lie under all dated files. ${remedy}`,
   );
-  report(
+  noteOn(
     ({ captureDate, mosaic }) => captureDate && mosaic.period && isVaguerThan(captureDate, unit),
     `The ${unit} of these files is not known, so they count from the first day of their date. ${remedy}`,
   );
-  report(
+  noteOn(
     ({ captureDate, mosaic }) => captureDate && !mosaic.period,
     'terrawms 0.1 merged these with files of other dates, so they count as undated. Import the layer again with --replace.',
   );
+  return notes;
+}
+
+export async function notesOnTime(store: TileStore, name: string, before?: LayerTime): Promise<string[]> {
+  const time = await readLayerTime(store, name);
+  if (!time) return [];
+  const vaguelyDated = await store.finderOf({ name: time.layerName }).findVaguelyDated(time.unit);
+  return [...notesOnPeriods(time, before), ...notesOnDates(time, vaguelyDated)];
 }
