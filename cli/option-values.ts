@@ -1,6 +1,5 @@
 // Parses the numbers, dates and names that options take.
 import { InvalidArgumentError, Option } from 'commander';
-import type { Box } from '../geo/box.js';
 import { BOX, DATE, type Edges } from '../operations/common-rules.js';
 import type { Rule } from '../runtime/option-rules.js';
 import type { TimeUnit } from '../tilestore/catalog.js';
@@ -32,11 +31,6 @@ export function numberBy(rule: Rule<number>): (text: string) => number {
 
 export const parseEdges: (text: string) => Edges = parsedBy(BOX, toNumbers);
 export const parseDate: (text: string) => string = parsedBy(DATE);
-
-export function parseBox(text: string): Box {
-  const [minX, minY, maxX, maxY] = parseEdges(text);
-  return { minX, minY, maxX, maxY };
-}
 
 export type TimeOption = TimeUnit | 'none';
 

@@ -22,11 +22,13 @@ function* sampleOf(plan: ExportPlan, count: number): Generator<PlannedTile> {
   const total = tileCountOf(plan);
   const placeOf = (part: number): number =>
     Math.floor(((part + ((part * GOLDEN_RATIO) % 1)) * total) / count);
-  let [part, before] = [0, 0];
+  let part = 0;
+  let before = 0;
   for (const level of plan.levels) {
     for (const range of level.ranges) {
       for (; part < count && placeOf(part) < before + areaOf(range); part++) {
-        const [place, width] = [placeOf(part) - before, range.maxX - range.minX];
+        const place = placeOf(part) - before;
+        const width = range.maxX - range.minX;
         yield { level, index: [range.minX + (place % width), range.minY + Math.floor(place / width)] };
       }
       before += areaOf(range);
@@ -44,9 +46,9 @@ export async function estimateBytes(
   threads: TileThreads,
 ): Promise<number> {
   const total = tileCountOf(plan);
-  const [least, most] = [SAMPLE.leastPixels, SAMPLE.mostPixels].map(
-    (pixels) => pixels / plan.levels[0].tilePixels ** 2,
-  );
+  const pixelsPerTile = plan.levels[0].tilePixels ** 2;
+  const least = SAMPLE.leastPixels / pixelsPerTile;
+  const most = SAMPLE.mostPixels / pixelsPerTile;
   const count = Math.min(Math.max(Math.round(total * SAMPLE.share), least), most, total);
   let bytes = 0;
   for await (const batch of threads.draw(sampleOf(plan, count)))
@@ -65,7 +67,8 @@ export async function writeTiles(
   onProgress: (fraction: number) => void,
 ): Promise<number> {
   const total = tileCountOf(plan);
-  let [drawn, written] = [0, 0];
+  let drawn = 0;
+  let written = 0;
   for await (const batch of threads.draw(tilesOf(plan, kind))) {
     for (const tile of batch.filter(({ parts }) => parts.length > 0)) {
       writer.add(tile);

@@ -1,5 +1,7 @@
 // The part that MBTiles and GeoPackage share: a new SQLite file with a row for each tile.
+
 import { DatabaseSync, type StatementSyncInstance } from '@photostructure/sqlite';
+import { TerrawmsError } from '../../runtime/errors.js';
 import { releaseClosedFiles } from '../../tilestore/sqlite/sqlite-database.js';
 import type { DrawnTile } from '../tile-threads.js';
 import type { ArchiveWriter } from './archive.js';
@@ -18,7 +20,8 @@ function explained(work: () => unknown): void {
   try {
     work();
   } catch (error) {
-    throw new Error(
+    throw new TerrawmsError(
+      'unwritable-file',
       `The file cannot be written: ${(error as Error).message}. Free some space, or write to another disk.`,
     );
   }

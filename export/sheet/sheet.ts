@@ -99,7 +99,11 @@ export class Sheet {
   }
 
   /** Call it once. */
-  async draw(renderer: Renderer, map: SheetMap): Promise<{ data: Buffer; query: MapQuery; dpi: number }> {
+  async draw(
+    renderer: Renderer,
+    map: SheetMap,
+    signal?: AbortSignal,
+  ): Promise<{ data: Buffer; query: MapQuery; dpi: number }> {
     const { pdf, frame, layers } = this;
     const ownDpi =
       (map.scale * MILLIMETRES_PER_INCH) / 1000 / finestSourceMetresPerPixel(layers.flatMap(mosaicsOf));
@@ -107,7 +111,7 @@ export class Sheet {
     const exact = this.viewOf(map, dpi);
     const view = { ...exact, width: Math.floor(exact.width), height: Math.floor(exact.height) };
     const query = { view, layers, format: PDF, symbolScale: dpi / SCREEN_DPI };
-    await renderer.draw(query, (canvas) => addImagery(pdf, frame, canvas.toBitmap(), view));
+    await renderer.draw(query, (canvas) => addImagery(pdf, frame, canvas.toBitmap(), view), signal);
 
     const gridView = this.viewOf(map, SCREEN_DPI);
     const grids = buildGrids(gridView, map.grids, { symbolScale: 1, tiled: false, isSheet: true });

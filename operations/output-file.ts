@@ -1,4 +1,5 @@
 // Writes a file so that a failure leaves the earlier one as it was, and so that it never replaces imagery.
+import { randomUUID } from 'node:crypto';
 import {
   access,
   chmod,
@@ -13,6 +14,7 @@ import {
 } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { TerrawmsError } from '../runtime/errors.js';
 import { hasEnded, removingAfterwards } from '../sources/temporary-file.js';
 import type { TileStore } from '../tilestore/tile-store.js';
 import { refuseProtectedFile } from './protected-files.js';
@@ -48,11 +50,13 @@ async function replaceFile<Result>(
 ): Promise<Result> {
   const target = await realpath(path).catch(() => path);
   const earlier = await stat(target).catch(() => undefined);
-  if (earlier && !earlier.isFile()) throw new Error(`${path} is a folder or a device. Name a file.`);
+  if (earlier && !earlier.isFile())
+    throw new TerrawmsError('unwritable-file', `${path} is a folder or a device. Name a file.`);
   if (earlier) await access(target, constants.W_OK);
   const prefix = `.${basename(target).slice(-50)}.${hostname()}.`;
   await sweepPartialFiles(dirname(target), prefix).catch(() => undefined);
-  const partial = join(dirname(target), `${prefix}${process.pid}.part`);
+  // One process may write to one name twice at once.
+  const partial = join(dirname(target), `${prefix}${process.pid}-${randomUUID().slice(0, 8)}.part`);
   return removingAfterwards(partial, async () => {
     await writeFile(partial, '');
     const result = await write(partial);
@@ -68,7 +72,9 @@ async function replaceFile<Result>(
 
 function explain(path: string, error: NodeJS.ErrnoException): never {
   const { code = '', syscall } = error;
-  throw syscall ? new Error(`Cannot write ${path} (${code}). ${ADVICE[code] ?? NOT_ALLOWED}`) : error;
+  throw syscall
+    ? new TerrawmsError('unwritable-file', `Cannot write ${path} (${code}). ${ADVICE[code] ?? NOT_ALLOWED}`)
+    : error;
 }
 
 export async function withOutputFile<Result>(

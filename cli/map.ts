@@ -1,11 +1,20 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { PAPERS, type Paper } from '../../export/sheet/paper.js';
-import type { Point } from '../../geo/box.js';
-import { decimalNumber, wholeNumber } from '../../runtime/option-rules.js';
-import { addNames, numberBy, parseBox, toNumber } from '../option-values.js';
-import { tidyUpOnSignals } from '../signals.js';
-import { storeLocation } from '../store-option.js';
-import { MAX_SIDE_PIXELS, type MapOptions } from './options.js';
+import { PAPERS, type Paper } from '../export/sheet/paper.js';
+import type { Point } from '../geo/box.js';
+import { METRES_PER_PIXEL } from '../operations/common-rules.js';
+import type { MapFileOptions } from '../operations/map/draw-map.js';
+import { MAX_SIDE_PIXELS } from '../operations/map/options.js';
+import { wholeNumber } from '../runtime/option-rules.js';
+import { addNames, numberBy, parseEdges, toNumber } from './option-values.js';
+import { print } from './output.js';
+import { tidyUpOnSignals } from './signals.js';
+import { storeLocation } from './store-option.js';
+import { inTerminal } from './terminal.js';
+
+interface MapFlags extends Omit<MapFileOptions, 'layers' | 'styles'> {
+  readonly layer: readonly string[];
+  readonly style?: readonly string[];
+}
 
 const PAPER_NAMES = PAPERS.map(({ name }) => name).join(', ');
 
@@ -49,12 +58,12 @@ export function addMapCommand(program: Command): void {
     .addOption(
       new Option('--center <lon,lat>', 'centre it on a point').argParser(parseCentre).conflicts('bbox'),
     )
-    .option('--bbox <w,s,e,n>', 'its edges, in the units of --srs, or else in degrees', parseBox)
+    .option('--bbox <w,s,e,n>', 'its edges, in the units of --srs, or else in degrees', parseEdges)
     .option('--size <WxH>', 'in pixels (default: 800x600, or the shape of the box)', parseSize)
     .option(
       '--resolution <metres>',
       "ground metres per pixel (default: the imagery's own pixel size)",
-      numberBy(decimalNumber(0.001, 1e6)),
+      numberBy(METRES_PER_PIXEL),
     )
     .option(
       '--style <names>',
@@ -71,9 +80,13 @@ export function addMapCommand(program: Command): void {
     )
     .option('--paper <size>', `the paper of a .pdf: ${PAPER_NAMES} (default: A4)`, parsePaper)
     .option('--landscape', 'turn the paper of a .pdf on its side')
-    .action(async (options: MapOptions, command: Command) => {
+    .action(async ({ layer, style, ...flags }: MapFlags, command: Command) => {
       tidyUpOnSignals();
-      const { drawMap } = await import('./draw-map.js');
-      await drawMap(storeLocation(command), options);
+      const { writeMap } = await import('../operations/map/draw-map.js');
+      const options = { ...flags, layers: layer, styles: style };
+      const { description, notes } = await inTerminal(storeLocation(command), (call) =>
+        writeMap(options, call),
+      );
+      for (const line of [`${description}.`, ...notes]) print(`${options.output}: ${line}`);
     });
 }

@@ -1,20 +1,21 @@
 import type { Paper } from '../../export/sheet/paper.js';
-import type { Box, Point } from '../../geo/box.js';
+import type { Point } from '../../geo/box.js';
 import type { MapQuery } from '../../render/map-query.js';
+import type { Edges } from '../common-rules.js';
 
 /** WebP's limit, and a canvas of a gigabyte. */
 export const MAX_SIDE_PIXELS = 16_383;
 
 export interface MapOptions {
-  readonly layer: readonly string[];
-  readonly output: string;
+  /** Bottom first. */
+  readonly layers: readonly string[];
   readonly place?: string;
   readonly center?: Point;
-  readonly bbox?: Box;
+  readonly bbox?: Edges;
   readonly size?: Point;
   /** Ground metres per pixel. */
   readonly resolution?: number;
-  readonly style?: readonly string[];
+  readonly styles?: readonly string[];
   readonly time?: string;
   readonly srs?: string;
   readonly transparent?: boolean;

@@ -1,4 +1,5 @@
 // Chooses the system, the centre and the scale of a .pdf, and draws it.
+
 import { A4, MILLIMETRES_PER_INCH } from '../../export/sheet/paper.js';
 import { Sheet } from '../../export/sheet/sheet.js';
 import { type Box, centreOf, isFinitePoint, outlineOf, type Point } from '../../geo/box.js';
@@ -7,13 +8,14 @@ import { projectLonLatBox } from '../../geo/extent.js';
 import { metresBetween } from '../../geo/sphere.js';
 import { utmCrs, zoneOf } from '../../geo/utm.js';
 import type { Renderer } from '../../render/renderer.js';
+import { invalidOption } from '../../runtime/option-rules.js';
 import {
   finestSourceMetresPerPixel,
   type Layer,
   mosaicsOf,
   narrowLonLatExtent,
 } from '../../tilestore/catalog.js';
-import { checkDegrees, crsOf, gridsOf } from '../drawing-options.js';
+import { boxOf, checkDegrees, crsOf, gridsOf } from '../drawing-options.js';
 import { boxOfAll } from './map-view.js';
 import type { DrawnMap, MapOptions } from './options.js';
 
@@ -37,8 +39,10 @@ function isTrueToScale(crs: Crs, [x, y]: Point): boolean {
 function groundOf(
   layers: readonly Layer[],
   lonLat: Point | undefined,
-  { bbox, srs }: MapOptions,
+  options: MapOptions,
 ): { crs: Crs; centre: Point; box?: Box } {
+  const { srs } = options;
+  const bbox = options.bbox && boxOf(options.bbox);
   const mosaics = layers.flatMap(mosaicsOf);
   const given = srs === undefined ? undefined : crsOf(srs);
   if (bbox) checkDegrees(bbox, given ?? LON_LAT);
@@ -50,9 +54,9 @@ function groundOf(
   const box = lonLat ? undefined : wantedBox();
   const centre = lonLat ? crs.fromLonLat(lonLat) : box && centreOf(box);
   if (!centre || !isFinitePoint(centre))
-    throw new Error(`${crs.code} cannot show that ground. Give another --srs.`);
+    throw invalidOption(`${crs.code} cannot show that ground. Give another --srs.`);
   if (given && !isTrueToScale(crs, centre))
-    throw new Error(
+    throw invalidOption(
       `${crs.code} is not true to scale there, and a sheet must be. Leave out --srs to get UTM, or give a local projection.`,
     );
   return { crs, centre, box };
@@ -63,8 +67,9 @@ export async function drawSheet(
   layers: readonly Layer[],
   lonLat: Point | undefined,
   options: MapOptions,
+  signal: AbortSignal | undefined,
 ): Promise<DrawnMap> {
-  const { paper = A4, landscape, style = ['UtmGrid'] } = options;
+  const { paper = A4, landscape, styles = ['UtmGrid'] } = options;
   const [short, long] = paper.millimetres;
   const { crs, centre, box } = groundOf(layers, lonLat, options);
   const sheet = new Sheet(landscape ? [long, short] : [short, long], layers);
@@ -75,27 +80,31 @@ export async function drawSheet(
   const roundFitting = ROUND_SCALES.find((scale) => scale >= fitting) ?? Math.ceil(fitting);
   const scale = options.scale ?? roundFitting;
   if (!outlineOf(sheet.boxOf({ crs, centre, scale }), 1).every((corner) => isTrueToScale(crs, corner)))
-    throw new Error(
+    throw invalidOption(
       'The sheet would cover too much of the earth to have one true scale. Give a --center and a smaller number for --scale, or write a .png.',
     );
-  const { data, query, dpi } = await sheet.draw(renderer, {
-    crs,
-    centre,
-    scale,
-    grids: style.flatMap(gridsOf),
-  });
-  const notes = [
-    box &&
-      scale < fitting &&
+  const { data, query, dpi } = await sheet.draw(
+    renderer,
+    {
+      crs,
+      centre,
+      scale,
+      grids: styles.flatMap(gridsOf),
+    },
+    signal,
+  );
+  const notes: string[] = [];
+  if (box && scale < fitting)
+    notes.push(
       `The sheet holds only the middle of the ${options.bbox ? 'box' : 'imagery'}. All of it fits at --scale ${roundFitting}.`,
-    sheet.missingCharacters.length > 0 &&
-      `The font lacks ${sheet.missingCharacters.join('')}, so the margin shows "?" there.`,
-  ];
+    );
+  if (sheet.missingCharacters.length > 0)
+    notes.push(`The font lacks ${sheet.missingCharacters.join('')}, so the margin shows "?" there.`);
   const size = `${paper.name}${landscape ? ' landscape' : ''}`;
   return {
     data,
     query,
     description: `${size} at 1:${scale.toLocaleString('en-US')} in ${crs.code}, with imagery at ${dpi} dpi`,
-    notes: notes.filter((note) => typeof note === 'string'),
+    notes,
   };
 }

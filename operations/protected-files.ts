@@ -1,6 +1,8 @@
 // Keeps a command's output from taking the place of imagery.
+
 import type { BigIntStats } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
+import { TerrawmsError } from '../runtime/errors.js';
 import { isTiff } from '../sources/formats/tiff/directory.js';
 import { isRemote } from '../sources/remote/address.js';
 import { isStoreHeader, SQLITE_HEADER_BYTES } from '../tilestore/sqlite/store-file.js';
@@ -46,5 +48,9 @@ async function reasonToKeep(path: string, store: TileStore): Promise<string | un
 
 export async function refuseProtectedFile(path: string, store: TileStore): Promise<void> {
   const reason = await reasonToKeep(path, store);
-  if (reason) throw new Error(`${path} is ${reason}, so it was left as it is. Name another file with -o.`);
+  if (reason)
+    throw new TerrawmsError(
+      'unwritable-file',
+      `${path} is ${reason}, so it was left as it is. Name another file with -o.`,
+    );
 }
