@@ -1,6 +1,8 @@
 // Parses the numbers, dates and names that options take.
+
 import { InvalidArgumentError, Option } from 'commander';
 import { BOX, DATE, type Edges } from '../operations/common-rules.js';
+import { TIME_CHOICES } from '../operations/import/import-rules.js';
 import type { Rule } from '../runtime/option-rules.js';
 import type { TimeUnit } from '../tilestore/catalog.js';
 
@@ -38,7 +40,7 @@ export function timeOption(): Option {
   return new Option(
     '--time <unit>',
     "group the layer's files by capture date, so that clients can ask for a time",
-  ).choices(['year', 'month', 'day', 'none']);
+  ).choices(TIME_CHOICES);
 }
 
 export function timeUnitOf(option: TimeOption | undefined): TimeUnit | null | undefined {

@@ -55,13 +55,9 @@ export class AddToLayer implements Destination {
     const layer = await store.readLayerFacts(target);
     const timeUnit = timeUnitAfter(job, layer);
     this.timeUnit = timeUnit;
-    if (!layer) return undefined;
-
-    // First, so that the layer is not left open if a file fails, or if the command is stopped.
-    const becomesPrivate = job.settings?.isPrivate && !layer.isPrivate;
-    if (becomesPrivate) await store.writeLayer(target, (writer) => writer.update({ isPrivate: true }));
-    if (timeUnit !== layer.timeUnit) await editor.edit(target, (edit) => setTimeUnit(edit, timeUnit));
-    return layer.stretch;
+    if (layer && timeUnit !== layer.timeUnit)
+      await editor.edit(target, (edit) => setTimeUnit(edit, timeUnit));
+    return layer?.stretch;
   }
 
   async decide(finder: SourceFinder, file: IncomingFile, layer?: LayerFacts): Promise<Decision> {

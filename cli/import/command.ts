@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { tidyUpOnSignals } from '../signals.js';
 import { storeLocation } from '../store-option.js';
-import { addImportOptions, type ImportOptions } from './options.js';
+import { addImportOptions, type ImportFlags } from './options.js';
 
 export function addImportCommand(program: Command): void {
   const command = program
@@ -11,9 +11,9 @@ export function addImportCommand(program: Command): void {
       '<paths...>',
       'files, folders, zip archives, http(s):// or s3:// addresses, or STAC items; at one resolution, later files lie on top',
     );
-  addImportOptions(command).action(async (paths: string[], options: ImportOptions) => {
+  addImportOptions(command).action(async (paths: string[], flags: ImportFlags) => {
     tidyUpOnSignals();
     const { runImport } = await import('./run-import.js');
-    if ((await runImport(storeLocation(command), paths, options)).failed > 0) process.exitCode = 1;
+    await runImport(storeLocation(command), paths, flags);
   });
 }

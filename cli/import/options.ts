@@ -1,23 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { FileOptions } from '../../ingest/import-job.js';
-import { decimalNumber } from '../../runtime/option-rules.js';
+import { COLLAR_CHOICES, IMPORT_RULES } from '../../operations/import/import-rules.js';
+import type { ImportOptions } from '../../operations/import/import-types.js';
 import type { Stretch } from '../../sources/source-options.js';
-import { numberBy, parseDate, type TimeOption, timeOption, toNumber } from '../option-values.js';
+import { numberBy, parseDate, parsedBy, timeOption, toNumber, toNumbers } from '../option-values.js';
 
-export interface ImportOptions extends FileOptions {
-  readonly layer?: string;
-  readonly title?: string;
-  readonly private?: boolean;
-  readonly time?: TimeOption;
-  readonly replace?: boolean;
-  readonly update?: boolean;
-}
-
-function parseBands(text: string): number[] {
-  const bands = text.split(',').map(toNumber);
-  if (bands.length <= 4 && bands.every((band) => Number.isInteger(band) && band >= 1)) return bands;
-  throw new InvalidArgumentError('Give one to four band numbers, counted from 1, such as 1,2,3.');
-}
+export type ImportFlags = Omit<ImportOptions, 'paths'>;
 
 function parseNodata(text: string): number[] | 'none' {
   if (text.toLowerCase() === 'none') return 'none';
@@ -28,9 +15,9 @@ function parseNodata(text: string): number[] | 'none' {
 }
 
 function parseStretch(text: string): Stretch {
-  const values = text.split(',').map(toNumber);
-  const [low, high] = values;
-  if (values.length === 2 && values.every(Number.isFinite) && low < high) return { low, high };
+  const [low, high, ...rest] = toNumbers(text);
+  const stretch = IMPORT_RULES.stretch.read({ low, high });
+  if (stretch && rest.length === 0) return stretch;
   throw new InvalidArgumentError('Give the values for black and for white, the lower first, such as 0,3000.');
 }
 
@@ -46,13 +33,13 @@ export function addImportOptions(command: Command): Command {
     .option(
       '--bands <list>',
       'the numbers of the bands to show: grey or red,green,blue, and optionally alpha',
-      parseBands,
+      parsedBy(IMPORT_RULES.bands, toNumbers),
     )
     .option('--nodata <value>', 'the transparent value, one per band, or "none"', parseNodata)
     .option(
       '--nodata-tolerance <n>',
       'how much a pixel may differ from that value and still be transparent',
-      numberBy(decimalNumber(0, 1e9)),
+      numberBy(IMPORT_RULES.nodataTolerance),
     )
     .option(
       '--clip <box-or-file>',
@@ -64,12 +51,9 @@ export function addImportOptions(command: Command): Command {
         .conflicts('hillshade'),
     )
     .addOption(
-      new Option('--collar <fill>', 'the colour of a blank border to remove (default: auto)').choices([
-        'auto',
-        'white',
-        'black',
-        'none',
-      ]),
+      new Option('--collar <fill>', 'the colour of a blank border to remove (default: auto)').choices(
+        COLLAR_CHOICES,
+      ),
     )
     .option('--hillshade', 'turn an elevation model into shaded relief')
     .option('--link', 'leave tiled TIFFs with overviews where they are, and read them from there')
@@ -83,13 +67,4 @@ export function addImportOptions(command: Command): Command {
       ).conflicts('replace'),
     )
     .option('--replace', "replace all of the layer's imagery with these files, in one step");
-}
-
-const FILE_OPTIONS: readonly (keyof FileOptions)[] = [
-  ...(['srs', 'datumGrid', 'bands', 'nodata', 'nodataTolerance', 'clip', 'collar'] as const),
-  ...(['stretch', 'hillshade', 'lossless', 'date', 'link'] as const),
-];
-
-export function fileOptionsOf(options: ImportOptions): FileOptions {
-  return Object.fromEntries(FILE_OPTIONS.map((name) => [name, options[name]]));
 }
