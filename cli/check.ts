@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import type { CheckEvent } from '../operations/check.js';
+import type { CheckEvent, CheckReport } from '../operations/check.js';
 import { counted } from '../operations/wording.js';
+import { jsonOption, printOutcomeAsJson } from './json-outcome.js';
 import { print } from './output.js';
 import { storeLocation } from './store-option.js';
 import { inTerminal } from './terminal.js';
@@ -24,9 +25,22 @@ async function runCheck(location: string): Promise<void> {
   print(`The store ${report.store} has no damage: ${counted(report.tiles, 'tile')}${andLinks} checked.`);
 }
 
+async function runCheckAsJson(location: string): Promise<void> {
+  const { check, refuseFaults } = await import('../operations/check.js');
+  let report: CheckReport | undefined;
+  const work = async (): Promise<void> => {
+    report = await inTerminal<CheckReport, CheckEvent>(location, check);
+    refuseFaults(report);
+  };
+  await printOutcomeAsJson(work, () => report);
+}
+
 export function addCheckCommand(program: Command): void {
   program
     .command('check')
     .description('read the whole store, and report any damage')
-    .action((_options: unknown, command: Command) => runCheck(storeLocation(command)));
+    .addOption(jsonOption())
+    .action(({ json }: { json?: boolean }, command: Command) =>
+      (json ? runCheckAsJson : runCheck)(storeLocation(command)),
+    );
 }

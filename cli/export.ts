@@ -2,10 +2,11 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_ZOOM } from '../geo/web-tiles.js';
 import { METRES_PER_PIXEL } from '../operations/common-rules.js';
 import { EXPORT_RULES, TILE_FORMAT_NAMES } from '../operations/export/export-rules.js';
-import type { ExportOptions } from '../operations/export/export-types.js';
+import type { ExportOptions, ExportReport } from '../operations/export/export-types.js';
 import { counted, formatBytes } from '../operations/wording.js';
+import { jsonOption, printOutcomeAsJson } from './json-outcome.js';
 import { addNames, numberBy, parseEdges } from './option-values.js';
-import { print } from './output.js';
+import { print, printNote } from './output.js';
 import { tidyUpOnSignals } from './signals.js';
 import { storeLocation } from './store-option.js';
 import { inTerminal } from './terminal.js';
@@ -13,6 +14,7 @@ import { inTerminal } from './terminal.js';
 interface ExportFlags extends Omit<ExportOptions, 'layers' | 'styles'> {
   readonly layer: readonly string[];
   readonly style?: readonly string[];
+  readonly json?: boolean;
 }
 
 function parseZooms(text: string): readonly [number, number] {
@@ -22,13 +24,20 @@ function parseZooms(text: string): readonly [number, number] {
   throw new InvalidArgumentError(`Give one zoom, or the first and the last, from 0 to ${MAX_ZOOM}: 10-16.`);
 }
 
-async function runExport(location: string, { layer, style, ...flags }: ExportFlags): Promise<void> {
-  tidyUpOnSignals();
+async function runExport(location: string, options: ExportOptions): Promise<void> {
   const { exportLayers } = await import('../operations/export/export-layers.js');
-  const options = { ...flags, layers: layer, styles: style };
   const { output, tiles, bytes, notes } = await inTerminal(location, (call) => exportLayers(options, call));
   print(`${output}: ${counted(tiles, 'tile')} written, ${formatBytes(bytes)}.`);
   for (const note of notes) print(`${output}: ${note}`);
+}
+
+async function runExportAsJson(location: string, options: ExportOptions): Promise<void> {
+  const { exportLayers } = await import('../operations/export/export-layers.js');
+  let report: ExportReport | undefined;
+  const work = async (): Promise<void> => {
+    report = await inTerminal(location, (call) => exportLayers(options, call), { onNote: printNote });
+  };
+  await printOutcomeAsJson(work, () => report);
 }
 
 export function addExportCommand(program: Command): void {
@@ -64,5 +73,10 @@ export function addExportCommand(program: Command): void {
       "ground metres per pixel of a .tif (default: the imagery's own)",
       numberBy(METRES_PER_PIXEL),
     )
-    .action((flags: ExportFlags, command: Command) => runExport(storeLocation(command), flags));
+    .addOption(jsonOption())
+    .action(({ layer, style, json, ...flags }: ExportFlags, command: Command) => {
+      tidyUpOnSignals();
+      const run = json ? runExportAsJson : runExport;
+      return run(storeLocation(command), { ...flags, layers: layer, styles: style });
+    });
 }

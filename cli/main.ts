@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-import { Command } from 'commander';
+import { Command, type Option } from 'commander';
+import { messageOf } from '../runtime/errors.js';
 import { VERSION } from '../server/version.js';
 import { addCheckCommand } from './check.js';
 import { addCopyCommand } from './copy.js';
@@ -17,13 +18,18 @@ import { obeySignalsAsProcessOne } from './signals.js';
 import { addSourcesCommand } from './sources.js';
 import { storeOption } from './store-option.js';
 
+/** The --json of `layers`, `sources` and `keys` is for their lists, and does nothing for their subcommands. */
+function optionsOfEveryCommand(command: Command): Option[] {
+  return command.parent ? [...program.options] : [];
+}
+
 // Commands load what they need when they run, so that each starts quickly and `serve` stays small.
-const program = new Command('terrawms')
+const program: Command = new Command('terrawms')
   .description('A map server for aerial photos and topographic maps.')
   .version(VERSION)
   .addOption(storeOption())
   .configureOutput({ outputError: (text, write) => write(printable(text)) })
-  .configureHelp({ showGlobalOptions: true });
+  .configureHelp({ showGlobalOptions: true, visibleGlobalOptions: optionsOfEveryCommand });
 
 for (const addCommand of [
   addServeCommand,
@@ -50,7 +56,6 @@ obeySignalsAsProcessOne();
 try {
   await program.parseAsync();
 } catch (error) {
-  printError(error instanceof Error ? error.message : String(error));
-  // A database connection that failed halfway through its login stays open, and would keep the process.
-  process.stderr.write('', () => process.exit(1));
+  printError(messageOf(error));
+  process.exitCode = 1;
 }

@@ -1,9 +1,13 @@
 // Prints lines, errors, tables and JSON.
 import { formatTable } from '../operations/wording.js';
 
+export function withoutPasswords(text: string): string {
+  return text.replace(/(postgres(?:ql)?:?\/+[^\s:/]*):\S*@/gi, '$1:***@');
+}
+
 /** Users' text comes back in messages. Its control characters must not reach the terminal, nor a password a log. */
 export function printable(text: string): string {
-  return text.replace(/(?!\n)\p{Cc}/gu, '\uFFFD').replace(/(postgres(?:ql)?:?\/+[^\s:/]*):\S*@/gi, '$1:***@');
+  return withoutPasswords(text.replace(/(?!\n)\p{Cc}/gu, '\uFFFD'));
 }
 
 export function print(line: string): void {

@@ -11,9 +11,11 @@ export type ErrorKind =
   | 'unwritable-file'
   /** The store cannot be opened or cannot answer now. */
   | 'store-unavailable'
-  | 'store-damaged';
+  | 'store-damaged'
+  /** Anything else. It may be a bug in terrawms. */
+  | 'unexpected';
 
-/** A failure that is no bug. Its message names the cause and what would work. */
+/** Its message names the cause and what would work. */
 export class TerrawmsError extends Error {
   override readonly name: string = 'TerrawmsError';
 
@@ -28,4 +30,9 @@ export class TerrawmsError extends Error {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+export function asTerrawmsError(error: unknown): TerrawmsError {
+  if (error instanceof TerrawmsError) return error;
+  return new TerrawmsError('unexpected', messageOf(error), { cause: error });
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { jsonOption } from '../json-outcome.js';
 import { tidyUpOnSignals } from '../signals.js';
 import { storeLocation } from '../store-option.js';
 import { addImportOptions, type ImportFlags } from './options.js';
@@ -10,10 +11,14 @@ export function addImportCommand(program: Command): void {
     .argument(
       '<paths...>',
       'files, folders, zip archives, http(s):// or s3:// addresses, or STAC items; at one resolution, later files lie on top',
-    );
-  addImportOptions(command).action(async (paths: string[], flags: ImportFlags) => {
-    tidyUpOnSignals();
-    const { runImport } = await import('./run-import.js');
-    await runImport(storeLocation(command), paths, flags);
-  });
+    )
+    .addOption(jsonOption());
+  addImportOptions(command).action(
+    async (paths: string[], { json, ...flags }: ImportFlags & { json?: boolean }) => {
+      tidyUpOnSignals();
+      const { runImport, runImportAsJson } = await import('./run-import.js');
+      const run = json ? runImportAsJson : runImport;
+      await run(storeLocation(command), paths, flags);
+    },
+  );
 }

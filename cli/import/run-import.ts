@@ -1,8 +1,10 @@
+import { ImportAccount } from '../../operations/import/import-account.js';
 import { importFiles } from '../../operations/import/import-files.js';
-import type { FileReport } from '../../operations/import/import-types.js';
+import type { FileReport, ImportOptions } from '../../operations/import/import-types.js';
 import type { ImportEvent } from '../../operations/import/run-jobs.js';
 import { counted, formatBytes, formatMetres } from '../../operations/wording.js';
 import { isRemote } from '../../sources/remote/address.js';
+import { printOutcomeAsJson } from '../json-outcome.js';
 import { print, printError } from '../output.js';
 import { inTerminal } from '../terminal.js';
 import { expandWildcards } from '../wildcards.js';
@@ -38,21 +40,47 @@ export function printImportEvent(event: ImportEvent): void {
   else for (const line of [...notes, lastLineOf(event.file)]) print(`${path}: ${line}`);
 }
 
+function optionsOf(given: readonly string[], flags: ImportFlags): ImportOptions {
+  const paths = given.flatMap((path) => (isRemote(path) ? path : expandWildcards([path])));
+  return { ...flags, paths };
+}
+
 /** Prints a line for each file. One that fails sets the exit code. */
 export async function runImport(
   location: string,
-  given: readonly string[],
+  paths: readonly string[],
   flags: ImportFlags,
-): Promise<FileReport[]> {
-  const paths = given.flatMap((path) => (isRemote(path) ? path : expandWildcards([path])));
-  const files: FileReport[] = [];
+): Promise<readonly FileReport[]> {
+  const account = new ImportAccount();
   const onEvent = (event: ImportEvent): void => {
-    if (event.type === 'file') files.push(event.file);
+    account.record(event);
     printImportEvent(event);
   };
-  await inTerminal<void, ImportEvent>(location, (call) => importFiles({ ...flags, paths }, call), {
+  await inTerminal<void, ImportEvent>(location, (call) => importFiles(optionsOf(paths, flags), call), {
     onEvent,
   });
+  const { files } = account.report;
   if (files.some(({ error }) => error)) process.exitCode = 1;
   return files;
+}
+
+export async function runImportAsJson(
+  location: string,
+  paths: readonly string[],
+  flags: ImportFlags,
+): Promise<void> {
+  const account = new ImportAccount();
+  const display = {
+    onEvent: (event: ImportEvent) => account.record(event),
+    onNote: (text: string) => account.record({ type: 'note', text }),
+  };
+  const work = async (): Promise<void> => {
+    await inTerminal<void, ImportEvent>(
+      location,
+      (call) => importFiles(optionsOf(paths, flags), call),
+      display,
+    );
+    account.refuseFailures();
+  };
+  await printOutcomeAsJson(work, () => account.report);
 }

@@ -59,6 +59,20 @@ function willPass({ code = '', message }: NodeJS.ErrnoException): boolean {
   return /^(ECONN|53|57)/.test(code) || /timeout|terminated/.test(message);
 }
 
+/** pg leaves the socket open after a login that fails on our side, as for want of a password. That would keep the process. */
+class TidyClient extends pg.Client {
+  override connect(): Promise<pg.Client>;
+  override connect(callback: (error: Error) => void): void;
+  override connect(callback?: (error: Error) => void): Promise<pg.Client> | undefined {
+    if (!callback) return super.connect();
+    super.connect((error: Error) => {
+      if (error) this.connection.stream.destroy();
+      callback(error);
+    });
+    return undefined;
+  }
+}
+
 /** Lends connections. Where the parameters allow several ways to connect, it keeps to the first that works. */
 export class Connector {
   private pools: readonly pg.Pool[];
@@ -76,6 +90,7 @@ export class Connector {
       connectionTimeoutMillis: (seconds > 0 ? seconds : CONNECT_TIMEOUT_SECONDS) * 1000,
       max: CONNECTIONS,
       keepAlive: true,
+      Client: TidyClient,
       types,
       ...more,
     };
