@@ -3,6 +3,7 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } fr
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
+import { buildDeclarations } from './build-declarations.js';
 
 /** Each is compiled file for file, so a path in dist/ is the path of its source. */
 const PRODUCT_FOLDERS = [
@@ -97,6 +98,7 @@ export async function buildAll({ withTests }: { readonly withTests: boolean }): 
       target: 'es2022',
       loader: { '.html': 'copy', '.svg': 'copy' },
     })),
+    ...buildDeclarations(),
     compileKernel(),
     ...FONT_FILES.map(copyFont),
   ];

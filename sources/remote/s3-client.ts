@@ -21,11 +21,34 @@ let loaded: Promise<Loaded> | undefined;
 let reloading: Promise<void> | undefined;
 let reloadedAt = -Infinity;
 
-async function load(): Promise<Loaded> {
+/**
+ * The library takes these only from the environment. Left to itself, it asks an EC2 instance's metadata address for
+ * credentials and a region. They are set only while it looks, since a program that uses us may have AWS clients of its own.
+ */
+const QUIET_DEFAULTS = ['AWS_EC2_METADATA_DISABLED', 'AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED'];
+const lentVariables = new Set<string>();
+let borrowers = 0;
+
+async function withQuietDefaults<Result>(work: () => Promise<Result>): Promise<Result> {
+  for (const name of QUIET_DEFAULTS) {
+    if (process.env[name]) continue;
+    process.env[name] = 'true';
+    lentVariables.add(name);
+  }
+  borrowers++;
+  try {
+    return await work();
+  } finally {
+    borrowers--;
+    if (borrowers === 0) {
+      for (const name of lentVariables) delete process.env[name];
+      lentVariables.clear();
+    }
+  }
+}
+
+async function makeClient(): Promise<Loaded> {
   const { env } = process;
-  // Left to itself, the library asks an EC2 instance's metadata address for credentials and a region.
-  env.AWS_EC2_METADATA_DISABLED ||= 'true';
-  env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ||= 'true';
   const { config: found } = new S3Client();
   const config: S3ClientConfig = {
     region: await found.region().catch(() => env.AWS_DEFAULT_REGION || 'us-east-1'),
@@ -38,17 +61,25 @@ async function load(): Promise<Loaded> {
   };
   const unsigned = (): Loaded => ({ client: new S3Client({ ...config, ...UNSIGNED }), credentialsText: '' });
   if (/^(yes|true|on|1)$/i.test(env.AWS_NO_SIGN_REQUEST ?? '')) return unsigned();
-  const signing = new S3Client({ ...config, ...UNCACHED });
+  const finder = new S3Client({ ...config, ...UNCACHED }).config.credentials;
+  // The client asks again when they expire.
+  const credentials = (): ReturnType<typeof finder> => withQuietDefaults(() => finder());
   try {
-    const { accessKeyId, secretAccessKey, sessionToken } = await signing.config.credentials();
-    return { client: signing, credentialsText: [accessKeyId, secretAccessKey, sessionToken].join() };
+    const { accessKeyId, secretAccessKey, sessionToken } = await credentials();
+    const client = new S3Client({ ...config, credentials });
+    return { client, credentialsText: [accessKeyId, secretAccessKey, sessionToken].join() };
   } catch (cause) {
+    // The library tells that there are none at all only by its text.
     if (/from any providers/.test((cause as Error).message) && !env.AWS_PROFILE) return unsigned();
     throw new UnreadableFileError(
       'the AWS credentials could not be loaded. Check AWS_PROFILE and the other AWS variables.',
       { cause },
     );
   }
+}
+
+function load(): Promise<Loaded> {
+  return withQuietDefaults(makeClient);
 }
 
 /** It keeps the earlier client, with its connections, unless the credentials have changed. */
