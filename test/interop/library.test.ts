@@ -79,7 +79,7 @@ t.test("the manual's examples run", async (t) => {
 
 t.test('it prints nothing and lets the process end, on a new store, an old one and PostGIS', async (t) => {
   writeFileSync(inProject('old.db'), gunzipSync(readFileSync('test/fixtures/store-3/sqlite.db.gz')));
-  const postgres = await startPostgres(t);
+  const postgres = await startPostgres();
   for (const store of ['new.db', 'old.db', postgres.url])
     t.same(node('everything.js', store), { status: 0, stdout: '', stderr: '' }, store);
 });
