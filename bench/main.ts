@@ -5,9 +5,10 @@ import { Command, Option } from 'commander';
 import { numberBy } from '../cli/option-values.js';
 import { decimalNumber } from '../runtime/option-rules.js';
 import { startPostgres } from '../test/interop/support/postgres.js';
-import { note } from './processes.js';
+import { note, type RunningServer } from './processes.js';
 import { writeSection } from './report.js';
 import { type BenchScene, buildScene, writeLargePhoto } from './scene.js';
+import { startPeers } from './servers/peers.js';
 import { terrawms } from './servers/terrawms.js';
 import { cold } from './suites/cold.js';
 import { exporting } from './suites/exporting.js';
@@ -17,6 +18,7 @@ import { importing } from './suites/importing.js';
 import { links } from './suites/links.js';
 import { places } from './suites/places.js';
 import { print } from './suites/print.js';
+import { sharpness } from './suites/sharpness.js';
 import { soak } from './suites/soak.js';
 import type { Bench, Suite } from './suites/suite.js';
 import { throughput } from './suites/throughput.js';
@@ -24,6 +26,7 @@ import { years } from './suites/years.js';
 
 const SUITES: Readonly<Record<string, Suite>> = {
   throughput,
+  sharpness,
   print,
   import: importing,
   export: exporting,
@@ -38,7 +41,8 @@ const SUITES: Readonly<Record<string, Suite>> = {
 const DOCUMENT = 'docs/performance.md';
 const CHART = 'docs/images/performance.svg';
 
-function benchOf(scene: BenchScene, effort: number): Bench {
+function benchOf(scene: BenchScene, effort: number): Bench & { stop(): Promise<void> } {
+  let peers: Promise<RunningServer[]> | undefined;
   let sceneStore: Promise<string> | undefined;
   let largePhoto: ReturnType<Bench['largePhoto']> | undefined;
   let postgres: ReturnType<typeof startPostgres> | undefined;
@@ -49,8 +53,16 @@ function benchOf(scene: BenchScene, effort: number): Bench {
       const store = join(scene.folder, 'scene.db');
       sceneStore ??= terrawms(store, 'import', scene.county, '--layer', 'photo')
         .then(() => terrawms(store, 'import', scene.topo))
+        .then(() => terrawms(store, 'import', scene.sheet.path, '--layer', 'sheet', '--srs', scene.sheet.srs))
         .then(() => store);
       return sceneStore;
+    },
+    peers(): Promise<RunningServer[]> {
+      peers ??= startPeers(scene);
+      return peers;
+    },
+    async stop(): Promise<void> {
+      for (const peer of (await peers) ?? []) await peer.stop();
     },
     largePhoto(): ReturnType<Bench['largePhoto']> {
       largePhoto ??= writeLargePhoto(scene, effort);
@@ -68,7 +80,7 @@ const command = new Command('npm run bench --')
   .addOption(
     new Option('--suite <names...>')
       .choices([...Object.keys(SUITES), 'all'])
-      .default(['throughput', 'print', 'import']),
+      .default(['throughput', 'sharpness', 'print', 'import']),
   )
   .option(
     '--effort <factor>',
@@ -98,3 +110,4 @@ for (const name of options.suite.includes('all') ? Object.keys(SUITES) : options
   if (options.write) writeSection(DOCUMENT, name, markdown);
   if (options.write && chart) writeFileSync(CHART, chart);
 }
+await bench.stop();

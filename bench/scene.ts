@@ -1,6 +1,7 @@
 // Builds the imagery that every server is given.
+import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Sharp } from 'sharp';
 import { writeSample } from '../demo/write-sample.js';
 import type { Box } from '../geo/box.js';
@@ -23,6 +24,30 @@ export function sceneBoxOf(width: number, height: number = width): Box {
 
 export const SCENE_BOX: Box = sceneBoxOf(SCENE_PIXELS);
 
+/** A file with square pixels, and where its top-left corner lies. */
+export interface PlacedFile {
+  readonly path: string;
+  readonly srs: string;
+  readonly west: number;
+  readonly north: number;
+  readonly unitsPerPixel: number;
+}
+
+/** For a file whose corner is the scene's. */
+export function inScene(path: string, unitsPerPixel: number = FEET_PER_PIXEL): PlacedFile {
+  return { path, srs: SCENE_SRS, west: SCENE_BOX.minX, north: SCENE_BOX.maxY, unitsPerPixel };
+}
+
+/** The USGS sheets of the reference data do not name their system. */
+export const USGS_SHEET_SRS = 'EPSG:26915';
+
+/** Undefined without the reference data. */
+export function usgsSheetPath(name: string): string | undefined {
+  const root = process.env.TERRAWMS_REFERENCE_DATA;
+  const path = root && resolve(root, 'data/imagery/drg', name);
+  return path && existsSync(path) ? path : undefined;
+}
+
 /** The imagery that every server is given. All files are uncompressed, tiled GeoTIFFs. */
 export interface BenchScene {
   readonly folder: string;
@@ -36,6 +61,8 @@ export interface BenchScene {
   readonly unplacedPhoto: string;
   /** A palette image of the same ground, with pixels twice as large. */
   readonly topo: string;
+  /** A real topo sheet with a palette, or else `topo` again. */
+  readonly sheet: PlacedFile & { readonly description: string };
 }
 
 async function mirrored(path: string, side: number): Promise<Sharp> {
@@ -69,6 +96,15 @@ export function writeWorldFile(path: string, west: number, north: number): Promi
   );
 }
 
+async function writeSheet(folder: string, topo: string): Promise<BenchScene['sheet']> {
+  const name = 'drgncimq1926.tif';
+  const real = usgsSheetPath(name);
+  const path = await translate(real ?? topo, join(folder, 'sheet.tif'));
+  if (!real) return { ...inScene(path, 2 * FEET_PER_PIXEL), description: 'the generated sample' };
+  const position = { srs: USGS_SHEET_SRS, west: 271_856.7, north: 5_320_704.7, unitsPerPixel: 50.8 };
+  return { path, ...position, description: `the USGS's \`${name}\`` };
+}
+
 /** Mirrors any picture, or else the generated sample, until it fills the scene. */
 export async function buildScene(folder: string, image: string | undefined): Promise<BenchScene> {
   note('Building the scene');
@@ -100,14 +136,8 @@ export async function buildScene(folder: string, image: string | undefined): Pro
     const top = Math.floor(file / FILES_PER_SIDE) * side;
     await translate(photo, join(county, `${file}.tif`), '-srcwin', left, top, side, side);
   }
-  return {
-    folder,
-    picture,
-    photo,
-    county,
-    unplacedPhoto,
-    topo: await translate(unplacedTopo, join(folder, 'topo.tif'), ...position),
-  };
+  const topo = await translate(unplacedTopo, join(folder, 'topo.tif'), ...position);
+  return { folder, picture, photo, county, unplacedPhoto, topo, sheet: await writeSheet(folder, topo) };
 }
 
 /** At full effort, the ground of 10,000 files of 256 px. */

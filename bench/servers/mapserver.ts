@@ -1,7 +1,7 @@
 import { copyFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type RunningServer, timed } from '../processes.js';
-import { type BenchScene, SCENE_BOX, SCENE_SRS } from '../scene.js';
+import { type BenchScene, type PlacedFile, SCENE_BOX, SCENE_SRS, USGS_SHEET_SRS } from '../scene.js';
 import { startFastCgi } from './lighttpd.js';
 
 async function withOverviews(source: string): Promise<string> {
@@ -11,24 +11,30 @@ async function withOverviews(source: string): Promise<string> {
   return path;
 }
 
-function layerOf([name, path]: [string, string]): string {
+type LayerFile = Pick<PlacedFile, 'path' | 'srs'>;
+
+function layerOf([name, { path, srs }]: [string, LayerFile]): string {
   return `LAYER
     NAME "${name}" TYPE RASTER STATUS ON ${path.endsWith('.shp') ? 'TILEINDEX' : 'DATA'} ${JSON.stringify(path)}
-    PROJECTION "init=${SCENE_SRS.toLowerCase()}" END
+    PROJECTION "init=${srs.toLowerCase()}" END
     PROCESSING "RESAMPLE=BILINEAR"
     PROCESSING "CLOSE_CONNECTION=DEFER"
   END`;
 }
 
 /** On uncompressed, tiled GeoTIFFs with overviews, which is what it reads fastest. */
-export async function startMapServer({ folder, photo, topo }: BenchScene): Promise<RunningServer> {
-  return startMapServerOn(folder, { photo: await withOverviews(photo), topo: await withOverviews(topo) });
+export async function startMapServer({ folder, photo, topo, sheet }: BenchScene): Promise<RunningServer> {
+  return startMapServerOn(folder, {
+    photo: { path: await withOverviews(photo), srs: SCENE_SRS },
+    topo: { path: await withOverviews(topo), srs: SCENE_SRS },
+    sheet: { path: await withOverviews(sheet.path), srs: sheet.srs },
+  });
 }
 
 /** Each layer is a raster, or a tile index. */
 export async function startMapServerOn(
   folder: string,
-  pathByLayer: Readonly<Record<string, string>>,
+  fileByLayer: Readonly<Record<string, LayerFile>>,
 ): Promise<RunningServer> {
   const mapFile = join(folder, 'scene.map');
   const configFile = join(folder, 'mapserver.conf');
@@ -42,8 +48,8 @@ export async function startMapServerOn(
     NAME "jpeg" DRIVER "AGG/JPEG" MIMETYPE "image/jpeg" IMAGEMODE RGB
     FORMATOPTION "QUALITY=80" FORMATOPTION "OPTIMIZED=NO"
   END
-  WEB METADATA "wms_enable_request" "*" "wms_srs" "${SCENE_SRS} EPSG:4326 EPSG:3857" END END
-  ${Object.entries(pathByLayer).map(layerOf).join('\n')}
+  WEB METADATA "wms_enable_request" "*" "wms_srs" "${SCENE_SRS} ${USGS_SHEET_SRS} EPSG:4326 EPSG:3857" END END
+  ${Object.entries(fileByLayer).map(layerOf).join('\n')}
 END
 `,
   );

@@ -1,13 +1,12 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { edgesOf } from '../../geo/box.js';
 import { sharp } from '../../raster/sharp.js';
 import { timed } from '../processes.js';
-import { psnrOf } from '../quality.js';
 import { figure, table, times } from '../report.js';
 import { measureRun, megabytesOf, RUNS, type Run, summaryOf } from '../runs.js';
-import { type BenchScene, SCENE_SRS, sceneBoxOf } from '../scene.js';
+import { type BenchScene, SCENE_SRS, sceneBoxOf, USGS_SHEET_SRS, usgsSheetPath } from '../scene.js';
 import { CLI, PROCESSES, terrawms } from '../servers/terrawms.js';
+import { psnrOf } from '../similarity.js';
 import type { Bench, Findings } from './suite.js';
 
 /** The corner of the scene whose stored pixels are compared with the originals. It spans four files. */
@@ -45,13 +44,11 @@ async function storedPsnrs({ folder, photo }: BenchScene, cog: string, store: st
 }
 
 async function sheetsLine({ folder }: BenchScene): Promise<string> {
-  const paths = SHEETS.map((name) =>
-    join(process.env.TERRAWMS_REFERENCE_DATA ?? '', 'data/imagery/drg', name),
-  );
-  if (!paths.every(existsSync))
+  const paths = SHEETS.flatMap((name) => usgsSheetPath(name) ?? []);
+  if (paths.length < SHEETS.length)
     return 'The topo sheets were not measured: TERRAWMS_REFERENCE_DATA is not set.';
   const store = join(folder, 'sheets.db');
-  await measureImport(store, ...paths, '--srs', 'EPSG:26915');
+  await measureImport(store, ...paths, '--srs', USGS_SHEET_SRS);
   const files = megabytesOf(...paths);
   const stored = megabytesOf(store);
   return `Two USGS topo sheets with a palette, ${figure(files, 1)} MB of files, make a store of ${figure(stored, 1)} MB (${times(stored / files)}).`;

@@ -157,7 +157,7 @@ async function measureLocal({ scene, effort }: Bench): Promise<string> {
   await terrawms(store, 'import', folder, '--link', '--layer', 'photo');
   const servers = [
     await startTerrawms('terrawms', store, ...SMALL_CACHE),
-    await startMapServerOn(scene.folder, { photo: index }),
+    await startMapServerOn(scene.folder, { photo: { path: index, srs: SCENE_SRS } }),
   ];
   for (const server of servers)
     await runLoad(

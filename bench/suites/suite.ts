@@ -1,3 +1,4 @@
+import type { RunningServer } from '../processes.js';
 import type { BenchScene } from '../scene.js';
 
 export interface Bench {
@@ -6,6 +7,8 @@ export interface Bench {
   readonly effort: number;
   /** A SQLite store with the scene in it, made on first use. */
   sceneStore(): Promise<string>;
+  /** MapCache, MapProxy and MapServer with the scene, seeded on first use. They run until the benchmark ends. */
+  peers(): Promise<readonly RunningServer[]>;
   /** The picture mirrored to `side` pixels, with a world file, made on first use. */
   largePhoto(): Promise<{ path: string; side: number }>;
   /** A new, empty store in a throwaway PostgreSQL. */

@@ -1,12 +1,9 @@
 import { barChart } from '../chart.js';
 import { CLIENTS, forSeconds, type LoadResult, percentile, runLoad } from '../load.js';
 import { note, type RunningServer } from '../processes.js';
-import { measureQuality, referencesFor } from '../quality.js';
 import { figure, table, times } from '../report.js';
 import { type MapRequest, popularTiles, randomRequests, take } from '../requests.js';
-import { startMapServer } from '../servers/mapserver.js';
 import { SMALL_CACHE, startTerrawms, terrawms } from '../servers/terrawms.js';
-import { startMapCache, startMapProxy } from '../servers/tile-caches.js';
 import type { Bench, Findings } from './suite.js';
 
 const OURS = 'terrawms';
@@ -65,7 +62,6 @@ const WORKLOADS: readonly Workload[] = [
 
 /** The servers take turns, so that a slow minute on the machine falls on all of them. */
 const ROUNDS = 4;
-const QUALITY_MAPS = 30;
 /** Node compiles a worker's code over its first several thousand requests. A server that runs for days is past that. */
 const FIRST_WARM_UP_SECONDS = 20;
 /** A peer this slow is given only a part of each round's requests. */
@@ -78,11 +74,10 @@ interface Measurement {
   readonly kilobytes: number;
   readonly latenciesMs: readonly number[];
   readonly memoryMb: number;
-  readonly psnr: number | undefined;
 }
 
 async function measure(
-  { scene, effort }: Bench,
+  { effort }: Bench,
   workload: Workload,
   all: readonly RunningServer[],
 ): Promise<Measurement[]> {
@@ -100,24 +95,17 @@ async function measure(
     for (const [index, server] of servers.entries())
       await runLoad(server, turnOf(list), CLIENTS, results[index]);
   }
-  const references = await referencesFor(scene, take(requests, Math.ceil(QUALITY_MAPS * effort)));
-  const measurements: Measurement[] = [];
-  for (const [index, server] of servers.entries()) {
-    const { seconds, latenciesMs } = results[index];
-    const memoryMb = server.memoryMb();
-    const { psnr, kilobytes } = await measureQuality(server, references);
-    const perSecond = latenciesMs.length / seconds;
-    measurements.push({
+  return servers.map((server, index) => {
+    const { seconds, bytes, latenciesMs } = results[index];
+    return {
       workload,
       server: server.name,
-      perSecond,
-      kilobytes,
+      perSecond: latenciesMs.length / seconds,
+      kilobytes: bytes / latenciesMs.length / 1000,
       latenciesMs,
-      memoryMb,
-      psnr: server.name === GRIDDED ? undefined : psnr,
-    });
-  }
-  return measurements;
+      memoryMb: server.memoryMb(),
+    };
+  });
 }
 
 /** One row for each workload: this server beside the fastest peer. */
@@ -145,7 +133,7 @@ function comparison(measurements: readonly Measurement[], server: string): strin
 
 function findingsOf(measurements: readonly Measurement[]): Findings {
   const details = table(
-    ['Workload', 'Server', 'Maps/s', 'p50 ms', 'p99 ms', 'kB', 'Memory MB', 'PSNR dB'],
+    ['Workload', 'Server', 'Maps/s', 'p50 ms', 'p99 ms', 'kB', 'Memory MB'],
     measurements.map((m, index) => [
       measurements[index - 1]?.workload === m.workload ? '' : m.workload.title,
       m.server,
@@ -153,7 +141,6 @@ function findingsOf(measurements: readonly Measurement[]): Findings {
       ...[0.5, 0.99].map((fraction) => figure(percentile(m.latenciesMs, fraction), 1)),
       figure(m.kilobytes),
       figure(m.memoryMb),
-      m.psnr === undefined ? '' : figure(m.psnr, 2),
     ]),
   );
   const groups = WORKLOADS.map((workload) => ({
@@ -179,24 +166,21 @@ export async function throughput(bench: Bench): Promise<Findings> {
   const sqlite = await bench.sceneStore();
   const postgis = await bench.newPostgisStore();
   await terrawms(sqlite, 'copy', '--to', postgis);
-  note('Starting and seeding the peers');
-  const mapServer = await startMapServer(bench.scene);
+  const peers = await bench.peers();
   const gridded = await startTerrawms(GRIDDED, sqlite, ...SMALL_CACHE);
-  const servers = [
-    mapServer,
-    await startMapCache(bench.scene, mapServer),
-    await startMapProxy(bench.scene, mapServer),
+  const ours = [
     await startTerrawms(OURS, sqlite, ...SMALL_CACHE),
     await startTerrawms(POSTGIS, postgis, ...SMALL_CACHE),
     await startTerrawms(LARGE_CACHE, sqlite),
     { ...gridded, wmsUrl: `${gridded.wmsUrl}STYLES=UtmGrid&` },
   ];
+  const servers = [...peers, ...ours];
   for (const server of servers) {
     const smallMaps = randomRequests(9, { width: 256, height: 256 });
     await runLoad(server, forSeconds(FIRST_WARM_UP_SECONDS * bench.effort, smallMaps));
   }
   const measurements: Measurement[] = [];
   for (const workload of WORKLOADS) measurements.push(...(await measure(bench, workload, servers)));
-  await Promise.all(servers.map((server) => server.stop()));
+  await Promise.all(ours.map((server) => server.stop()));
   return findingsOf(measurements);
 }
