@@ -248,7 +248,7 @@ t.test('a zoomed-out map of many files reads no more tiles than one of a single 
 t.test('a layer whose files were all removed is blank on every route, and takes new files', async (t) => {
   const BBOX = [500_000, 5_000_000, 500_400, 5_000_400];
   const own = await newStore(t);
-  const [{ path }] = await addLayer(
+  const [{ input }] = await addLayer(
     own,
     'DOQ',
     { box: BBOX, width: 20, paint: () => RED },
@@ -269,7 +269,7 @@ t.test('a layer whose files were all removed is blank on every route, and takes 
     t.equal(statusCode, 200, url);
     t.notMatch(body, /NaN|Infinity|null|Exception>.*ServiceException/);
   }
-  t.match(await addFiles(own, 'DOQ', [path], { srs: 'EPSG:26915' }), [{ status: 'imported' }]);
+  t.match(await addFiles(own, 'DOQ', [input.text], { srs: 'EPSG:26915' }), [{ status: 'imported' }]);
   t.equal((await own.readLayer({ name: 'DOQ' })).title, 'Kept');
 });
 
