@@ -1,9 +1,11 @@
 // The Fastify plugin.
+
 import type { FastifyInstance, RegisterOptions } from 'fastify';
 import { mountService } from '../server/guest/mount.js';
 import { createService } from '../server/service.js';
 import { serviceConfigOf } from '../server/service-options.js';
 import { openServedStore } from '../tilestore/open-store.js';
+import { releaseClosedFiles } from '../tilestore/sqlite/closed-files.js';
 import type { PluginOptions } from './plugin-options.js';
 
 /** Less than `serve` takes, since the process has other work, and may have several stores. */
@@ -21,7 +23,7 @@ export async function terrawms(app: FastifyInstance, options: PluginOptions): Pr
   let closing: Promise<void> | undefined;
   const closeStore = (): Promise<void> => {
     closing ??= opening.then(
-      (store) => store.close(),
+      (store) => store.close().then(() => releaseClosedFiles(0)),
       () => undefined,
     );
     return closing;

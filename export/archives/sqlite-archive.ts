@@ -2,7 +2,7 @@
 
 import { DatabaseSync, type StatementSyncInstance } from '@photostructure/sqlite';
 import { TerrawmsError } from '../../runtime/errors.js';
-import { releaseClosedFiles } from '../../tilestore/sqlite/sqlite-database.js';
+import { noteClosedFile, releaseClosedFiles } from '../../tilestore/sqlite/closed-files.js';
 import type { DrawnTile } from '../tile-threads.js';
 import type { ArchiveWriter } from './archive.js';
 
@@ -50,7 +50,9 @@ export function createSqliteArchive(path: string, layout: SqliteLayout): Archive
     async close(): Promise<void> {
       insertTile = undefined;
       database.close();
-      await releaseClosedFiles();
+      noteClosedFile();
+      // At once, since a file that has failed or is replaced keeps its room on the disk while it is held.
+      await releaseClosedFiles(0);
     },
   };
 }

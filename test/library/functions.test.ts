@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, readlinkSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import Fastify from 'fastify';
 import t from 'tap';
 import * as library from '../../library/index.js';
 import { countBorrowed } from '../../raster/kernel.js';
@@ -169,3 +170,26 @@ t.test('a function that only reads makes no store', async (t) => {
   await t.rejects(drawMap({ store, layers }), { kind: 'not-found' });
   t.notOk(existsSync(store));
 });
+
+function countDescriptorsOf(path) {
+  const targetOf = (descriptor) => existsSync(descriptor) && readlinkSync(descriptor);
+  return readdirSync('/proc/self/fd').filter((name) => targetOf(`/proc/self/fd/${name}`) === path).length;
+}
+
+t.test(
+  'open files do not pile up, and the plugin leaves none',
+  { skip: process.platform !== 'linux' },
+  async (t) => {
+    const store = await storeOf(PHOTO);
+    let most = 0;
+    for (let call = 0; call < 60; call++) {
+      await drawMap({ store, layers, width: 8, height: 8 });
+      most = Math.max(most, countDescriptorsOf(store));
+    }
+    t.ok(most <= 20, `${most} at most`);
+    const app = Fastify().register(library.default, { store });
+    t.equal((await app.inject('/tiles/DOQ.json')).statusCode, 200);
+    await app.close();
+    t.equal(countDescriptorsOf(store), 0);
+  },
+);

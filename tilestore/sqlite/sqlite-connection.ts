@@ -7,6 +7,7 @@ import { DatabaseSync, type DatabaseSyncInstance, type StatementSyncInstance } f
 import { TerrawmsError } from '../../runtime/errors.js';
 import { DamagedFileError, StoreUnavailableError } from '../errors.js';
 import type { Access, SqlValue, Transaction } from '../sql/database.js';
+import { noteClosedFile } from './closed-files.js';
 import { resultOf, type SqliteResult } from './result-codes.js';
 
 /** In WAL mode a reader waits only for moments, such as another process's recovery after a crash. */
@@ -105,7 +106,9 @@ export class SqliteConnection implements Transaction {
     } catch {
       // The disk is full, say. What was committed is safe in the log.
     }
-    connection?.close();
+    if (!connection) return;
+    connection.close();
+    noteClosedFile();
   }
 
   /** Does not wait inside SQLite, which would stop this thread for as long as another import takes. */

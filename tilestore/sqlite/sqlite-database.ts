@@ -1,9 +1,8 @@
 import { type Stats, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import type { Access, Database, Dialect, Sql, SqlValue, Transaction } from '../sql/database.js';
+import { releaseClosedFiles } from './closed-files.js';
 import { cannotOpen, notAStore, SqliteConnection } from './sqlite-connection.js';
 import { APPLICATION_ID } from './store-file.js';
 
@@ -20,15 +19,6 @@ const SQLITE: Dialect = {
   selectSourcesIn:
     'SELECT id FROM source_box WHERE east >= $1 AND north >= $2 AND west <= $3 AND south <= $4',
 };
-
-/** The driver lets go of a closed file only when its statements are collected, and Windows cannot delete or move an open file. */
-export async function releaseClosedFiles(): Promise<void> {
-  if (process.platform !== 'win32') return;
-  setFlagsFromString('--expose-gc');
-  runInNewContext('gc')();
-  // Native objects are freed on a later turn.
-  await sleep(1);
-}
 
 /**
  * The driver never waits for the event loop, so a Ctrl+C could go unheard until after the commit. Signals are read
@@ -66,6 +56,7 @@ export class SqliteDatabase implements Database {
       const fileState = file && `${file.ino} ${file.size} ${file.mtimeMs}`;
       this.forQueries.followFile(fileState);
       this.forTransactions.followFile(fileState);
+      await releaseClosedFiles();
       if (!file) return false;
     }
     const [{ id, tables }] = await sql.query<{ id: number; tables: number }>(
