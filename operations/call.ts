@@ -31,7 +31,7 @@ export function progressOf(call: Call): (fraction: number) => void {
 }
 
 export function patienceOf(call: Call): Patience {
-  return { ...COMMAND_PATIENCE, signal: call.signal, onLongWait: warnerOf(call) };
+  return { ...COMMAND_PATIENCE, owner: call, signal: call.signal, onLongWait: warnerOf(call) };
 }
 
 export async function withStore<Result>(

@@ -1,6 +1,7 @@
-// What this thread knows of each host: its requests under way, its Retry-After, and whether it answers.
-import { getDefaultAutoSelectFamilyAttemptTimeout, setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
+// What a piece of work knows of each host: its requests under way, its Retry-After, and whether it answers.
+
 import { setTimeout as sleep } from 'node:timers/promises';
+import { allowSlowConnections } from '../../runtime/slow-connections.js';
 import { shownAddress } from './address.js';
 import type { Patience } from './patience.js';
 import { UnreadableFileError } from './remote-file.js';
@@ -11,8 +12,6 @@ const NOTICED_PAUSE_MS = 2000;
 
 /** A host may send its images and always fail for a sidecar. So one success does not show that it has recovered. */
 const SUCCESSES_TO_RECOVER = 20;
-/** Node gives each of a host's addresses 250 ms to connect, which is less than a round trip to the far side of the earth. */
-const CONNECT_MS = 1500;
 
 export class Host {
   /** From its last Retry-After. It holds for every request. */
@@ -91,14 +90,13 @@ export class Host {
 }
 
 const THE_DISK = 'the disk';
-const hosts = new Map<string, Host>();
+/** For each patience's `owner`. What a hasty server has given up on must not count for a patient import. */
+const hostsByOwner = new WeakMap<object, Map<string, Host>>();
 
-/** fetch has no setting of its own for this. It holds for the whole process, so it waits until a host is asked. */
-function allowSlowConnections(): void {
-  setDefaultAutoSelectFamilyAttemptTimeout(Math.max(getDefaultAutoSelectFamilyAttemptTimeout(), CONNECT_MS));
-}
-
-export function hostOf(address: string): Host {
+export function hostOf(address: string, patience: Patience): Host {
+  const owner = patience.owner ?? hostsByOwner;
+  const hosts = hostsByOwner.get(owner) ?? new Map<string, Host>();
+  hostsByOwner.set(owner, hosts);
   const origin = /^\w+:\/\/[^/]*/.exec(address)?.[0] ?? THE_DISK;
   const known = hosts.get(origin);
   if (known) return known;

@@ -6,8 +6,10 @@ export interface Patience {
   readonly silenceMs: number;
   /** How long to go on trying a host that fails, after the first few attempts. */
   readonly outageMs: number;
-  /** Also for a host that has never answered this thread. It suits long work on links, whose addresses did once work. */
+  /** Also for a host that has never answered. It suits long work on links, whose addresses did once work. */
   readonly waitsForUnknownHosts?: boolean;
+  /** Requests with one owner share what they learn of a host. Those with none share it with each other. */
+  readonly owner?: object;
   /** It ends every request and every wait. */
   readonly signal?: AbortSignal;
   /** Gets one line for each outage of a host that is waited for. */

@@ -7,6 +7,8 @@ import { UnreadableFileError } from './remote-file.js';
 const QUICK_ATTEMPTS = 3;
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 4000;
+/** A host that asks for a longer pause is tried again after this, or only a restart would bring its layers back. */
+const LONGEST_ABSENCE_MS = 300_000;
 /** A host that sends less than this in the time for a silence counts as silent. */
 const LEAST_BYTES = 1024;
 
@@ -74,7 +76,7 @@ export async function withRetries<Result>(
   patience: Patience,
   work: (attempt: Attempt) => Promise<Result>,
 ): Promise<Result> {
-  const host = hostOf(address);
+  const host = hostOf(address, patience);
   let failures = 0;
   let strays = 0;
   let firstFailedAt = 0;
@@ -91,7 +93,11 @@ export async function withRetries<Result>(
     } catch (error) {
       patience.signal?.throwIfAborted();
       const { retryAfterMs, mayBeStray, message } = error as UnreadableFileError;
-      if (retryAfterMs) host.notBefore = Math.max(host.notBefore, performance.now() + retryAfterMs);
+      if (retryAfterMs)
+        host.notBefore = Math.max(
+          host.notBefore,
+          performance.now() + Math.min(retryAfterMs, LONGEST_ABSENCE_MS),
+        );
       if (failures === 0) firstFailedAt = performance.now();
       failures++;
       strays = mayBeStray ? strays + 1 : 0;

@@ -193,3 +193,12 @@ t.test(
     t.equal(countDescriptorsOf(store), 0);
   },
 );
+
+t.test('what one call has learnt of a host does not bind the next', async (t) => {
+  const host = await startHost(t);
+  const store = await storeOf(host.put('a.tif', linkableTiff({})), { link: true });
+  host.fault = (_request, response) => response.writeHead(429, { 'retry-after': 86_400 }).end();
+  await t.rejects(drawMap({ store, layers }), { kind: 'unreadable-file' });
+  host.fault = undefined;
+  t.type(await drawMap({ store, layers }), Buffer);
+});

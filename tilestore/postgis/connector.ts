@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import { getDefaultAutoSelectFamilyAttemptTimeout, setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { userInfo } from 'node:os';
 import pg from 'pg';
 import pgpass from 'pgpass';
+import { allowSlowConnections } from '../../runtime/slow-connections.js';
 import { NoPasswordError } from './explain-error.js';
 import type { LibpqParameters } from './libpq-parameters.js';
 import { tlsAttemptsOf } from './tls.js';
@@ -11,12 +11,6 @@ const CONNECTIONS = 4;
 const CONNECT_TIMEOUT_SECONDS = 5;
 /** Where the builds of libpq look when no host is given. */
 const SOCKET_FOLDERS = ['/var/run/postgresql', '/tmp'];
-
-/** Node gives each of a host's addresses 250 ms to connect, which is too little for a far database. */
-const ADDRESS_CONNECT_MS = 1500;
-setDefaultAutoSelectFamilyAttemptTimeout(
-  Math.max(getDefaultAutoSelectFamilyAttemptTimeout(), ADDRESS_CONNECT_MS),
-);
 
 const types = new pg.TypeOverrides();
 // Revisions, counts and sizes all stay below 2^53.
@@ -78,6 +72,7 @@ export class Connector {
   private pools: readonly pg.Pool[];
 
   constructor(parameters: LibpqParameters, more: pg.PoolConfig) {
+    allowSlowConnections();
     const port = Number(parameters.port ?? 5432);
     const seconds = Number(parameters.connect_timeout);
     const shared: pg.PoolConfig = {
