@@ -41,7 +41,7 @@ export async function withStore<Result>(
 ): Promise<Result> {
   const { openStore } = await import('../tilestore/open-store.js');
   call.signal?.throwIfAborted();
-  const store = await openStore(call.store, access, warnerOf(call));
+  const store = await openStore(call.store, access, warnerOf(call), call.signal);
   try {
     return await work(store);
   } finally {

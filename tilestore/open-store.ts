@@ -17,10 +17,15 @@ function isPostgresUrl(location: string): boolean {
 }
 
 /** Only the driver in use is loaded. */
-async function connect(location: string, access: Access, queryTimeoutMs?: number): Promise<Database> {
+async function connect(
+  location: string,
+  access: Access,
+  queryTimeoutMs?: number,
+  signal?: AbortSignal,
+): Promise<Database> {
   if (isPostgresUrl(location)) {
     const { PostgisDatabase } = await import('./postgis/postgis-database.js');
-    return new PostgisDatabase(location, access, queryTimeoutMs);
+    return new PostgisDatabase(location, access, queryTimeoutMs, signal);
   }
   // Never echoed: it may hold a password.
   if (/^[a-z][\w+:-]+:\/|:\/\/|(^|\/\/)[^/\\]{2,}:[^/]*@|^$|\bpassword=/i.test(location)) {
@@ -30,7 +35,7 @@ async function connect(location: string, access: Access, queryTimeoutMs?: number
     );
   }
   const { SqliteDatabase } = await import('./sqlite/sqlite-database.js');
-  return new SqliteDatabase(location, access);
+  return new SqliteDatabase(location, access, signal);
 }
 
 async function upgrade(location: string, announce: Announce): Promise<void> {
@@ -74,8 +79,9 @@ export async function openDatabase(
   location: string,
   access: Access,
   announce: Announce = SILENT,
+  signal?: AbortSignal,
 ): Promise<Database> {
-  const database = await connect(location, access);
+  const database = await connect(location, access, undefined, signal);
   return readied(database, bringUpToDate(database, location, access, announce));
 }
 
@@ -95,9 +101,14 @@ export async function withExistingDatabase<Result>(
   }
 }
 
-/** `location` is a SQLite file's path or a postgres:// URL. */
-export async function openStore(location: string, access: Access, announce?: Announce): Promise<TileStore> {
-  return sqlStore(await openDatabase(location, access, announce));
+/** `location` is a SQLite file's path or a postgres:// URL. The signal ends a wait for another writer. */
+export async function openStore(
+  location: string,
+  access: Access,
+  announce?: Announce,
+  signal?: AbortSignal,
+): Promise<TileStore> {
+  return sqlStore(await openDatabase(location, access, announce, signal));
 }
 
 /** A server would pass over a replica of another store for ever, and nobody would know why. One that is down may start later. */

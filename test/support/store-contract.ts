@@ -425,6 +425,22 @@ export function testStoreContract(t, newLocation) {
     await t.rejects(writing, /rolled back/);
   });
 
+  t.test("a signal ends the wait for another writer's lock", async (t) => {
+    const location = await newLocation();
+    const holder = await openStore(location, 'write');
+    t.teardown(() => holder.close());
+    const controller = new AbortController();
+    const waiter = await openStore(location, 'write', undefined, controller.signal);
+    await holder.writeLayer('DOQ', async () => {
+      setTimeout(() => controller.abort(), 200);
+      await t.rejects(
+        waiter.writeLayer('DOQ', async () => t.fail('It had no turn.')),
+        { name: 'AbortError' },
+      );
+      await waiter.close();
+    });
+  });
+
   t.test('the revision that a client is shown rises only with the layers that it can see', async (t) => {
     const store = await open(t);
     const edit = (target, work) => () => store.writeLayer(target, work);

@@ -1,6 +1,7 @@
 import type pg from 'pg';
 import format from 'pg-format';
 import { TerrawmsError } from '../../runtime/errors.js';
+import { untilAborted } from '../../runtime/until-aborted.js';
 import { StoreUnavailableError } from '../errors.js';
 import {
   type Access,
@@ -55,7 +56,12 @@ export class PostgisDatabase implements Database {
   private readonly statementNames = new Map<string, string>();
 
   /** A query that takes longer than `queryTimeoutMs` counts as no answer. */
-  constructor(location: string, access: Access, queryTimeoutMs?: number) {
+  constructor(
+    location: string,
+    access: Access,
+    queryTimeoutMs?: number,
+    private readonly signal?: AbortSignal,
+  ) {
     const { name, schema, parameters } = readStoreUrl(location);
     this.name = name;
     this.schema = schema;
@@ -149,10 +155,12 @@ export class PostgisDatabase implements Database {
   ): Promise<Result> {
     // Each statement must see what was committed before the lock was granted.
     return this.inTransaction('READ COMMITTED', async (transaction) => {
-      await transaction.query(
+      const locking = transaction.query(
         'SELECT pg_advisory_xact_lock(hashtext($1), hashtext($2)), pg_advisory_xact_lock_shared(hashtext($1), hashtext($3))',
         [this.schema, lockName, WHOLE_STORE],
       );
+      // Work that has been stopped already still tidies up.
+      await untilAborted(locking, this.signal?.aborted ? undefined : this.signal);
       return work(transaction);
     });
   }

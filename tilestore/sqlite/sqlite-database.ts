@@ -40,6 +40,7 @@ export class SqliteDatabase implements Database {
   constructor(
     readonly name: string,
     private readonly access: Access,
+    private readonly signal?: AbortSignal,
   ) {
     this.forQueries = new SqliteConnection(name, access);
     this.forTransactions = new SqliteConnection(name, access);
@@ -81,7 +82,8 @@ export class SqliteDatabase implements Database {
     work: (transaction: Transaction) => Promise<Result>,
   ): Promise<Result> {
     return this.inTurn(async () => {
-      while (!this.forTransactions.tryToBegin()) await sleep(WRITER_RETRY_MS);
+      while (!this.forTransactions.tryToBegin())
+        await sleep(WRITER_RETRY_MS, undefined, { signal: this.signal });
       return this.finish(async (transaction) => {
         const result = await work(transaction);
         await hearSignals();
