@@ -23,10 +23,10 @@ function failureOf({ input }: CommandFile, cause: unknown): FileOutcome {
   const message = messageOf(cause);
   if (cause instanceof StoreUnavailableError)
     throw new TerrawmsError(cause.kind, `${input.label} was not imported. ${message}`, { cause });
+  if (cause instanceof TerrawmsError) return { input, status: 'failed', error: cause };
   // The readers say what is wrong with a file in plain errors, as do the libraries beneath them.
-  const error =
-    cause instanceof TerrawmsError ? cause : new TerrawmsError('unreadable-file', message, { cause });
-  return { input, status: 'failed', error };
+  const kind = cause instanceof TypeError ? 'unexpected' : 'unreadable-file';
+  return { input, status: 'failed', error: new TerrawmsError(kind, message, { cause }) };
 }
 
 /** `turn` settles when the files before this one are in. */

@@ -28,7 +28,8 @@ export async function runCall<Result>(
   const tell = (fraction: number): void => {
     if (fraction <= reported) return;
     reported = fraction;
-    onProgress?.(fraction);
+    // An async callback fails later, and nothing else would handle that.
+    Promise.resolve(onProgress?.(fraction)).catch((error: unknown) => stopping.abort(error));
   };
   const report = (event: Notice): void => {
     if (event.type !== 'progress' || event.fraction >= 1 || stopping.signal.aborted) return;

@@ -6,7 +6,7 @@ import { chooseCollar } from './collar/choose-collar.js';
 import { chooseColouring } from './colour/choose-colouring.js';
 import { chooseRelief } from './colour/choose-relief.js';
 import { findGeoreference } from './georeference/find-georeference.js';
-import { prefixErrors } from './prefix-errors.js';
+import { blameOption } from './prefix-errors.js';
 import type { RasterFile } from './raster-file.js';
 import type { ReadContext } from './read-context.js';
 import type { SourceImage } from './source-image.js';
@@ -34,7 +34,7 @@ export async function describeImage(
   const clip =
     clipOption === undefined
       ? undefined
-      : await prefixErrors(`--clip ${clipOption}`, () =>
+      : await blameOption(`--clip ${clipOption}`, () =>
           clipOf(clipOption, georeference, grid, context.clipFiles),
         );
   const { stretch, ...look } = options.hillshade

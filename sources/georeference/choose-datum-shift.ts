@@ -4,7 +4,7 @@ import { ellipsoidOf, hasKnownShift, needsShift, passesForWgs84 } from '../../ge
 import { degreesOutside } from '../../geo/systems/datum-shift.js';
 import type { CrsDescription } from '../../geo/systems/description.js';
 import type { LatestRead } from '../latest-read.js';
-import { prefixErrors } from '../prefix-errors.js';
+import { blameOption } from '../prefix-errors.js';
 import type { DatumGrid } from './datum-grid.js';
 import type { SourceCrs } from './source-crs.js';
 
@@ -43,8 +43,8 @@ export async function chooseDatumShift(
   if (gridPath !== undefined) {
     const isModern = datum.isWgs84 || (!needsShift(description) && passesForWgs84(plane));
     const option = `--datum-grid ${gridPath}`;
-    const grid = await prefixErrors(option, () => datumGrids.of(gridPath));
-    if (!isModern) return prefixErrors(option, () => shiftByGrid(description, centre, gridPath, grid));
+    const grid = await blameOption(option, () => datumGrids.of(gridPath));
+    if (!isModern) return blameOption(option, () => shiftByGrid(description, centre, gridPath, grid));
     notes.push(`Its ${datumName} counts as WGS 84, so --datum-grid does not apply.`);
     return { description };
   }

@@ -8,7 +8,7 @@ import type { CrsDescription } from '../../geo/systems/description.js';
 import { zoneOfCrs } from '../../geo/utm.js';
 import { fitPlacement, type Placement } from '../control-points/fit-placement.js';
 import type { LatestRead } from '../latest-read.js';
-import { prefixErrors } from '../prefix-errors.js';
+import { blameOption } from '../prefix-errors.js';
 import type { RasterFile } from '../raster-file.js';
 import type { SourceOptions } from '../source-options.js';
 import { FAR_METRES, metresOutsideArea } from './area-of-use.js';
@@ -44,7 +44,7 @@ async function findDescription(
   notes: string[],
 ): Promise<CrsDescription> {
   if (srs !== undefined) {
-    const asked = await prefixErrors(`--srs ${JSON.stringify(srs.slice(0, 60))}`, () =>
+    const asked = await blameOption(`--srs ${JSON.stringify(srs.slice(0, 60))}`, () =>
       computable(describeCrs(srs)),
     );
     const stated = await findStatedCrs(file, controlPoints, points, []).catch(() => undefined);

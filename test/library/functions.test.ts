@@ -71,6 +71,8 @@ t.test('each failure has its kind', async (t) => {
     [importFiles, { paths: PHOTO }, 'invalid-option', /paths is not valid/],
     [importFiles, { paths, store: undefined }, 'invalid-option', /store is missing/],
     [importFiles, { paths, date: '2020-02-30' }, 'invalid-option', /date is not valid/],
+    [importFiles, { paths, srs: 'EPSG:1' }, 'invalid-option', /--srs "EPSG:1" cannot be used/],
+    [importFiles, { paths, clip: '1,2' }, 'invalid-option', /a box is west/],
     [importFiles, { paths, update: true, replace: true }, 'invalid-option', /not both/],
     [importFiles, { paths, store: BAD }, 'store-unavailable', /not a terrawms store/],
     [importFiles, { paths, store: join(scratchFolder(), 'none', 'a.db') }, 'store-unavailable', /none/],
@@ -122,6 +124,7 @@ t.test('an abort, or a callback that throws, ends a replacement before its swap'
     if (fraction > 0) throw reason;
   };
   t.equal(await replace({ onProgress: throwing }), reason);
+  t.equal(await replace({ onProgress: async (fraction) => throwing(fraction) }), reason);
   t.same(await namesIn(t, store), ['photo.tif']);
 });
 
