@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { CopyOptions } from '../operations/copy.js';
+import type { CopyRequest } from '../operations/copy.js';
 import { counted } from '../operations/wording.js';
 import { print } from './output.js';
 import { storeLocation } from './store-option.js';
@@ -14,7 +14,7 @@ export function addCopyCommand(program: Command): void {
       '--replace',
       'replace all that the other store holds, in one step; without it, that store must be empty',
     )
-    .action(async (options: CopyOptions, command: Command) => {
+    .action(async (options: CopyRequest, command: Command) => {
       const { copy } = await import('../operations/copy.js');
       const { counts, notes } = await inTerminal(storeLocation(command), (call) => copy(options, call));
       const copied = Object.entries(counts).map(([noun, count]) => counted(count, noun));

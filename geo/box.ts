@@ -73,10 +73,6 @@ export function grow(box: Box, marginX: number, marginY: number = marginX): Box 
   };
 }
 
-export function scaleBox({ minX, minY, maxX, maxY }: Box, factor: number): Box {
-  return { minX: minX * factor, minY: minY * factor, maxX: maxX * factor, maxY: maxY * factor };
-}
-
 export function edgesOf({ minX, minY, maxX, maxY }: Box): number[] {
   return [minX, minY, maxX, maxY];
 }

@@ -3,7 +3,7 @@ import type { Stretch } from '../sources/source-options.js';
 import type { LayerFacts, LayerSettings, TimeUnit } from '../tilestore/catalog.js';
 import type { LayerTarget, NewSource, Source, SourceFinder, TileStore } from '../tilestore/tile-store.js';
 import { nameFiles } from './command-files.js';
-import { type Decision, decide, type Rules } from './decide.js';
+import { type Decision, type DecisionRules, decide } from './decide.js';
 import { notesOn } from './decision-notes.js';
 import type { AddedSource, Destination, PreparedFile, ReportedSources } from './destination.js';
 import type { ImageryEdit, ImageryEditor } from './imagery-editor.js';
@@ -109,7 +109,7 @@ export class AddToLayer implements Destination {
     return source;
   }
 
-  private rules(): Rules {
+  private rules(): DecisionRules {
     return {
       layerName: this.job.layerName,
       update: this.job.update ?? false,

@@ -12,7 +12,7 @@ export type Decision =
   | { readonly action: 'add'; readonly repeats?: Source }
   | { readonly action: 'replace'; readonly source: Source; readonly sharing: 'address' | 'name' };
 
-export interface Rules {
+export interface DecisionRules {
   readonly layerName: string;
   readonly update: boolean;
   readonly timeUnit: TimeUnit | null;
@@ -22,7 +22,11 @@ export interface Rules {
 }
 
 /** The one source that --update would replace. It throws rather than guess. */
-function outdatedAmong(namesakes: readonly Source[], file: IncomingFile, rules: Rules): Source | undefined {
+function outdatedAmong(
+  namesakes: readonly Source[],
+  file: IncomingFile,
+  rules: DecisionRules,
+): Source | undefined {
   for (const source of namesakes)
     checkRemovable(source, "--update cannot replace the layer's file of this name");
   const dates = new Set(namesakes.flatMap(({ captureDate }) => captureDate ?? []));
@@ -44,7 +48,7 @@ function outdatedAmong(namesakes: readonly Source[], file: IncomingFile, rules: 
   return namesakes.at(0);
 }
 
-function decideAddition({ namesakes, copies, earlierLink }: Relatives, rules: Rules): Decision {
+function decideAddition({ namesakes, copies, earlierLink }: Relatives, rules: DecisionRules): Decision {
   // A link to a file that has changed can only fail.
   if (earlierLink) return { action: 'replace', source: earlierLink, sharing: 'address' };
   const earlier = namesakes.at(-1) ?? copies.at(-1);
@@ -53,7 +57,7 @@ function decideAddition({ namesakes, copies, earlierLink }: Relatives, rules: Ru
   return { action: 'add', repeats: earlier };
 }
 
-function decideUpdate(file: IncomingFile, relatives: Relatives, rules: Rules): Decision {
+function decideUpdate(file: IncomingFile, relatives: Relatives, rules: DecisionRules): Decision {
   const { currentTwin, earlierLink } = relatives;
   if (currentTwin) return { action: 'skip', source: currentTwin };
   // Only its date and its ground tell which source it replaces.
@@ -74,7 +78,7 @@ function decideUpdate(file: IncomingFile, relatives: Relatives, rules: Rules): D
 }
 
 /** For a file that has not been opened, any answer but "skip" only means that it must be opened. */
-export function decide(file: IncomingFile, relatives: Relatives, rules: Rules): Decision {
+export function decide(file: IncomingFile, relatives: Relatives, rules: DecisionRules): Decision {
   if (rules.update) return decideUpdate(file, relatives, rules);
   const twin = file.twins.at(0);
   return twin ? { action: 'skip', source: twin } : decideAddition(relatives, rules);

@@ -3,7 +3,7 @@ import { boxAround, intersection } from '../geo/box.js';
 import type { LayerFacts } from '../tilestore/catalog.js';
 import { hasPyramid } from '../tilestore/format-2.js';
 import type { NewSource, Source } from '../tilestore/tile-store.js';
-import type { Decision, Rules } from './decide.js';
+import type { Decision, DecisionRules } from './decide.js';
 
 function noteOnRelink(earlier: Source, file: NewSource): string {
   if (earlier.optionsHash === file.optionsHash) return 'Replaced the earlier link to this address.';
@@ -41,7 +41,7 @@ export function notesOn(
   decision: Decision,
   file: NewSource,
   layer: LayerFacts | undefined,
-  rules: Rules,
+  rules: DecisionRules,
 ): string[] {
   if (decision.action === 'skip') return [];
   if (decision.action === 'replace') {

@@ -2,7 +2,7 @@ import { type Catalog, findLayer } from '../tilestore/catalog.js';
 import { type CopyCounts, copyStore } from '../tilestore/copy-store.js';
 import { type Call, progressOf, readCatalog, warnerOf } from './call.js';
 
-export interface CopyOptions {
+export interface CopyRequest {
   readonly to: string;
   /** Without it, that store must be empty. */
   readonly replace?: boolean;
@@ -27,7 +27,7 @@ function notesOnWiderAccess(before: Catalog, after: Catalog): string[] {
   return notes;
 }
 
-export async function copy({ to, replace }: CopyOptions, call: Call): Promise<CopyReport> {
+export async function copy({ to, replace }: CopyRequest, call: Call): Promise<CopyReport> {
   const target = { ...call, store: to };
   const before = replace ? await readCatalog(target).catch(() => undefined) : undefined;
   const counts = await copyStore(call.store, to, {

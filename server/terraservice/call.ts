@@ -4,7 +4,7 @@ import type { Catalog } from '../../tilestore/catalog.js';
 import type { Service } from '../service.js';
 
 /** What answering one request needs. */
-export interface Call {
+export interface ServiceCall {
   readonly service: Service;
   readonly reply: FastifyReply;
   readonly catalog: Catalog;
@@ -13,7 +13,7 @@ export interface Call {
 export function withCall<Result>(
   service: Service,
   reply: FastifyReply,
-  work: (call: Call) => Promise<Result>,
+  work: (call: ServiceCall) => Promise<Result>,
 ): Promise<Result> {
   return service.catalog.use(reply, (catalog) => work({ service, reply, catalog }));
 }

@@ -9,7 +9,7 @@ import { renderQueued, sendMap } from '../http/send-map.js';
 import { answerIfUnchanged, etagOf } from '../http/validators.js';
 import type { Service } from '../service.js';
 import { parseSide } from '../wms/parse-map.js';
-import { type Call, withCall } from './call.js';
+import { type ServiceCall, withCall } from './call.js';
 import { cropOf, pixelAt, topLeftAround } from './pixel-grid.js';
 import { requireTheme, sceneAt, type Theme, TOPO } from './themes.js';
 import { pictureOfTile, type Tile, viewOfTile } from './tiles.js';
@@ -20,20 +20,23 @@ const MISSING_TILE_BYTES = 8321;
 /** TerraServer's topo tiles were GIFs at 2, 8 and 32 m, the scales of the paper maps. */
 const GIF_SCALES = [11, 13, 15];
 
-function parseThemeAndScale({ catalog }: Call, parameters: Parameters): { theme: Theme; scale: number } {
+function parseThemeAndScale(
+  { catalog }: ServiceCall,
+  parameters: Parameters,
+): { theme: Theme; scale: number } {
   return {
     theme: requireTheme(catalog, parameters.integer('T', 0, 9999)),
     scale: parameters.integer('S', FINEST_SCALE, COARSEST_SCALE),
   };
 }
 
-function parseTile(call: Call, parameters: Parameters): Tile {
+function parseTile(call: ServiceCall, parameters: Parameters): Tile {
   const x = parameters.integer('X', -MAX_TILE_NUMBER, MAX_TILE_NUMBER);
   const y = parameters.integer('Y', -MAX_TILE_NUMBER, MAX_TILE_NUMBER);
   return { ...parseThemeAndScale(call, parameters), scene: parameters.integer('Z', -60, 60), x, y };
 }
 
-function parseSize({ service }: Call, parameters: Parameters): Point {
+function parseSize({ service }: ServiceCall, parameters: Parameters): Point {
   return [parseSide(parameters, 'W', service.config), parseSide(parameters, 'H', service.config)];
 }
 
@@ -42,7 +45,7 @@ function paddedTo(length: number, { mimeType, data }: Picture): Picture {
   return { mimeType, data: Buffer.concat([data], length) };
 }
 
-async function pictureOrPlaceholder(call: Call, tile: Tile): Promise<Picture> {
+async function pictureOrPlaceholder(call: ServiceCall, tile: Tile): Promise<Picture> {
   const isGif = tile.theme.number === TOPO && GIF_SCALES.includes(tile.scale);
   const picture = await pictureOfTile(call, tile, (isGif && findFormat('gif')) || JPEG);
   if (picture)
@@ -55,14 +58,14 @@ async function pictureOrPlaceholder(call: Call, tile: Tile): Promise<Picture> {
   return paddedTo(MISSING_TILE_BYTES, blank);
 }
 
-async function sendTile(call: Call, parameters: Parameters): Promise<void> {
+async function sendTile(call: ServiceCall, parameters: Parameters): Promise<void> {
   const { mimeType, data } = await pictureOrPlaceholder(call, parseTile(call, parameters));
   if (!answerIfUnchanged(call.reply, etagOf(data), call.service.config.cacheControl))
     call.reply.type(mimeType).send(data);
 }
 
 /** The very pixels that GetAreaFromPt describes. */
-function sendImageArea(call: Call, parameters: Parameters): Promise<void> {
+function sendImageArea(call: ServiceCall, parameters: Parameters): Promise<void> {
   const { theme, scale } = parseThemeAndScale(call, parameters);
   const centre: Point = [parameters.number('LON', -180, 180), parameters.number('LAT', -90, 90)];
   const size = parseSize(call, parameters);
@@ -72,7 +75,7 @@ function sendImageArea(call: Call, parameters: Parameters): Promise<void> {
 }
 
 /** The tile is the picture's top-left one, as Xastir's arithmetic has it. */
-function sendDownload(call: Call, parameters: Parameters): Promise<void> {
+function sendDownload(call: ServiceCall, parameters: Parameters): Promise<void> {
   const tile = parseTile(call, parameters);
   const view = cropOf(tile, levelPixelOf(tile), parseSize(call, parameters));
   return sendMap(call.service, call.reply, { view, layers: [tile.theme.layer], format: JPEG });

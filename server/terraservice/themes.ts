@@ -15,7 +15,7 @@ import {
 import type { Source } from '../../tilestore/tile-store.js';
 import { HttpError } from '../http/failure.js';
 import { queued } from '../http/queued.js';
-import type { Call } from './call.js';
+import type { ServiceCall } from './call.js';
 
 /** TerraServer's word for a layer. */
 export interface Theme {
@@ -124,7 +124,7 @@ export function mosaicsAt(layer: Layer, lonLat: Point): Mosaic[] {
 
 /** The topmost imported file that has imagery at the point. */
 export async function sourceAt(
-  { service, reply }: Call,
+  { service, reply }: ServiceCall,
   layer: Layer,
   lonLat: Point,
 ): Promise<Source | undefined> {
@@ -139,7 +139,10 @@ export async function sourceAt(
 }
 
 /** The themes that have imagery at the point, each with its file there. */
-export async function themesAt(call: Call, lonLat: Point): Promise<(Theme & { readonly source: Source })[]> {
+export async function themesAt(
+  call: ServiceCall,
+  lonLat: Point,
+): Promise<(Theme & { readonly source: Source })[]> {
   const found: (Theme & { readonly source: Source })[] = [];
   for (const theme of themesOf(call.catalog)) {
     const source = await sourceAt(call, theme.layer, lonLat);

@@ -8,7 +8,7 @@ import { visibleLayers } from '../../render/map-query.js';
 import { regionsOf } from '../../render/view-mesh.js';
 import type { Layer, Mosaic } from '../../tilestore/catalog.js';
 import { renderQueued } from '../http/send-map.js';
-import type { Call } from './call.js';
+import type { ServiceCall } from './call.js';
 import { cropOf, type PixelGrid } from './pixel-grid.js';
 import { sourceAt, type Theme } from './themes.js';
 
@@ -30,7 +30,7 @@ const OPACITIES: MapFormat = {
 };
 
 /** The fraction of the view in which the layer has imagery. */
-export async function coverageOf({ service, reply }: Call, layer: Layer, view: View): Promise<number> {
+export async function coverageOf({ service, reply }: ServiceCall, layer: Layer, view: View): Promise<number> {
   const { data } = await renderQueued(service, reply, {
     view,
     layers: [layer],
@@ -53,12 +53,16 @@ function mosaicsIn(tile: Tile): { layer: Layer; mosaic: Mosaic }[] {
     .reverse();
 }
 
-async function hasImagery(call: Call, tile: Tile): Promise<boolean> {
+async function hasImagery(call: ServiceCall, tile: Tile): Promise<boolean> {
   return mosaicsIn(tile).length > 0 && (await coverageOf(call, tile.theme.layer, viewOfTile(tile))) > 0;
 }
 
 /** Undefined if the tile has no imagery. Where it has only some, the rest is white. */
-export async function pictureOfTile(call: Call, tile: Tile, format: MapFormat): Promise<Picture | undefined> {
+export async function pictureOfTile(
+  call: ServiceCall,
+  tile: Tile,
+  format: MapFormat,
+): Promise<Picture | undefined> {
   if (!(await hasImagery(call, tile))) return undefined;
   return renderQueued(call.service, call.reply, {
     view: viewOfTile(tile),
@@ -67,7 +71,7 @@ export async function pictureOfTile(call: Call, tile: Tile, format: MapFormat): 
   });
 }
 
-async function captureDateOf(call: Call, tile: Tile): Promise<string | null> {
+async function captureDateOf(call: ServiceCall, tile: Tile): Promise<string | null> {
   const { crs, box } = viewOfTile(tile);
   const parts = mosaicsIn(tile).flatMap(({ layer, mosaic }) => {
     const extent = mosaic.scene === tile.scene ? mosaic.box : projectLonLatBox(mosaic.lonLatBox, crs)?.box;
@@ -92,7 +96,7 @@ async function captureDateOf(call: Call, tile: Tile): Promise<string | null> {
 }
 
 export async function factsOfTile(
-  call: Call,
+  call: ServiceCall,
   tile: Tile,
 ): Promise<{ exists: boolean; captureDate: string | null }> {
   const exists = await hasImagery(call, tile);

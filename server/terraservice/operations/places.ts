@@ -3,7 +3,7 @@ import { PLACE_TYPES, type PlaceType } from '../../../gazetteer/place-types.js';
 import { searchKey } from '../../../gazetteer/search-key.js';
 import type { Point } from '../../../geo/box.js';
 import { bearingDegrees, metresBetween } from '../../../geo/sphere.js';
-import type { Call } from '../call.js';
+import type { ServiceCall } from '../call.js';
 import { type Operation, operation } from '../soap/web-service.js';
 import { arrayOf, BOOLEAN, enumeration, int, STRING, struct, type ValueOf } from '../soap/wire-type.js';
 import { type Theme, themesAt } from '../themes.js';
@@ -48,7 +48,7 @@ const NOWHERE: PlaceFacts = {
 };
 
 /** As in "7 km SW of Rockford, Iowa, United States". */
-export async function describeNearest({ service }: Call, lonLat: Point): Promise<string | undefined> {
+export async function describeNearest({ service }: ServiceCall, lonLat: Point): Promise<string | undefined> {
   const place = await service.places.findNearest(lonLat);
   if (!place) return undefined;
   const kilometres = Math.round(metresBetween(place.lonLat, lonLat) / 1000);
@@ -57,7 +57,7 @@ export async function describeNearest({ service }: Call, lonLat: Point): Promise
 }
 
 async function factsOf(
-  call: Call,
+  call: ServiceCall,
   { name, state, country, type, population, lonLat }: Place,
 ): Promise<PlaceFacts> {
   return {
@@ -71,7 +71,7 @@ async function factsOf(
 
 /** By its whole name: Amesbury is no answer to Ames. */
 async function findPlace(
-  call: Call,
+  call: ServiceCall,
   { City = '', State = '', Country = '' }: ValueOf<typeof PLACE>,
 ): Promise<PlaceFacts> {
   const [place] = await call.service.places.search([City, State, Country].join().replace(/,+$/, ''), 1);
@@ -80,7 +80,7 @@ async function findPlace(
 }
 
 async function listFacts(
-  call: Call,
+  call: ServiceCall,
   places: readonly Place[],
   limit: number,
   keep?: (theme: Theme) => boolean,

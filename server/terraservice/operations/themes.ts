@@ -2,7 +2,7 @@ import { type Point, WORLD } from '../../../geo/box.js';
 import { LON_LAT } from '../../../geo/crs.js';
 import { imageryLayersOf, lonLatExtent, type Mosaic, mosaicsOf } from '../../../tilestore/catalog.js';
 import { linksFor } from '../../http/public-url.js';
-import type { Call } from '../call.js';
+import type { ServiceCall } from '../call.js';
 import { type Operation, operation } from '../soap/web-service.js';
 import {
   arrayOf,
@@ -64,7 +64,11 @@ export function overlappingThemesType({ theme, scale }: Edition): WireType<unkno
 }
 
 /** Every theme that has imagery at the point, with the URL of a picture of it. */
-export async function overlappingThemes(call: Call, edition: Edition, lonLat: Point): Promise<object[]> {
+export async function overlappingThemes(
+  call: ServiceCall,
+  edition: Edition,
+  lonLat: Point,
+): Promise<object[]> {
   const linkTo = linksFor(call.reply.request, call.service.config);
   return (await themesAt(call, lonLat)).filter(edition.canName).map((theme) => {
     const traits = traitsOf(edition, theme, mosaicsAt(theme.layer, lonLat));
@@ -78,7 +82,7 @@ export async function overlappingThemes(call: Call, edition: Edition, lonLat: Po
 type Metrics = Traits &
   Record<'Sparseness' | 'WestLongitude' | 'NorthLatitude' | 'EastLongitude' | 'SouthLatitude', number>;
 
-async function metricsAt(call: Call, edition: Edition, lonLat: Point): Promise<Metrics[]> {
+async function metricsAt(call: ServiceCall, edition: Edition, lonLat: Point): Promise<Metrics[]> {
   const list: Metrics[] = [];
   for (const theme of (await themesAt(call, lonLat)).filter(edition.canName)) {
     const mosaics = mosaicsAt(theme.layer, lonLat);

@@ -3,7 +3,7 @@ import type { Scale } from '../../../geo/scene.js';
 import { levelPixelOf, TILE_PIXELS } from '../../../geo/tile-grid.js';
 import { JPEG } from '../../../render/formats.js';
 import { HttpError } from '../../http/failure.js';
-import type { Call } from '../call.js';
+import type { ServiceCall } from '../call.js';
 import { lonLatOfPixel, type PixelGrid, pixelAt, tileOfPixel, topLeftAround } from '../pixel-grid.js';
 import { type Operation, operation } from '../soap/web-service.js';
 import { BOOLEAN, BYTES, DATE, int, STRING, struct } from '../soap/wire-type.js';
@@ -56,16 +56,16 @@ function pixelBoxOf([left, top]: Point, [width, height]: Point): Box {
   return { minX: left, minY: top, maxX: left + width, maxY: top + height };
 }
 
-function tileOfId({ catalog }: Call, { Theme, Scale, Scene, X, Y }: TileId): Tile {
+function tileOfId({ catalog }: ServiceCall, { Theme, Scale, Scene, X, Y }: TileId): Tile {
   return { theme: requireTheme(catalog, Theme), scale: Scale, scene: Scene, x: X, y: Y };
 }
 
-function gridAt({ catalog }: Call, themeNumber: number, scale: Scale, lonLat: Point): ThemedGrid {
+function gridAt({ catalog }: ServiceCall, themeNumber: number, scale: Scale, lonLat: Point): ThemedGrid {
   const theme = requireTheme(catalog, themeNumber);
   return { theme, scale, scene: sceneAt(theme, lonLat) };
 }
 
-async function metaOf(call: Call, tile: Tile): Promise<TileMeta> {
+async function metaOf(call: ServiceCall, tile: Tile): Promise<TileMeta> {
   const { exists, captureDate } = await factsOfTile(call, tile);
   const box = pixelBoxOf(levelPixelOf(tile), [TILE_PIXELS, TILE_PIXELS]);
   return {
@@ -76,7 +76,7 @@ async function metaOf(call: Call, tile: Tile): Promise<TileMeta> {
   };
 }
 
-async function coordinateOf(call: Call, grid: ThemedGrid, pixel: Point): Promise<AreaCoordinate> {
+async function coordinateOf(call: ServiceCall, grid: ThemedGrid, pixel: Point): Promise<AreaCoordinate> {
   const tile = { ...grid, ...tileOfPixel(pixel) };
   const [left, top] = levelPixelOf(tile);
   const Offset = { Point: lonLatOfPixel(grid, pixel), XOffset: pixel[0] - left, YOffset: pixel[1] - top };
@@ -84,7 +84,7 @@ async function coordinateOf(call: Call, grid: ThemedGrid, pixel: Point): Promise
 }
 
 async function areaOf(
-  call: Call,
+  call: ServiceCall,
   edition: Edition,
   grid: ThemedGrid,
   pixelBox: Box,
@@ -103,7 +103,7 @@ async function areaOf(
 }
 
 function areaAround(
-  call: Call,
+  call: ServiceCall,
   edition: Edition,
   grid: ThemedGrid,
   centre: Point,

@@ -1,4 +1,4 @@
-import type { Call } from '../call.js';
+import type { ServiceCall } from '../call.js';
 import type { Fields, ValuesOf, WireType } from './wire-type.js';
 
 /** One row of the table from which requests are read, replies are written and the WSDL is generated. */
@@ -7,7 +7,7 @@ export interface Operation {
   readonly summary: string;
   readonly parameters: Fields;
   readonly result: WireType<unknown>;
-  run(values: Readonly<Record<string, unknown>>, call: Call): unknown;
+  run(values: Readonly<Record<string, unknown>>, call: ServiceCall): unknown;
 }
 
 export interface WebService {
@@ -24,7 +24,7 @@ export function operation<Shape extends Fields, Result>(row: {
   summary: string;
   parameters: Shape;
   result: WireType<Result>;
-  run(values: ValuesOf<Shape>, call: Call): NoInfer<Result | Promise<Result>>;
+  run(values: ValuesOf<Shape>, call: ServiceCall): NoInfer<Result | Promise<Result>>;
 }): Operation {
   return row;
 }
