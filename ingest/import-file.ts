@@ -26,8 +26,7 @@ export interface ImportTools {
 }
 
 /** The layer changed while the file was being prepared, so it must be looked at again. */
-const START_AGAIN = undefined;
-type Attempt = FileOutcome | typeof START_AGAIN;
+type Attempt = FileOutcome | 'start again';
 
 export class FileImport {
   /** `turn` settles when the files before this one are in. */
@@ -41,7 +40,7 @@ export class FileImport {
   async run(): Promise<FileOutcome> {
     for (;;) {
       const outcome = await this.attempt();
-      if (outcome !== START_AGAIN) return outcome;
+      if (outcome !== 'start again') return outcome;
     }
   }
 
@@ -55,7 +54,7 @@ export class FileImport {
       const skipped = await this.skipIfNeedless(opened);
       if (skipped) return skipped;
       await stretch.chooseIfNeeded(opened.image);
-      if (!stretch.suits(opened.image)) return START_AGAIN;
+      if (!stretch.suits(opened.image)) return 'start again';
       return await (opened.source.link ? this.commit(opened, undefined) : this.cutAndCommit(opened));
     } finally {
       opened.close();
@@ -68,15 +67,21 @@ export class FileImport {
     return { ...this.file, twins, source };
   }
 
+  /** Undefined if the file must go on to the next step. */
   private async skipIfNeedless(opened?: OpenSource): Promise<FileOutcome | undefined> {
     const { store, destination } = this.tools;
     const finder = store.finderOf(destination.target);
+    const early = await this.lookUp(finder, opened);
+    if (early.twins.length === 0) {
+      // It cannot be skipped. But it may be refused, which is better known before it is cut.
+      await destination.decide(finder, early);
+      return undefined;
+    }
     // An earlier file of the command may yet replace the twin. So only the answer at this file's turn counts.
-    const hasTwins = (await this.lookUp(finder, opened)).twins.length > 0;
-    if (hasTwins) await this.turn;
+    await this.turn;
     const file = await this.lookUp(finder, opened);
     const decision = await destination.decide(finder, file);
-    if (!hasTwins || decision.action !== 'skip') return undefined;
+    if (decision.action !== 'skip') return undefined;
     const { source } = decision;
     await this.refreshContentHash(source);
     const wasUnfinished = await destination.keep(source, file);
@@ -97,7 +102,7 @@ export class FileImport {
     const { input } = this.file;
     const { image, source } = opened;
     const staged = store.stagePyramid();
-    let outcome: Attempt;
+    let outcome: Attempt | undefined;
     try {
       const onProgress = (fraction: number): void => observer.onProgress?.(input, fraction);
       await cutSource({ image, lossless: source.lossless, pool, staged, signal: context.signal, onProgress });
@@ -107,7 +112,8 @@ export class FileImport {
       return outcome;
     } finally {
       // If the store has failed, a later command sweeps the tiles of this process.
-      if (!outcome) await staged.discard().catch(() => undefined);
+      const isPublished = outcome !== undefined && outcome !== 'start again';
+      if (!isPublished) await staged.discard().catch(() => undefined);
     }
   }
 
@@ -130,10 +136,10 @@ export class FileImport {
     const { writer } = edit;
     refuseGroup(writer.before);
     stretch.follow(writer.before?.stretch);
-    if (!stretch.suits(opened.image)) return START_AGAIN;
+    if (!stretch.suits(opened.image)) return 'start again';
     const file = await this.lookUp(writer, opened);
     const decision = await destination.decide(writer, file, writer.before);
-    if (decision.action === 'skip') return START_AGAIN;
+    if (decision.action === 'skip') return 'start again';
     refuseLostSidecars(this.identified.files[0], decision);
 
     if (opened.image.stretch) await writer.update({ stretch: opened.image.stretch });

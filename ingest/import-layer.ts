@@ -30,7 +30,7 @@ function failureOf({ input }: CommandFile, cause: unknown): FileOutcome {
 }
 
 /** `turn` settles when the files before this one are in. */
-async function importFile(
+async function importAndReport(
   tools: ImportTools,
   file: CommandFile,
   turn: Promise<void>,
@@ -62,7 +62,7 @@ async function importInOrder(
   try {
     for (const file of files) {
       const previous = latest;
-      latest = importFile(tools, file, previous, report);
+      latest = importAndReport(tools, file, previous, report);
       // Its failure is thrown in the next round.
       latest.catch(() => undefined);
       await previous;

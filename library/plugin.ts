@@ -32,6 +32,7 @@ export async function terrawms(app: FastifyInstance, options: PluginOptions): Pr
   app.addHook('onClose', closeStore);
   try {
     const store = await opening;
+    if ((await store.readRevision()) === 0) warn(`The store ${store.name} is empty, or does not exist yet.`);
     const service = { ...createService(store, config), storeName: store.name };
     // Decoded tiles lie in the kernel's memory, where the garbage collector never looks.
     app.addHook('onClose', async () => service.renderer.cache.clear());

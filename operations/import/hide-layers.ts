@@ -1,4 +1,4 @@
-// What --private does to layers that exist already. The user learns what became of each, however the import ends.
+// What --private does to layers that exist already. Ctrl+C ends a command at once, so the user is told before the work begins.
 import type { LayerFacts } from '../../tilestore/catalog.js';
 import { type Call, withStore } from '../call.js';
 
