@@ -20,6 +20,13 @@ function withoutPrefix(app: FastifyInstance, { url = '/', method }: IncomingMess
   return isRoute ? url : url.slice(prefix.length).replace(/^\/?/, '/');
 }
 
+function logRequests(app: FastifyInstance): void {
+  app.addHook('onResponse', ({ method, url, ip, log }, { statusCode, elapsedTime }, done) => {
+    log.debug({ method, url, ip, statusCode, milliseconds: Math.round(elapsedTime) }, 'request');
+    done();
+  });
+}
+
 export async function buildApp(
   service: Service,
   config: ServerConfig,
@@ -46,10 +53,7 @@ export async function buildApp(
   limitRequests(app, config);
   readBodiesAsText(app);
   forbidSniffing(app);
-  app.addHook('onResponse', ({ method, url, ip, log }, { statusCode, elapsedTime }, done) => {
-    log.debug({ method, url, ip, statusCode, milliseconds: Math.round(elapsedTime) }, 'request');
-    done();
-  });
+  if (['debug', 'trace'].includes(config.logLevel)) logRequests(app);
   app.setErrorHandler((error, _request, reply) => sendTextFailure(reply, error));
   app.setNotFoundHandler((_request, reply) => sendTextFailure(reply, new HttpError(404, NOT_FOUND)));
 

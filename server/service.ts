@@ -9,6 +9,7 @@ import type { ServiceConfig } from './config.js';
 import { AnswerCache } from './http/answer-cache.js';
 import { CapabilitiesSender } from './http/capabilities-sender.js';
 import { RenderQueue } from './http/render-queue.js';
+import { TileEtags } from './tiles/tile-etags.js';
 import { VERSION } from './version.js';
 
 /** Each worker has one, and so has each registration of the plugin. Nothing that is keyed by a store's ids lives outside it. */
@@ -25,11 +26,14 @@ export interface Service {
   readonly capabilities: CapabilitiesSender;
   readonly renderer: Renderer;
   readonly answers: AnswerCache;
+  readonly tileEtags: TileEtags;
   readonly queue: RenderQueue;
 }
 
 /** Of `cacheMb`. The rest holds decoded tiles. */
 const ANSWERS_SHARE = 1 / 4;
+/** Taken from the answers' share, and enough for its tiles if they have 10 kB each. */
+const TILE_ETAGS_SHARE = ANSWERS_SHARE / 32;
 
 export function createService(store: TileStore, config: ServiceConfig): Service {
   const cacheBytes = config.cacheMb * 2 ** 20;
@@ -41,7 +45,8 @@ export function createService(store: TileStore, config: ServiceConfig): Service 
     catalog: new GuardedCatalog(new LiveCatalog(store)),
     capabilities: new CapabilitiesSender(config),
     renderer: new Renderer(store, cacheBytes * (1 - ANSWERS_SHARE)),
-    answers: new AnswerCache(cacheBytes * ANSWERS_SHARE),
+    answers: new AnswerCache(cacheBytes * (ANSWERS_SHARE - TILE_ETAGS_SHARE)),
+    tileEtags: new TileEtags(cacheBytes * TILE_ETAGS_SHARE),
     queue: new RenderQueue(config),
   };
 }

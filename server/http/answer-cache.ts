@@ -29,6 +29,12 @@ export class AnswerCache {
     return this.answers.bytes;
   }
 
+  kept(key: string): Picture | undefined {
+    const picture = this.answers.get(key);
+    if (picture) this.hits++;
+    return picture;
+  }
+
   /** Requests that arrive while the map is being drawn share that drawing. */
   async get(key: string, draw: () => Promise<Picture>): Promise<Picture> {
     for (;;) {

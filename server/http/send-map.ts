@@ -25,6 +25,10 @@ function identityOf({ release, storeName }: Service, query: MapQuery, overlay?: 
   });
 }
 
+export function etagOfMap(service: Service, query: MapQuery, overlay?: Overlay): string {
+  return etagOf(identityOf(service, query, overlay));
+}
+
 /** Renders when the queue allows, and stops if the client goes. */
 function draw(service: Service, reply: FastifyReply, query: MapQuery, overlay?: Overlay): Promise<Picture> {
   const map = { pixels: query.view.width * query.view.height, layers: visibleLayers(query) };
@@ -43,6 +47,19 @@ export async function renderQueued(
   return picture;
 }
 
+function sendPicture({ queue }: Service, reply: FastifyReply, { mimeType, data }: Picture): void {
+  queue.holdUntilSent(reply.raw, data.length);
+  reply.type(mimeType).send(data);
+}
+
+/** Answers with 304 or from the cache, if either will do. True if it did. */
+export function sendMapIfKept(service: Service, reply: FastifyReply, etag: string): boolean {
+  if (answerIfUnchanged(reply, etag, service.config.cacheControl)) return true;
+  const picture = service.answers.kept(etag);
+  if (picture) sendPicture(service, reply, picture);
+  return picture !== undefined;
+}
+
 /** Answers with the map, or with 304 before anything is read or drawn. A map that is not cached waits its turn in the queue. */
 export async function sendMap(
   service: Service,
@@ -50,9 +67,8 @@ export async function sendMap(
   query: MapQuery,
   overlay?: Overlay,
 ): Promise<void> {
-  const etag = etagOf(identityOf(service, query, overlay));
+  const etag = etagOfMap(service, query, overlay);
   if (answerIfUnchanged(reply, etag, service.config.cacheControl)) return;
-  const { mimeType, data } = await service.answers.get(etag, () => draw(service, reply, query, overlay));
-  service.queue.holdUntilSent(reply.raw, data.length);
-  reply.type(mimeType).send(data);
+  const picture = await service.answers.get(etag, () => draw(service, reply, query, overlay));
+  sendPicture(service, reply, picture);
 }

@@ -6,9 +6,9 @@ import { sendDocument } from '../http/documents.js';
 import { beginFailure, ParameterError, quoted } from '../http/failure.js';
 import { describePixel, parseInfoFormat, parsePixel } from '../http/feature-info.js';
 import { Parameters } from '../http/parameters.js';
-import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
 import { parseTile, parseTileGround } from './parse-tile.js';
+import { sendTile } from './send-tile.js';
 
 const WMTS_VERSION = '1.0.0';
 const OPERATIONS = 'GetCapabilities, GetTile or GetFeatureInfo';
@@ -61,7 +61,7 @@ async function answer(
   checkFixed(parameters, 'VERSION', WMTS_VERSION);
   checkFixed(parameters, 'TILEMATRIXSET', TILE_MATRIX_SET);
   if (operation.toLowerCase() === 'gettile')
-    return sendMap(service, reply, parseTile(parameters, TILE_KEYS, catalog));
+    return sendTile(service, reply, catalog, () => parseTile(parameters, TILE_KEYS, catalog));
   const tile = parseTileGround(parameters, TILE_KEYS, catalog);
   const pixel = parsePixel(parameters, ['I', 'J'], tile.view, 'PointIJOutOfRange');
   const info = await describePixel(service, reply, tile, pixel, parseInfoFormat(parameters, 'INFOFORMAT'));

@@ -1,6 +1,7 @@
-import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { tileJson } from '../../capabilities/tilejson.js';
 import { TILE_FORMATS } from '../../capabilities/wmts.js';
+import type { MapQuery } from '../../render/map-query.js';
 import { type Catalog, mosaicsOf } from '../../tilestore/catalog.js';
 import { sendDocument, TextDocument } from '../http/documents.js';
 import { HttpError, ParameterError, sendTextFailure } from '../http/failure.js';
@@ -8,9 +9,9 @@ import { requireFormat, requireLayer, requireStyle } from '../http/lookups.js';
 import { Parameters } from '../http/parameters.js';
 import { atRequestedTime, hasTime } from '../http/parse-time.js';
 import { linksFor } from '../http/public-url.js';
-import { sendMap } from '../http/send-map.js';
 import type { Service } from '../service.js';
 import { parseTile } from './parse-tile.js';
+import { sendTile } from './send-tile.js';
 
 const USAGE =
   'Tiles are at /tiles/{layer}/{z}/{x}/{y}.png, .jpg or .webp, with @2x before the dot for 512 px, and TileJSON at /tiles/{layer}.json.';
@@ -18,12 +19,16 @@ const USAGE =
 /** A layer's name has up to 100 characters. */
 const LONGEST_JSON_NAME = 100 + '.json'.length;
 
-async function sendTile(service: Service, reply: FastifyReply, catalog: Catalog): Promise<void> {
-  const { file } = reply.request.params as { file: string };
+function parseXyzTile(request: FastifyRequest, catalog: Catalog): MapQuery {
+  const { file } = request.params as { file: string };
   const [, y, double, format] = /^([^@.]+)(@2x)?\.(\w+)$/i.exec(file) ?? [];
   if (!y) throw new HttpError(404, USAGE);
-  const parameters = Parameters.ofPath(reply.request, ['STYLE', 'TIME'], { y, format });
-  return sendMap(service, reply, parseTile(parameters, ['Z', 'X', 'Y'], catalog, double ? 2 : 1));
+  const parameters = Parameters.ofPath(request, ['STYLE', 'TIME'], { y, format });
+  return parseTile(parameters, ['Z', 'X', 'Y'], catalog, double ? 2 : 1);
+}
+
+function sendXyzTile(service: Service, reply: FastifyReply, catalog: Catalog): Promise<void> {
+  return sendTile(service, reply, catalog, () => parseXyzTile(reply.request, catalog));
 }
 
 async function sendTileJson({ config }: Service, reply: FastifyReply, catalog: Catalog): Promise<void> {
@@ -62,7 +67,7 @@ function asNotFound(error: unknown, keysInPath: readonly string[]): unknown {
 
 export function addXyzRoutes(app: FastifyInstance, service: Service): void {
   const routes = [
-    { url: '/tiles/:layer/:z/:x/:file', send: sendTile, keysInPath: ['LAYER', 'Z', 'X', 'Y', 'FORMAT'] },
+    { url: '/tiles/:layer/:z/:x/:file', send: sendXyzTile, keysInPath: ['LAYER', 'Z', 'X', 'Y', 'FORMAT'] },
     { url: '/tiles/:file', send: sendTileJson, keysInPath: ['LAYER'] },
   ];
   // Another app's router may allow a parameter no more than a layer's longest name, which leaves no room for ".json".

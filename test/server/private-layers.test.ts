@@ -270,3 +270,30 @@ t.test('a key stays out of the log, however it is escaped', async (t) => {
     t.equal(logged.status, 200);
   }
 });
+
+t.test('a tile that is popular with a key stays closed to others, and closes with its layer', async (t) => {
+  const store = await copyOf(guarded);
+  const { get } = await serveStore(t, store);
+  const headers = { authorization: `Bearer ${KEY}` };
+  const urlsOf = (name) => [
+    `/tiles/${name}/10/247/360.png`,
+    `/wmts/1.0.0/${name}/default/WebMercatorQuad/10/360/247.png`,
+  ];
+  const etagOfPopular = async (url, headers) => {
+    for (let count = 0; count < 4; count++) t.equal((await get(url, headers)).statusCode, 200);
+    return (await get(url, headers)).headers.etag;
+  };
+  for (const url of urlsOf('Secret')) {
+    const held = { 'if-none-match': await etagOfPopular(url, headers) };
+    t.match((await get(url, headers)).headers, { 'cache-control': /^private/, vary: 'Authorization' });
+    t.equal((await get(url, { ...headers, ...held })).statusCode, 304);
+    t.equal((await get(url)).statusCode, 404);
+    t.equal((await get(url, held)).statusCode, 404);
+    t.equal((await get(url, { authorization: `Bearer ${OTHER_KEY}` })).statusCode, 404);
+    t.equal((await get(url, { authorization: 'Bearer wrong' })).statusCode, 401);
+  }
+  for (const url of urlsOf('Base')) await etagOfPopular(url);
+  await setPrivate(store, 'Base');
+  await sleep(600);
+  for (const url of urlsOf('Base')) t.equal((await get(url)).statusCode, 404);
+});

@@ -50,3 +50,33 @@ t.test('a popular map is not drawn again until its layer changes', async (t) => 
   await new Promise((resolve) => setTimeout(resolve, 600));
   t.same(coloursOf(await map(PHOTO_VIEW)), ['1,2,3,255']);
 });
+
+t.test('a popular tile is the same answer every time, until its layer changes', async (t) => {
+  const { store } = await servePhoto(t);
+  const { service, get } = await serveStore(t, store);
+  const url = '/tiles/Photo/16/15838/23063.png';
+  const answerTo = async (held) => {
+    const { statusCode, headers, body } = await get(url, held);
+    return { statusCode, headers: { ...headers, date: '' }, body };
+  };
+  const first = await answerTo();
+  for (let count = 0; count < 4; count++) t.same(await answerTo(), first);
+  t.equal(service.answers.hits, 3, 'it was drawn twice');
+  const held = { 'if-none-match': first.headers.etag };
+  t.equal((await answerTo(held)).statusCode, 304);
+  await addFlatLayer(store, 'Photo', [1, 2, 3], { width: 400 });
+  await new Promise((resolve) => setTimeout(resolve, 600));
+  const changed = await answerTo(held);
+  t.equal(changed.statusCode, 200);
+  t.not(changed.body, first.body);
+});
+
+t.test('tiles that are asked for by POST differ by their bodies alone', async (t) => {
+  const { app } = await servePhoto(t);
+  const etagOf = async (column) => {
+    const payload = `REQUEST=GetTile&LAYER=Photo&FORMAT=image/png&TILEMATRIX=16&TILEROW=23063&TILECOL=${column}`;
+    return (await app.inject({ method: 'POST', url: '/wmts', payload })).headers.etag;
+  };
+  for (let count = 0; count < 4; count++) await etagOf(15838);
+  t.not(await etagOf(15839), await etagOf(15838));
+});
