@@ -7,7 +7,7 @@ export interface ChartGroup {
   readonly bars: readonly { readonly name: string; readonly value: number }[];
 }
 
-const LAYOUT = { width: 720, margin: 20, nameWidth: 96, barsWidth: 520, rowHeight: 22, titleHeight: 34 };
+const LAYOUT = { width: 720, margin: 20, nameWidth: 136, barsWidth: 480, rowHeight: 22, titleHeight: 34 };
 
 /** Horizontal bars, each group to its own scale. */
 export function barChart(caption: string, groups: readonly ChartGroup[]): string {

@@ -14,8 +14,17 @@ export interface Reply {
 
 export interface LoadResult {
   seconds: number;
+  maps: number;
   bytes: number;
   readonly latenciesMs: number[];
+}
+
+/** The turns of one server, as if they had been one. */
+export function totalOf(turns: readonly LoadResult[]): LoadResult {
+  const sumOf = (key: 'seconds' | 'maps' | 'bytes'): number =>
+    turns.reduce((sum, turn) => sum + turn[key], 0);
+  const latenciesMs = turns.flatMap((turn) => turn.latenciesMs);
+  return { seconds: sumOf('seconds'), maps: sumOf('maps'), bytes: sumOf('bytes'), latenciesMs };
 }
 
 const SIGNATURES = {
@@ -38,13 +47,17 @@ export function fetchReply(url: string, agent?: Agent): Promise<Reply> {
   });
 }
 
+export function urlOf(server: RunningServer, request: MapRequest): string {
+  return (request.tile && server.tileUrl?.(request.tile)) ?? server.wmsUrl + queryOf(request);
+}
+
 /** Throws unless the answer is a picture in the format asked for. */
 export async function fetchMap(
   server: RunningServer,
   request: MapRequest,
   agent?: Agent,
 ): Promise<readonly Buffer[]> {
-  const url = (request.tile && server.tileUrl?.(request.tile)) ?? server.wmsUrl + queryOf(request);
+  const url = urlOf(server, request);
   const { status, chunks } = await fetchReply(url, agent);
   if (status === 200 && chunks[0]?.toString('hex', 0, 3) === SIGNATURES[request.format]) return chunks;
   throw new Error(
@@ -52,25 +65,26 @@ export async function fetchMap(
   );
 }
 
-/** Each client sends its next request as soon as it has an answer. Adds to `result`. */
+/** Each client sends its next request as soon as it has an answer. */
 export async function runLoad(
   server: RunningServer,
   requests: Iterable<MapRequest>,
   clients: number = CLIENTS,
-  result: LoadResult = { seconds: 0, bytes: 0, latenciesMs: [] },
 ): Promise<LoadResult> {
+  const result: LoadResult = { seconds: 0, maps: 0, bytes: 0, latenciesMs: [] };
   const agent = new Agent({ keepAlive: true });
   const pending = requests[Symbol.iterator]();
   const client = async (): Promise<void> => {
     for (let next = pending.next(); !next.done; next = pending.next()) {
       const sentAt = performance.now();
       for (const chunk of await fetchMap(server, next.value, agent)) result.bytes += chunk.length;
+      result.maps++;
       result.latenciesMs.push(performance.now() - sentAt);
     }
   };
   const start = performance.now();
   await Promise.all(Array.from({ length: clients }, client)).finally(() => agent.destroy());
-  result.seconds += (performance.now() - start) / 1000;
+  result.seconds = (performance.now() - start) / 1000;
   return result;
 }
 
@@ -80,13 +94,15 @@ export async function compareLoads(
   requests: Iterator<MapRequest, never>,
   mapsPerTurn: number,
 ): Promise<number[]> {
-  const results = servers.map((): LoadResult => ({ seconds: 0, bytes: 0, latenciesMs: [] }));
+  const turns = servers.map((): LoadResult[] => []);
   for (let round = 0; round <= ROUNDS; round++) {
     const list = take(requests, mapsPerTurn);
-    for (const [index, server] of servers.entries())
-      await runLoad(server, list, CLIENTS, round > 0 ? results[index] : undefined);
+    for (const [index, server] of servers.entries()) {
+      const turn = await runLoad(server, list);
+      if (round > 0) turns[index].push(turn);
+    }
   }
-  return results.map(({ seconds, latenciesMs }) => latenciesMs.length / seconds);
+  return turns.map(totalOf).map(({ maps, seconds }) => maps / seconds);
 }
 
 export function percentile(values: readonly number[], fraction: number): number {

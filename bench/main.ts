@@ -95,7 +95,7 @@ const [image] = command.args as (string | undefined)[];
 
 const folder = mkdtempSync(join(tmpdir(), 'terrawms-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
 const bench = benchOf(await buildScene(folder, image), options.effort);
 const machine =
@@ -105,7 +105,9 @@ console.log(machine);
 if (options.write) writeSection(DOCUMENT, 'machine', machine);
 for (const name of options.suite.includes('all') ? Object.keys(SUITES) : options.suite) {
   note(`Suite: ${name}`);
+  const start = performance.now();
   const { markdown, chart } = await SUITES[name](bench);
+  note(`It took ${Math.round((performance.now() - start) / 1000)} s.`);
   console.log(`\n## ${name}\n\n${markdown}`);
   if (options.write) writeSection(DOCUMENT, name, markdown);
   if (options.write && chart) writeFileSync(CHART, chart);

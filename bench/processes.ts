@@ -7,7 +7,7 @@ import { promisify } from 'node:util';
 import type { WebTile } from '../geo/web-tiles.js';
 
 const DEBIAN_PACKAGES =
-  'gdal-bin cgi-mapserver mapcache-cgi mapcache-tools lighttpd mapproxy gunicorn postgresql postgresql-postgis postgresql-postgis-scripts';
+  'gdal-bin cgi-mapserver mapcache-cgi mapcache-tools lighttpd apache2-bin libapache2-mod-mapcache wrk mapproxy gunicorn postgresql postgresql-postgis postgresql-postgis-scripts';
 
 const START_TIMEOUT_MS = 60_000;
 
@@ -25,19 +25,25 @@ export function note(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
-/** Runs a program to its end, and returns the seconds that it took. */
-export async function timed(
+/** Runs a program to its end, and returns what it printed. */
+export async function outputOf(
   program: string,
   args: readonly (string | number)[],
   env: NodeJS.ProcessEnv = {},
-): Promise<number> {
-  const start = performance.now();
-  await promisify(execFile)(program, args.map(String), {
+): Promise<string> {
+  const { stdout } = await promisify(execFile)(program, args.map(String), {
     env: { ...process.env, ...env },
     maxBuffer: 2 ** 26,
   }).catch((error: NodeJS.ErrnoException) => {
     throw error.code === 'ENOENT' ? new Error(`${program} is missing. Install: ${DEBIAN_PACKAGES}`) : error;
   });
+  return stdout;
+}
+
+/** Runs a program to its end, and returns the seconds that it took. */
+export async function timed(...command: Parameters<typeof outputOf>): Promise<number> {
+  const start = performance.now();
+  await outputOf(...command);
   return (performance.now() - start) / 1000;
 }
 
@@ -86,7 +92,12 @@ export async function launch(
   wmsUrl: string,
   [program, ...args]: readonly (string | number)[],
 ): Promise<RunningServer> {
-  const child = spawn(String(program), args.map(String), { stdio: ['ignore', 'ignore', 'pipe'] });
+  // Apache needs a session of its own, since it signals its whole process group. Linux shares the cores out by
+  // session, so every server gets one.
+  const child = spawn(String(program), args.map(String), {
+    detached: true,
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
   await once(child, 'spawn').catch(() => {
     throw new Error(`${program} is missing. Install: ${DEBIAN_PACKAGES}`);
   });

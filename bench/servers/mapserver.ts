@@ -4,6 +4,9 @@ import { type RunningServer, timed } from '../processes.js';
 import { type BenchScene, type PlacedFile, SCENE_BOX, SCENE_SRS, USGS_SHEET_SRS } from '../scene.js';
 import { startFastCgi } from './lighttpd.js';
 
+/** For seeding the tile caches. It has the pixels of any PNG, and takes no time to compress. */
+export const SEEDING_FORMAT = 'image/x-png';
+
 async function withOverviews(source: string): Promise<string> {
   const path = source.replace(/\.tif$/, '-overviews.tif');
   await copyFile(source, path);
@@ -47,6 +50,9 @@ export async function startMapServerOn(
   OUTPUTFORMAT
     NAME "jpeg" DRIVER "AGG/JPEG" MIMETYPE "image/jpeg" IMAGEMODE RGB
     FORMATOPTION "QUALITY=80" FORMATOPTION "OPTIMIZED=NO"
+  END
+  OUTPUTFORMAT
+    NAME "stored" DRIVER "AGG/PNG" MIMETYPE "${SEEDING_FORMAT}" IMAGEMODE RGB FORMATOPTION "COMPRESSION=0"
   END
   WEB METADATA "wms_enable_request" "*" "wms_srs" "${SCENE_SRS} ${USGS_SHEET_SRS} EPSG:4326 EPSG:3857" END END
   ${Object.entries(fileByLayer).map(layerOf).join('\n')}

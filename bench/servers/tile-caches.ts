@@ -5,7 +5,9 @@ import { freePort } from '../../server/process/free-port.js';
 import { launch, type RunningServer, timed } from '../processes.js';
 import { mercatorSceneBox, POPULAR_ZOOMS } from '../requests.js';
 import { type BenchScene, FEET_PER_PIXEL, SCENE_BOX, SCENE_SRS } from '../scene.js';
+import { startMapCacheModule } from './apache.js';
 import { startFastCgi } from './lighttpd.js';
+import { SEEDING_FORMAT } from './mapserver.js';
 import { PROCESSES } from './terrawms.js';
 
 // Both are seeded in full from MapServer, with JPEG tiles of the quality that terrawms stores.
@@ -13,14 +15,18 @@ const RESOLUTIONS = [32, 16, 8, 4, 2, 1].map((pixels) => pixels * FEET_PER_PIXEL
 const STORED_QUALITY = 85;
 const EXTENT = edgesOf(SCENE_BOX);
 
-export async function startMapCache({ folder }: BenchScene, source: RunningServer): Promise<RunningServer> {
+/** As an Apache module and as FastCGI, on the same tiles. */
+export async function startMapCaches(
+  { folder }: BenchScene,
+  source: RunningServer,
+): Promise<RunningServer[]> {
   const path = join(folder, 'mapcache.xml');
   await writeFile(
     path,
     `<mapcache>
   <cache name="disk" type="disk"><base>${join(folder, 'mapcache')}</base></cache>
   <source name="scene" type="wms">
-    <getmap><params><FORMAT>image/png</FORMAT><LAYERS>photo</LAYERS></params></getmap>
+    <getmap><params><FORMAT>${SEEDING_FORMAT}</FORMAT><LAYERS>photo</LAYERS></params></getmap>
     <http><url>${source.wmsUrl}</url></http>
   </source>
   <grid name="native">
@@ -58,14 +64,17 @@ export async function startMapCache({ folder }: BenchScene, source: RunningServe
     '-e',
     edgesOf(mercatorSceneBox()).join(),
   ]);
-  const server = await startFastCgi('MapCache', folder, '/usr/lib/cgi-bin/mapcache', {
-    MAPCACHE_CONFIG_FILE: path,
-  });
-  return {
+  const servers = [
+    await startMapCacheModule('MapCache', folder, path),
+    await startFastCgi('MapCache, FastCGI', folder, '/usr/lib/cgi-bin/mapcache', {
+      MAPCACHE_CONFIG_FILE: path,
+    }),
+  ];
+  return servers.map((server) => ({
     ...server,
     tileUrl: ({ zoom, column, row }) =>
       server.wmsUrl.replace('?', `gmaps/xyz@GoogleMapsCompatible/${zoom}/${column}/${row}.jpg`),
-  };
+  }));
 }
 
 export async function startMapProxy({ folder }: BenchScene, source: RunningServer): Promise<RunningServer> {
@@ -91,8 +100,8 @@ export async function startMapProxy({ folder }: BenchScene, source: RunningServe
     sources: {
       scene: {
         type: 'wms',
-        supported_formats: ['image/png'],
-        req: { url: source.wmsUrl, layers: 'photo', format: 'image/png' },
+        supported_formats: [SEEDING_FORMAT],
+        req: { url: source.wmsUrl, layers: 'photo', format: SEEDING_FORMAT },
       },
     },
     grids: { native: { srs: SCENE_SRS, bbox: EXTENT, res: RESOLUTIONS } },

@@ -51,8 +51,8 @@ export async function cold({ scene, effort }: Bench): Promise<Findings> {
     const load = (): Promise<LoadResult> => runLoad(server, forSeconds(SECONDS * effort, requests));
     await load();
     const results = [await load(), await uncached(store, load)];
-    const cells = results.flatMap(({ latenciesMs, seconds }) => [
-      figure(latenciesMs.length / seconds),
+    const cells = results.flatMap(({ latenciesMs, maps, seconds }) => [
+      figure(maps / seconds),
       figure(percentile(latenciesMs, 0.99), 1),
     ]);
     rows.push([title, ...cells, figure(server.memoryMb())]);

@@ -1,4 +1,4 @@
-import { readdirSync, rmSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
 import { figure, table, times } from '../report.js';
@@ -39,42 +39,48 @@ export async function exporting({ scene, sceneStore }: Bench): Promise<Findings>
     ZOOMS,
     `--processes=${PROCESSES}`,
   ];
-  const gdalRuns: Run[] = [];
+  // Once is enough for a run that takes minutes.
+  const gdal = await measureRun('gdal2tiles.py', [...gdalOptions, scene.photo, folder]);
   const ourRuns: Run[][] = OUTPUTS.map(() => []);
   for (let run = 0; run < RUNS; run++) {
-    rmSync(folder, { recursive: true, force: true });
-    gdalRuns.push(await measureRun('gdal2tiles.py', [...gdalOptions, scene.photo, folder]));
     for (const [index, [name, ...options]] of OUTPUTS.entries()) {
       const args = [CLI, 'export', '--layer', 'photo', '-o', pathOf(name), ...options, '--store', store];
       ourRuns[index].push(await measureRun(process.execPath, args));
     }
   }
-  const gdal = summaryOf(gdalRuns);
   const gdalTiles = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) =>
     name.endsWith('.png'),
   );
-  const row = (title: string, { seconds, peakMb }: Run, paths: readonly string[]): string[] => [
+  const gdalMb = megabytesOf(...gdalTiles.map((name) => join(folder, name)));
+  const row = (title: string, { seconds, peakMb }: Run, megabytes: number): string[] => [
     title,
     figure(seconds, 1),
     times(gdal.seconds / seconds),
     figure(peakMb),
-    figure(megabytesOf(...paths)),
+    figure(megabytes),
+    title.endsWith('PNG') ? times(megabytes / gdalMb) : '',
   ];
   const rows = [
-    row(
-      'gdal2tiles, PNG',
-      gdal,
-      gdalTiles.map((name) => join(folder, name)),
-    ),
+    row('gdal2tiles, PNG', gdal, gdalMb),
     ...OUTPUTS.map(([name], index) => {
       const [content, extension] = name.split('.');
       const title = `\`.${extension}\`, ${content === 'png' ? 'PNG' : 'JPEG'}`;
-      return row(title, summaryOf(ourRuns[index]), [pathOf(name)]);
+      return row(title, summaryOf(ourRuns[index]), megabytesOf(pathOf(name)));
     }),
   ];
   return {
     markdown: [
-      table(['144 megapixels as', 'Seconds', 'Speed against gdal2tiles', 'Peak memory MB', 'Size MB'], rows),
+      table(
+        [
+          '144 megapixels as',
+          'Seconds',
+          'Speed against gdal2tiles',
+          'Peak memory MB',
+          'Size MB',
+          'Size against gdal2tiles',
+        ],
+        rows,
+      ),
       `gdal2tiles wrote ${figure(gdalTiles.length)} tiles, and terrawms ${figure(tilesIn(pathOf(OUTPUTS[0][0])))}.`,
     ].join('\n\n'),
   };

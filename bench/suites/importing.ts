@@ -18,6 +18,23 @@ function measureImport(store: string, ...args: string[]): Promise<Run> {
   return measureRun(process.execPath, [CLI, 'import', ...args, '--layer', 'photo', '--store', store]);
 }
 
+function measureCog(from: string, to: string, overviewFilter: 'CUBIC' | 'AVERAGE'): Promise<Run> {
+  const options = [
+    'COMPRESS=JPEG',
+    'QUALITY=85',
+    `NUM_THREADS=${PROCESSES}`,
+    `OVERVIEW_RESAMPLING=${overviewFilter}`,
+  ];
+  return measureRun('gdal_translate', [
+    '-q',
+    '-of',
+    'COG',
+    ...options.flatMap((option) => ['-co', option]),
+    from,
+    to,
+  ]);
+}
+
 /** Of the COG and of the store, at full size. */
 async function storedPsnrs({ folder, photo }: BenchScene, cog: string, store: string): Promise<number[]> {
   const original = join(folder, 'corner-original.tif');
@@ -57,35 +74,30 @@ async function sheetsLine({ folder }: BenchScene): Promise<string> {
 /** The 16 files into each store, beside GDAL's making one Cloud Optimized GeoTIFF of the same pixels. */
 export async function importing({ scene, newPostgisStore, largePhoto }: Bench): Promise<Findings> {
   const cog = join(scene.folder, 'cog.tif');
-  const cogOptions = ['COMPRESS=JPEG', 'QUALITY=85', `NUM_THREADS=${PROCESSES}`].flatMap((option) => [
-    '-co',
-    option,
-  ]);
+  const averagedCog = join(scene.folder, 'cog-average.tif');
   const storeOf = (run: number | string): string => join(scene.folder, `import-${run}.db`);
-  const runs: Run[][] = [[], [], []];
+  const runs: Run[][] = [[], [], [], []];
   for (let run = 0; run < RUNS; run++) {
-    runs[0].push(await measureRun('gdal_translate', ['-q', '-of', 'COG', ...cogOptions, scene.photo, cog]));
-    runs[1].push(await measureImport(storeOf(run), scene.county));
-    runs[2].push(await measureImport(await newPostgisStore(), scene.county));
+    runs[0].push(await measureCog(scene.photo, cog, 'CUBIC'));
+    runs[1].push(await measureCog(scene.photo, averagedCog, 'AVERAGE'));
+    runs[2].push(await measureImport(storeOf(run), scene.county));
+    runs[3].push(await measureImport(await newPostgisStore(), scene.county));
   }
-  const [gdal, sqlite, postgis] = runs.map(summaryOf);
+  const [gdal, averaged, sqlite, postgis] = runs.map(summaryOf);
   const [cogPsnr, storePsnr] = await storedPsnrs(scene, cog, storeOf(0));
-  const cogMb = megabytesOf(cog);
-  const storeMb = megabytesOf(storeOf(0));
   const timing = ({ seconds, peakMb }: Run): string[] => [
     figure(seconds, 1),
     times(seconds / gdal.seconds),
     figure(peakMb),
   ];
+  const size = (path: string): string[] => [
+    figure(megabytesOf(path), 1),
+    times(megabytesOf(path) / megabytesOf(cog)),
+  ];
   const rows = [
-    ['`gdal_translate -of COG`', ...timing(gdal), figure(cogMb, 1), times(1), figure(cogPsnr, 2)],
-    [
-      '`terrawms import`, SQLite',
-      ...timing(sqlite),
-      figure(storeMb, 1),
-      times(storeMb / cogMb),
-      figure(storePsnr, 2),
-    ],
+    ["GDAL's COG, cubic overviews", ...timing(gdal), ...size(cog), figure(cogPsnr, 2)],
+    ["GDAL's COG, average overviews", ...timing(averaged), ...size(averagedCog), ''],
+    ['`terrawms import`, SQLite', ...timing(sqlite), ...size(storeOf(0)), figure(storePsnr, 2)],
     ['`terrawms import`, PostGIS', ...timing(postgis), '', '', ''],
   ];
   const { path, side } = await largePhoto();
@@ -93,7 +105,15 @@ export async function importing({ scene, newPostgisStore, largePhoto }: Bench): 
   return {
     markdown: [
       table(
-        ['144 megapixels', 'Seconds', 'Against GDAL', 'Peak memory MB', 'Size MB', 'Against GDAL', 'PSNR dB'],
+        [
+          '144 megapixels',
+          'Seconds',
+          'Against cubic',
+          'Peak memory MB',
+          'Size MB',
+          'Against cubic',
+          'PSNR dB',
+        ],
         rows,
       ),
       `One file of ${figure(side ** 2 / 1e6)} megapixels takes ${figure(large.seconds, 1)} s and ${figure(large.peakMb)} MB of memory.`,

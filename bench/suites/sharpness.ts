@@ -101,8 +101,9 @@ function cellOf(scores: readonly Score[]): string {
 export async function sharpness(bench: Bench): Promise<Findings> {
   const { folder, photo, sheet } = bench.scene;
   const ours = await startTerrawms('terrawms', await bench.sceneStore(), ...SMALL_CACHE);
-  const servers = [ours, ...(await bench.peers())];
-  const named = (...names: string[]): RunningServer[] => servers.filter(({ name }) => names.includes(name));
+  const all = [ours, ...(await bench.peers())];
+  const named = (...names: string[]): RunningServer[] => all.filter(({ name }) => names.includes(name));
+  const servers = named('terrawms', 'MapCache', 'MapProxy', 'MapServer');
   const sheetInRgb = join(folder, 'sheet-rgb.tif');
   await timed('gdal_translate', ['-q', '-expand', 'rgb', '-co', 'TILED=YES', sheet.path, sheetInRgb]);
   const subjects: Subject[] = [

@@ -1,9 +1,10 @@
 import { barChart } from '../chart.js';
-import { CLIENTS, forSeconds, type LoadResult, percentile, runLoad } from '../load.js';
+import { forSeconds, type LoadResult, percentile, runLoad, totalOf } from '../load.js';
 import { note, type RunningServer } from '../processes.js';
 import { figure, table, times } from '../report.js';
 import { type MapRequest, popularTiles, randomRequests, take } from '../requests.js';
 import { SMALL_CACHE, startTerrawms, terrawms } from '../servers/terrawms.js';
+import { runWrk } from '../wrk.js';
 import type { Bench, Findings } from './suite.js';
 
 const OURS = 'terrawms';
@@ -11,7 +12,7 @@ const POSTGIS = 'terrawms, PostGIS';
 const GRIDDED = 'terrawms, UtmGrid';
 const LARGE_CACHE = 'terrawms, 1 GB cache';
 const WARPERS = ['MapProxy', 'MapServer'];
-const PEERS = ['MapCache', ...WARPERS];
+const PEERS = ['MapCache', 'MapCache, FastCGI', ...WARPERS];
 const ALL_OURS = [OURS, POSTGIS, LARGE_CACHE];
 
 interface Workload {
@@ -19,6 +20,8 @@ interface Workload {
   readonly requests: () => Iterator<MapRequest, never>;
   readonly count: number;
   readonly servers: readonly string[];
+  /** Then a turn lasts a fixed time, and repeats its requests. */
+  readonly byWrk?: boolean;
 }
 
 const WORKLOADS: readonly Workload[] = [
@@ -57,6 +60,7 @@ const WORKLOADS: readonly Workload[] = [
     requests: popularTiles,
     count: 30_000,
     servers: [...ALL_OURS, 'MapCache'],
+    byWrk: true,
   },
 ];
 
@@ -64,8 +68,11 @@ const WORKLOADS: readonly Workload[] = [
 const ROUNDS = 4;
 /** Node compiles a worker's code over its first several thousand requests. A server that runs for days is past that. */
 const FIRST_WARM_UP_SECONDS = 20;
+/** The peers compile nothing as they run, and only have files to open. */
+const PEERS_FIRST_WARM_UP_SECONDS = 3;
 /** A peer this slow is given only a part of each round's requests. */
 const LONGEST_TURN_SECONDS = 4;
+const WRK_TURN_SECONDS = 2;
 
 interface Measurement {
   readonly workload: Workload;
@@ -76,32 +83,43 @@ interface Measurement {
   readonly memoryMb: number;
 }
 
+async function runTurn(
+  { scene, effort }: Bench,
+  { byWrk }: Workload,
+  server: RunningServer,
+  requests: readonly MapRequest[],
+): Promise<LoadResult> {
+  if (byWrk) return runWrk(server, requests, { folder: scene.folder, seconds: WRK_TURN_SECONDS * effort });
+  return runLoad(server, forSeconds(LONGEST_TURN_SECONDS * effort, requests.values()));
+}
+
 async function measure(
-  { effort }: Bench,
+  bench: Bench,
   workload: Workload,
   all: readonly RunningServer[],
 ): Promise<Measurement[]> {
   note(workload.title);
   const servers = workload.servers.flatMap((name) => all.filter((server) => server.name === name));
   const requests = workload.requests();
-  const perRound = Math.ceil((workload.count * effort) / ROUNDS);
-  const turnOf = (list: readonly MapRequest[]): Iterable<MapRequest> =>
-    forSeconds(LONGEST_TURN_SECONDS * effort, list.values());
+  const perRound = Math.ceil((workload.count * bench.effort) / ROUNDS);
   const warmUp = take(requests, 2 * perRound);
-  for (const server of servers) await runLoad(server, turnOf(warmUp));
-  const results = servers.map((): LoadResult => ({ seconds: 0, bytes: 0, latenciesMs: [] }));
+  for (const server of servers) {
+    await runLoad(server, forSeconds(LONGEST_TURN_SECONDS * bench.effort, warmUp.values()));
+    if (workload.byWrk) await runTurn(bench, workload, server, warmUp);
+  }
+  const turns = servers.map((): LoadResult[] => []);
   for (let round = 0; round < ROUNDS; round++) {
     const list = take(requests, perRound);
     for (const [index, server] of servers.entries())
-      await runLoad(server, turnOf(list), CLIENTS, results[index]);
+      turns[index].push(await runTurn(bench, workload, server, list));
   }
   return servers.map((server, index) => {
-    const { seconds, bytes, latenciesMs } = results[index];
+    const { seconds, maps, bytes, latenciesMs } = totalOf(turns[index]);
     return {
       workload,
       server: server.name,
-      perSecond: latenciesMs.length / seconds,
-      kilobytes: bytes / latenciesMs.length / 1000,
+      perSecond: maps / seconds,
+      kilobytes: bytes / maps / 1000,
       latenciesMs,
       memoryMb: server.memoryMb(),
     };
@@ -131,6 +149,18 @@ function comparison(measurements: readonly Measurement[], server: string): strin
   return table(['Workload', 'terrawms, maps/s', 'MB', 'Fastest peer', 'Its maps/s', 'MB', 'Ratio'], rows);
 }
 
+function storeComparison(measurements: readonly Measurement[]): string {
+  const rows: string[][] = [];
+  for (const postgis of measurements.filter(({ server }) => server === POSTGIS)) {
+    const [sqlite] = measurements.filter(
+      ({ workload, server }) => workload === postgis.workload && server === OURS,
+    );
+    const ratio = postgis.perSecond / sqlite.perSecond;
+    rows.push([postgis.workload.title, figure(sqlite.perSecond), figure(postgis.perSecond), times(ratio)]);
+  }
+  return table(['Workload', 'SQLite, maps/s', 'PostGIS, maps/s', 'Ratio'], rows);
+}
+
 function findingsOf(measurements: readonly Measurement[]): Findings {
   const details = table(
     ['Workload', 'Server', 'Maps/s', 'p50 ms', 'p99 ms', 'kB', 'Memory MB'],
@@ -155,6 +185,8 @@ function findingsOf(measurements: readonly Measurement[]): Findings {
       comparison(measurements, OURS),
       'With the default cache of 1 GB, which holds all of this scene:',
       comparison(measurements, LARGE_CACHE),
+      `The two stores, with \`${SMALL_CACHE.join(' ')}\`:`,
+      storeComparison(measurements),
       'Every server:',
       details,
     ].join('\n\n'),
@@ -177,7 +209,8 @@ export async function throughput(bench: Bench): Promise<Findings> {
   const servers = [...peers, ...ours];
   for (const server of servers) {
     const smallMaps = randomRequests(9, { width: 256, height: 256 });
-    await runLoad(server, forSeconds(FIRST_WARM_UP_SECONDS * bench.effort, smallMaps));
+    const seconds = peers.includes(server) ? PEERS_FIRST_WARM_UP_SECONDS : FIRST_WARM_UP_SECONDS;
+    await runLoad(server, forSeconds(seconds * bench.effort, smallMaps));
   }
   const measurements: Measurement[] = [];
   for (const workload of WORKLOADS) measurements.push(...(await measure(bench, workload, servers)));
