@@ -12,8 +12,12 @@ import { CONFIG_VARIABLE, type ToPrimary, type ToWorker, type WorkerFacts } from
 const RETRY_MS = 1000;
 /** After the render timeout, for sending what was drawn. */
 const STOP_GRACE_MS = 5000;
-/** V8's default of 16 MB costs each worker 38 MB more, and is no faster. */
-const WORKER_FLAGS = ['--max-semi-space-size=4'];
+const WORKER_FLAGS = [
+  // V8's default of 16 MB costs each worker 38 MB more, and is no faster.
+  '--max-semi-space-size=4',
+  // Each of V8's background threads keeps the memory that it has compiled in, and the workers use every core already.
+  '--v8-pool-size=1',
+];
 
 function tell(worker: Worker, message: ToWorker): void {
   // A worker that has just died cannot be told, and need not be.
