@@ -1,5 +1,7 @@
 // A photo with transparency: a signature, the mask's length, the deflated alpha bytes, and a JPEG of the colours.
+
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { freeBytes } from '../runtime/free-bytes.js';
 import { type Bitmap, createBitmap, OPAQUE, packedPixels, premultiply, straightPixels } from './bitmap.js';
 import { halveInto } from './halve.js';
 import { jpegCodec } from './jpeg.js';
@@ -64,5 +66,6 @@ export async function decodeMaskedJpegInto(target: Bitmap, stored: Buffer): Prom
       isTranslucent = true;
     }
   }
+  freeBytes(alphas);
   if (isTranslucent) premultiply(target.data);
 }

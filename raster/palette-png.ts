@@ -1,4 +1,5 @@
 import { deflateSync } from 'node:zlib';
+import { freeBytes } from '../runtime/free-bytes.js';
 import { type Bitmap, OPAQUE, type Pause, packedPixels, premultiply, stripsOf } from './bitmap.js';
 import { Deflater, MAX_INPUT_BYTES } from './deflate.js';
 import { reserveBytes } from './kernel.js';
@@ -63,4 +64,5 @@ export function decodePalettePngInto(target: Bitmap, png: Buffer): void {
   for (let index = 0, from = 1; index < pixels.length; from++) {
     for (const end = index + target.width; index < end; ) pixels[index++] = colours[rows[from++]];
   }
+  freeBytes(rows);
 }

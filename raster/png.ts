@@ -1,4 +1,5 @@
 import { deflateSync } from 'node:zlib';
+import { freeBytes } from '../runtime/free-bytes.js';
 import { type Bitmap, NO_PAUSE, type Pause, premultiply, stripsOf } from './bitmap.js';
 import { Deflater } from './deflate.js';
 import { COLOUR_TYPE, colourTypeOf, inflateRows, pngFile } from './png-file.js';
@@ -16,7 +17,10 @@ export async function encodePng(bitmap: Bitmap, hasAlpha: boolean, pause: Pause 
     if (index > 0) await pause();
     deflater.add(filterRows(strip, hasAlpha, FILTER.up, strips[index - 1]), index === strips.length - 1);
   }
-  return pngFile(bitmap, colourTypeFor(hasAlpha), { IDAT: deflater.finish() });
+  const parts = deflater.finish();
+  const png = pngFile(bitmap, colourTypeFor(hasAlpha), { IDAT: parts });
+  for (const part of parts) freeBytes(part);
+  return png;
 }
 
 /** For a small bitmap. Whole colours recur in line art, and a filter would hide that: a reduced topo sheet takes 40% less. */
@@ -29,7 +33,8 @@ export function encodeLineArtPng(bitmap: Bitmap, hasAlpha: boolean): Buffer {
 /** Reads what these encoders wrote, and throws for any other PNG or size. */
 export function decodeOwnPngInto(target: Bitmap, png: Buffer): void {
   const channels = colourTypeOf(png) === COLOUR_TYPE.rgba ? 4 : 3;
-  if (!unfilterRowsInto(target, inflateRows(png, target, channels), channels))
-    throw new Error('terrawms did not write it');
+  const rows = inflateRows(png, target, channels);
+  if (!unfilterRowsInto(target, rows, channels)) throw new Error('terrawms did not write it');
+  freeBytes(rows);
   if (channels === 4) premultiply(target.data);
 }
