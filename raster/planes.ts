@@ -29,6 +29,16 @@ export function planesIn(data: Buffer, width: number, height: number): Planes {
   return { width, height, chromaWidth: Math.ceil(width / 2), chromaHeight: Math.ceil(height / 2), data };
 }
 
+/** Plane 0 is Y, 1 is Cb and 2 is Cr. */
+function strideOfPlane({ chromaWidth }: Planes, plane: number): number {
+  return plane === 0 ? 2 * chromaWidth : chromaWidth;
+}
+
+function indexInPlane(planes: Planes, plane: number, column: number, row: number): number {
+  const start = plane === 0 ? 0 : (3 + plane) * planes.chromaWidth * planes.chromaHeight;
+  return start + row * strideOfPlane(planes, plane) + column;
+}
+
 export function fillPlanes({ data, chromaWidth, chromaHeight }: Planes, [red, green, blue]: Rgb): void {
   // JFIF 1.02, "Conversion to and from RGB".
   const luma = 0.299 * red + 0.587 * green + 0.114 * blue;
@@ -71,6 +81,41 @@ export function copyRowsOfPlanes(source: Planes, top: number, target: Planes): v
   copy(0, 2);
   copy(4, 1);
   copy(5, 1);
+}
+
+/**
+ * Like `copyPixels`, to a place that is an even number of pixels away in each direction. A chroma sample goes with the
+ * top-left one of its four pixels, as it does in a warp.
+ */
+export function copyPlanePixels(
+  source: Planes,
+  { left, top, width, height }: PixelRect,
+  target: Planes,
+  to: { readonly left: number; readonly top: number },
+): void {
+  for (let plane = 0; plane < 3; plane++) {
+    const shift = plane === 0 ? 0 : 1;
+    const columns = ((left + width + shift) >> shift) - ((left + shift) >> shift);
+    const rows = ((top + height + shift) >> shift) - ((top + shift) >> shift);
+    const from = indexInPlane(source, plane, (left + shift) >> shift, (top + shift) >> shift);
+    const into = indexInPlane(target, plane, (to.left + shift) >> shift, (to.top + shift) >> shift);
+    const fromStride = strideOfPlane(source, plane);
+    const toStride = strideOfPlane(target, plane);
+    // `copyPlane` would overwrite what lies past each row. `copy` does not, but it takes four bytes at a time.
+    const words = columns >> 2;
+    kernel.copy(
+      source.data.byteOffset + from,
+      fromStride,
+      target.data.byteOffset + into,
+      toStride,
+      words,
+      rows,
+    );
+    for (let row = 0; row < rows; row++) {
+      for (let column = 4 * words; column < columns; column++)
+        target.data[into + row * toStride + column] = source.data[from + row * fromStride + column];
+    }
+  }
 }
 
 /** Like `copyPixels`, into a bitmap in the kernel's memory. */

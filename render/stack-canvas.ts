@@ -1,11 +1,13 @@
 import { grow } from '../geo/box.js';
 import { columnsIn } from '../geo/mesh.js';
-import { type Bitmap, type PixelRect, packedPixels } from '../raster/bitmap.js';
+import type { Bitmap, PixelRect } from '../raster/bitmap.js';
 import { beneath } from '../raster/blend.js';
 import { borrowBitmap, fillBitmap } from '../raster/kernel.js';
+import { copyPlanePixels, planesIn } from '../raster/planes.js';
 import { MAX_CELL_PIXELS, type WarpCell, type WarpSource, warp } from '../raster/warp.js';
-import type { Canvas } from './canvas.js';
+import { Canvas } from './canvas.js';
 import { Gaps } from './gaps.js';
+import { fillRun, signedPixels } from './pixel-runs.js';
 
 const scratchBytes = borrowBitmap(MAX_CELL_PIXELS, MAX_CELL_PIXELS).data;
 
@@ -30,13 +32,17 @@ export class StackCanvas {
 
   draw(cell: WarpCell, source: WarpSource, isSolid: boolean): void {
     this.hasDrawn = true;
-    if (this.isBeneath) this.drawBeneath(cell, source);
-    else if (this.canvas.drawInPlanes(cell, source, isSolid)) {
+    const isInPlanes = this.isBeneath
+      ? this.drawBeneathInPlanes(cell, source, isSolid)
+      : this.canvas.drawInPlanes(cell, source, isSolid);
+    if (isInPlanes) {
       const box = grow(source.clip, source.reach ?? 0);
       for (let row = cell.top; row < cell.top + cell.height; row++)
         this.gaps.cover(row, ...columnsIn(cell, row, box));
       return;
-    } else warp(this.toBitmap(), cell, source);
+    }
+    if (this.isBeneath) this.drawBeneath(cell, source);
+    else warp(this.toBitmap(), cell, source);
     this.gaps.coverOpaque(this.toBitmap(), cell);
   }
 
@@ -45,7 +51,38 @@ export class StackCanvas {
   }
 
   finish(backgroundPixel: number): void {
-    if (this.bitmap && backgroundPixel !== 0) this.putBeneath(this.whole, () => backgroundPixel);
+    const { bitmap } = this;
+    if (!bitmap || backgroundPixel === 0) return;
+    const pixels = signedPixels(bitmap);
+    this.visitGaps((start, end) => {
+      if (this.gaps.areEmpty) fillRun(bitmap, start, end, backgroundPixel);
+      else for (let at = start; at < end; at++) pixels[at] = beneath(pixels[at], backgroundPixel);
+    });
+  }
+
+  /** Planes have no alpha, so their gaps hold only the background. The warp draws on a copy, and the gaps take its pixels. */
+  private drawBeneathInPlanes(cell: WarpCell, source: WarpSource, isSolid: boolean): boolean {
+    const { planes } = this.canvas;
+    if (!planes) return false;
+    const { left, top, width, height } = cell;
+    // The copy starts at an even pixel, so that its chroma lines up.
+    const inCopy = { left: left % 2, top: top % 2 };
+    const copy = planesIn(scratchBytes, inCopy.left + width, inCopy.top + height);
+    copyPlanePixels(planes, cell, copy, inCopy);
+    const scratch = new Canvas({ width: copy.width, height: copy.height, data: scratchBytes }, copy);
+    if (!scratch.drawInPlanes({ ...cell, ...inCopy }, source, isSolid)) return false;
+    for (let row = top; row < top + height; row++) {
+      this.gaps.visitRow(row, left, left + width, (from, to) => {
+        const run = {
+          left: inCopy.left + from - left,
+          top: inCopy.top + row - top,
+          width: to - from,
+          height: 1,
+        };
+        copyPlanePixels(copy, run, planes, { left: from, top: row });
+      });
+    }
+    return true;
   }
 
   private drawBeneath(cell: WarpCell, source: WarpSource): void {
@@ -53,33 +90,32 @@ export class StackCanvas {
     const scratch = { width, height, data: scratchBytes };
     fillBitmap(scratch, 0);
     warp(scratch, { ...cell, left: 0, top: 0 }, source);
-    const drawn = packedPixels(scratch);
-    this.putBeneath(cell, (column, row) => drawn[(row - top) * width + column - left]);
-  }
-
-  private putBeneath(
-    { left, top, width, height }: PixelRect,
-    pixelAt: (column: number, row: number) => number,
-  ): void {
-    const pixels = packedPixels(this.toBitmap());
+    const drawn = signedPixels(scratch);
+    const pixels = signedPixels(this.toBitmap());
     for (let row = top; row < top + height; row++) {
       const start = row * this.whole.width;
+      const drawnStart = (row - top) * width - left;
       this.gaps.visitRow(row, left, left + width, (from, to) => {
         for (let column = from; column < to; column++) {
-          const lower = pixelAt(column, row);
+          const lower = drawn[drawnStart + column];
           if (lower !== 0) pixels[start + column] = beneath(pixels[start + column], lower);
         }
       });
     }
   }
 
+  /** Calls `visit` with the index of each gap's first pixel, and that of the pixel after its last. */
+  private visitGaps(visit: (start: number, end: number) => void): void {
+    const { width, height } = this.whole;
+    for (let row = 0; row < height; row++)
+      this.gaps.visitRow(row, 0, width, (from, to) => visit(row * width + from, row * width + to));
+  }
+
   private toBitmap(): Bitmap {
     if (this.bitmap) return this.bitmap;
-    this.bitmap = this.canvas.toBitmap();
-    const { width, height } = this.whole;
-    const pixels = packedPixels(this.bitmap);
-    for (let row = 0; row < height; row++)
-      this.gaps.visitRow(row, 0, width, (from, to) => pixels.fill(0, row * width + from, row * width + to));
-    return this.bitmap;
+    const bitmap = this.canvas.toBitmap();
+    this.visitGaps((start, end) => fillRun(bitmap, start, end, 0));
+    this.bitmap = bitmap;
+    return bitmap;
   }
 }
