@@ -1,6 +1,7 @@
 // Draws a query's imagery onto a canvas that holds its background.
 // Ranks are drawn from the top down, and each is cut to the gaps that are left before its tiles are read. So covered
-// imagery costs nothing, except under empty ground inside a pyramid's box, since only its tiles tell that it is empty.
+// imagery costs nothing. Only its tiles tell where a pyramid is empty inside its box, so those under a gap are read
+// once, and their masks are kept.
 import type { Pause } from '../raster/bitmap.js';
 import { untilAborted } from '../runtime/until-aborted.js';
 import type { Mosaic } from '../tilestore/catalog.js';
@@ -11,13 +12,15 @@ import { planRank, ranksOf } from './plan.js';
 import type { SourceCache } from './source-cache.js';
 import { StackCanvas } from './stack-canvas.js';
 import type { TileCache } from './tile-cache.js';
+import type { TileMasks } from './tile-masks.js';
 import { regionsOf } from './view-mesh.js';
-import { visibleStepsOf } from './visible-steps.js';
+import { VisibleSteps } from './visible-steps.js';
 import type { WarpStep } from './warp-steps.js';
 
 export interface DrawingTools {
   readonly cache: TileCache;
   readonly sourceCache: SourceCache;
+  readonly masks: TileMasks;
   readonly pause: Pause;
   readonly signal: AbortSignal | undefined;
 }
@@ -26,7 +29,7 @@ export async function drawLayers(
   canvas: Canvas,
   query: Pick<MapQuery, 'view' | 'layers' | 'resampling' | 'symbolScale'>,
   backgroundPixel: number,
-  { cache, sourceCache, pause, signal }: DrawingTools,
+  { cache, sourceCache, masks, pause, signal }: DrawingTools,
 ): Promise<void> {
   const { view } = query;
   const ranks = visibleLayers(query)
@@ -49,11 +52,11 @@ export async function drawLayers(
     if (!regions.some(({ rect }) => stack.gaps.touches(rect))) continue;
     if (stack.isBeneath) await pause();
     const steps = await plan(mosaics);
-    await drawSteps(
-      stack,
-      stack.isBeneath ? steps.flatMap((step) => visibleStepsOf(step, stack.gaps)).reverse() : steps,
-      tools,
-    );
+    if (stack.isBeneath) {
+      const visible = new VisibleSteps(stack.gaps, masks);
+      const parts = steps.flatMap((step) => visible.partsToRead(step)).reverse();
+      await drawSteps(stack, parts, { ...tools, partsOf: (part, tiles) => visible.partsToDraw(part, tiles) });
+    } else await drawSteps(stack, steps, tools);
     stack.endRank();
   }
   stack.finish(backgroundPixel);

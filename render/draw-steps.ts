@@ -30,9 +30,9 @@ function batchesOf(steps: readonly WarpStep[]): Batch[] {
   return batches;
 }
 
-function drawBatch(
+function drawWarps(
   canvas: Pick<Canvas, 'draw'>,
-  { steps }: Batch,
+  steps: readonly WarpStep[],
   piecesByKey: PiecesByKey,
   resampling: Resampling,
 ): void {
@@ -66,6 +66,8 @@ interface StepTools {
   readonly resampling: Resampling;
   readonly pause: Pause;
   readonly signal?: AbortSignal;
+  /** The parts of a step that are worth drawing, once its tiles are there and the steps before it are drawn. */
+  readonly partsOf?: (step: WarpStep, piecesByKey: PiecesByKey) => readonly WarpStep[];
 }
 
 /**
@@ -75,7 +77,7 @@ interface StepTools {
 export async function drawSteps(
   canvas: Pick<Canvas, 'draw'>,
   steps: readonly WarpStep[],
-  { cache, resampling, pause, signal }: StepTools,
+  { cache, resampling, pause, signal, partsOf = (step) => [step] }: StepTools,
 ): Promise<void> {
   const batches = batchesOf(steps);
   const batchesAtOnce = batchesAtOnceFor(steps, cache);
@@ -86,7 +88,8 @@ export async function drawSteps(
       if (index > 0) await pause();
       for (const { tiles } of batches.slice(index + leases.length, index + batchesAtOnce))
         leases.push(cache.lease([...tiles.values()]));
-      drawBatch(canvas, batch, await leases[0].pieces(signal), resampling);
+      const piecesByKey = await leases[0].pieces(signal);
+      for (const step of batch.steps) drawWarps(canvas, partsOf(step, piecesByKey), piecesByKey, resampling);
       leases.shift()?.release();
     }
   } finally {

@@ -27,6 +27,7 @@ import type { Overlay } from './overlay.js';
 import { planFile } from './plan.js';
 import { SourceCache } from './source-cache.js';
 import { TileCache } from './tile-cache.js';
+import { TileMasks } from './tile-masks.js';
 
 /** Enough for any map within the blocking limit, even with a side of one pixel rounded up to two. */
 const PLANES_BYTES = 3 * BLOCKING_LIMIT_PIXELS + 6;
@@ -35,6 +36,7 @@ const PLANES_BYTES = 3 * BLOCKING_LIMIT_PIXELS + 6;
 export class Renderer {
   readonly cache: TileCache;
   private readonly sourceCache: SourceCache;
+  private readonly masks = new TileMasks();
 
   constructor(
     private readonly store: TileStore,
@@ -130,6 +132,6 @@ export class Renderer {
       await nextTurn();
       signal?.throwIfAborted();
     };
-    return { cache: this.cache, sourceCache: this.sourceCache, pause, signal };
+    return { cache: this.cache, sourceCache: this.sourceCache, masks: this.masks, pause, signal };
   }
 }

@@ -1,9 +1,13 @@
-// Cuts a warp down to where it can show through the gaps, so that covered tiles are neither read nor decoded.
-import { type Box, boxAround, grow } from '../geo/box.js';
-import { columnsIn, halvesOf, type MeshCell, partOfCell } from '../geo/mesh.js';
+// Cuts a warp down to where it can show through the gaps. So tiles that are covered, or that are known to be empty
+// under the gaps, are neither read nor decoded.
+import { boxAround, grow } from '../geo/box.js';
+import { columnsIn, halvesOf, partOfCell, type TargetRect } from '../geo/mesh.js';
 import { tileKey, tilesOver } from '../geo/tile-grid.js';
 import { WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
 import type { Gaps } from './gaps.js';
+import { type Run, StepMask } from './step-mask.js';
+import type { PiecesByKey } from './tile-cache.js';
+import { solidMaskOf, type TileMasks } from './tile-masks.js';
 import type { WarpStep } from './warp-steps.js';
 
 /** A smaller warp costs little more than its setting up. */
@@ -11,44 +15,91 @@ const SMALL_PIXELS = 2048;
 /** A cell is halved while less than this share of it is wanted. */
 const LEAST_SHARE = 0.5;
 
-/** The parts of a cell that hold its pixels which lie in a gap and, in the source, in the box. */
-function visibleCellsOf(cell: MeshCell, box: Box, gaps: Gaps): MeshCell[] {
-  if (!gaps.touches(cell)) return [];
-  let left = Infinity;
-  let top = Infinity;
-  let right = 0;
-  let bottom = 0;
-  let wanted = 0;
+/** The step's pixels that lie in a gap and, in the source, within its reach. From the top down. */
+function gapRunsOf({ cell, clip, reach }: WarpStep, gaps: Gaps): Run[] {
+  const box = grow(clip, reach);
+  const runs: Run[] = [];
   for (let row = cell.top; row < cell.top + cell.height; row++) {
-    gaps.visitRow(row, ...columnsIn(cell, row, box), (from, to) => {
-      left = Math.min(left, from);
-      top = Math.min(top, row);
-      right = Math.max(right, to);
-      bottom = row + 1;
-      wanted += to - from;
-    });
+    const [left, right] = columnsIn(cell, row, box);
+    gaps.visitRow(row, left, right, (from, to) => runs.push({ row, from, to }));
   }
-  if (wanted === 0) return [];
-  // One pixel more, for those that a warp reaches past its box to close a seam.
-  left = Math.max(left - 1, cell.left);
-  top = Math.max(top - 1, cell.top);
-  right = Math.min(right + 1, cell.left + cell.width);
-  bottom = Math.min(bottom + 1, cell.top + cell.height);
-  const part = partOfCell(cell, { left, top, width: right - left, height: bottom - top });
-  const pixels = part.width * part.height;
-  if (pixels <= SMALL_PIXELS || wanted >= LEAST_SHARE * pixels) return [part];
-  return halvesOf(part, part.width > part.height).flatMap((half) =>
-    visibleCellsOf(partOfCell(part, half), box, gaps),
-  );
+  return runs;
 }
 
-export function visibleStepsOf(step: WarpStep, gaps: Gaps): WarpStep[] {
-  return visibleCellsOf(step.cell, step.clip, gaps).map((cell) => {
-    const read = new Set(
-      tilesOver(step.level.number, grow(boxAround(cell.corners), WINDOW_MARGIN_PIXELS), step.level).map(
-        tileKey,
-      ),
+function runsIn({ left, top, width, height }: TargetRect, runs: readonly Run[]): Run[] {
+  const inside: Run[] = [];
+  for (const run of runs) {
+    const from = Math.max(run.from, left);
+    const to = Math.min(run.to, left + width);
+    if (from < to && run.row >= top && run.row < top + height) inside.push({ row: run.row, from, to });
+  }
+  return inside;
+}
+
+/** Rectangles that hold all of the runs, and not much else. They do not overlap. */
+function rectsAround(runs: readonly Run[]): TargetRect[] {
+  if (runs.length === 0) return [];
+  let left = Infinity;
+  let right = 0;
+  let wanted = 0;
+  for (const { from, to } of runs) {
+    left = Math.min(left, from);
+    right = Math.max(right, to);
+    wanted += to - from;
+  }
+  const top = runs[0].row;
+  const rect = { left, top, width: right - left, height: runs[runs.length - 1].row + 1 - top };
+  const pixels = rect.width * rect.height;
+  if (pixels <= SMALL_PIXELS || wanted >= LEAST_SHARE * pixels) return [rect];
+  return halvesOf(rect, rect.width > rect.height).flatMap((half) => rectsAround(runsIn(half, runs)));
+}
+
+function partOfStep(step: WarpStep, rect: TargetRect): WarpStep {
+  const { level, tiles } = step;
+  const cell = partOfCell(step.cell, rect);
+  const window = grow(boxAround(cell.corners), WINDOW_MARGIN_PIXELS);
+  const read = new Set(tilesOver(level.number, window, level).map(tileKey));
+  return { ...step, cell, tiles: tiles.filter(({ address }) => read.has(tileKey(address))) };
+}
+
+/**
+ * A step is cut twice: before its tiles are read, and when they are there. Where a cell is cut changes how its pixels
+ * are rounded. So the first cut ignores the masks, which only drop parts that would draw nothing, and a map has the
+ * same bytes whichever masks were known.
+ */
+export class VisibleSteps {
+  /** Both cuts ask a mask of the whole step, so that they agree on every pixel. */
+  private readonly stepsByPart = new Map<WarpStep, WarpStep>();
+
+  constructor(
+    private readonly gaps: Gaps,
+    private readonly masks: TileMasks,
+  ) {}
+
+  partsToRead(step: WarpStep): WarpStep[] {
+    const { gaps } = this;
+    if (!gaps.touches(step.cell)) return [];
+    const masks = step.tiles.map(
+      ({ key, address }) => this.masks.get(key) ?? solidMaskOf(address, step.level),
     );
-    return { ...step, cell, tiles: step.tiles.filter(({ address }) => read.has(tileKey(address))) };
-  });
+    const mask = new StepMask(step, masks);
+    const showsIn = (rect: TargetRect): boolean =>
+      gaps.some(rect, (row, from, to) => mask.touches(row, from, to));
+    if (!showsIn(step.cell)) return [];
+    const rects = rectsAround(gapRunsOf(step, gaps)).filter(showsIn);
+    const parts = rects.map((rect) => partOfStep(step, rect));
+    for (const part of parts) this.stepsByPart.set(part, step);
+    return parts;
+  }
+
+  partsToDraw(part: WarpStep, piecesByKey: PiecesByKey): WarpStep[] {
+    const masks = part.tiles.map(({ key }) => this.masks.learn(key, piecesByKey.get(key) ?? []));
+    const mask = new StepMask(this.stepsByPart.get(part) ?? part, masks);
+    const shown: Run[] = [];
+    for (const run of gapRunsOf(part, this.gaps)) {
+      const trimmed = mask.trim(run);
+      if (trimmed) shown.push(trimmed);
+    }
+    return rectsAround(shown).map((rect) => partOfStep(part, rect));
+  }
 }
