@@ -5,7 +5,8 @@ import { CLIENTS } from '../load.js';
 import { launch, type RunningServer } from '../processes.js';
 import { PROCESSES } from './terrawms.js';
 
-const MODULES = ['mpm_event', 'authz_core', 'mapcache'];
+/** For a few clients, the worker MPM takes about a third less time than Debian's default, the event MPM. */
+const MODULES = ['mpm_worker', 'authz_core', 'mapcache'];
 
 /** Serves MapCache at /service, from an Apache that reads none of the system's configuration and logs no requests. */
 export async function startMapCacheModule(
