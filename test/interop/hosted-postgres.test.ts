@@ -1,6 +1,8 @@
 // PostgreSQL as hosting firms set it up. psql is the judge of what a URL means.
 import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { appendFileSync, chownSync, copyFileSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
@@ -8,8 +10,8 @@ import t from 'tap';
 import { openDatabase, openServedStore } from '../../tilestore/open-store.js';
 import { testBackupContract } from '../support/backup-contract.js';
 import { cleanEnvironment, runCli } from '../support/cli.js';
-import { mapUrl, newStore, serveStore } from '../support/map-server.js';
-import { coloursOf } from '../support/pictures.js';
+import { addLayer, mapUrl, newStore, serveStore } from '../support/map-server.js';
+import { coloursOf, waves } from '../support/pictures.js';
 import { testPlaceStore } from '../support/place-store-contract.js';
 import { addFlatLayer, PHOTO_BOX } from '../support/protocol-layers.js';
 import { scratchFolder, scratchPath } from '../support/scratch.js';
@@ -100,6 +102,35 @@ t.test('the database itself ends a blocked read, so that backends do not pile up
   t.same(await postgres.sql("SELECT pid FROM pg_stat_activity WHERE wait_event_type = 'Lock'"), []);
   await locker.query('ROLLBACK');
   t.equal((await get(mapUrl(VIEW))).statusCode, 200);
+});
+
+t.test('a connection that ends in the middle of a tile gives 503, and the next map is whole', async (t) => {
+  const location = postgres.newStoreUrl();
+  const store = await newStore(t, location);
+  await addLayer(store, 'DOQ', { box: PHOTO_BOX, width: 400, paint: waves }, { srs: 'EPSG:26915' });
+  let isCutting = true;
+  const relay = createServer((client) => {
+    const database = connect(postgres.port, '127.0.0.1');
+    client.on('error', () => {}).pipe(database.on('error', () => {}));
+    database.on('end', () => client.end());
+    database.on('data', (chunk) => {
+      const tileAt = isCutting ? chunk.indexOf('IDAT') : -1;
+      if (tileAt >= 0) client.end(chunk.subarray(0, tileAt));
+      else if (client.writable) client.write(chunk);
+    });
+  });
+  await once(relay.listen(0, '127.0.0.1'), 'listening');
+  t.teardown(() => void relay.close());
+  const served = await openServedStore(
+    location.replace(`:${postgres.port}/`, `:${relay.address().port}/`),
+    [],
+  );
+  t.teardown(() => served.close());
+  const { get, map } = await serveStore(t, served, { cacheMb: 0 });
+  t.equal((await get(mapUrl(VIEW))).statusCode, 503);
+  isCutting = false;
+  const direct = await serveStore(t, store);
+  t.ok((await map(VIEW)).data.equals((await direct.map(VIEW)).data));
 });
 
 t.test("a writer outlasts the host's timeouts, both when it waits and when it works", async (t) => {

@@ -3,6 +3,7 @@ import { userInfo } from 'node:os';
 import pg from 'pg';
 import pgpass from 'pgpass';
 import { allowSlowConnections } from '../../runtime/slow-connections.js';
+import { allowBinaryRows } from './binary-rows.js';
 import { NoPasswordError } from './explain-error.js';
 import type { LibpqParameters } from './libpq-parameters.js';
 import { tlsAttemptsOf } from './tls.js';
@@ -15,6 +16,10 @@ const SOCKET_FOLDERS = ['/var/run/postgresql', '/tmp'];
 const types = new pg.TypeOverrides();
 // Revisions, counts and sizes all stay below 2^53.
 types.setTypeParser(pg.types.builtins.INT8, Number);
+// The types of the columns that are read in binary.
+types.setTypeParser(pg.types.builtins.INT8, 'binary', (bytes: Buffer) => Number(bytes.readBigInt64BE()));
+types.setTypeParser(pg.types.builtins.INT4, 'binary', (bytes: Buffer) => bytes.readInt32BE());
+types.setTypeParser(pg.types.builtins.BYTEA, 'binary', (bytes: Buffer) => bytes);
 
 function loginName(): string | undefined {
   try {
@@ -55,6 +60,11 @@ function willPass({ code = '', message }: NodeJS.ErrnoException): boolean {
 
 /** pg leaves the socket open after a login that fails on our side, as for want of a password. That would keep the process. */
 class TidyClient extends pg.Client {
+  constructor(config?: pg.ClientConfig) {
+    super(config);
+    allowBinaryRows(this);
+  }
+
   override connect(): Promise<pg.Client>;
   override connect(callback: (error: Error) => void): void;
   override connect(callback?: (error: Error) => void): Promise<pg.Client> | undefined {

@@ -229,7 +229,8 @@ export class PostgisDatabase implements Database {
     return {
       query: async <Row>(text: string, values: readonly SqlValue[] = []): Promise<Row[]> => {
         const name = this.ownSessions.has(client) ? this.nameOf(text) : undefined;
-        return (await this.explaining(client.query({ name, text, values: [...values] }))).rows;
+        const statement = { name, text, values: [...values], binary: text === POSTGIS.selectTiles };
+        return (await this.explaining(client.query(statement))).rows;
       },
       runScript: async (script) => void (await this.explaining(client.query(script))),
     };
