@@ -3,7 +3,7 @@ import { type Bitmap, createBitmap, isOpaque, OPAQUE } from '../raster/bitmap.js
 import { jpegCodec } from '../raster/jpeg.js';
 import { copyPixels } from '../raster/kernel.js';
 import { coloursUnderMask } from '../raster/masked-jpeg.js';
-import { encodePng } from '../raster/png.js';
+import { encodeCompactPng } from '../raster/png.js';
 import { deflateTiffBlock } from '../raster/tiff.js';
 import { encodeWebp } from '../raster/webp.js';
 
@@ -44,12 +44,12 @@ function encodeJpeg(bitmap: Bitmap): Promise<Buffer> {
 
 export const TILE_ENCODINGS = {
   jpeg: async (tile) => [await encodeJpeg(overWhite(tile))],
-  jpegOrPng: async (tile) => [await (isOpaque(tile) ? encodeJpeg(tile) : encodePng(tile, true))],
+  jpegOrPng: async (tile) => [isOpaque(tile) ? await encodeJpeg(tile) : encodeCompactPng(tile, true)],
   jpegAndMask: async (tile) => [
     await encodeJpeg(isOpaque(tile) ? tile : coloursUnderMask(tile)),
     deflatedMask(tile),
   ],
-  png: async (tile) => [await encodePng(tile, !isOpaque(tile))],
+  png: async (tile) => [encodeCompactPng(tile, !isOpaque(tile))],
   deflate: async (tile) => [deflateTiffBlock(tile, true)],
   webp: async (tile) => [await encodeWebp(tile, !isOpaque(tile), QUALITY)],
 } satisfies Record<string, (tile: Bitmap) => Promise<TileParts>>;

@@ -17,6 +17,8 @@ interface Kernel {
   unpremultiply(pixels: number, count: number): void;
   countTokens(source: number, length: number, counts: number): void;
   writeTokens(source: number, length: number, codes: number, target: number, bitCount: number): number;
+  findWays(row: number, width: number, channels: number, ways: number, costs: number, lastSeen: number): void;
+  matchTableBytes(): number;
   adler32(adler: number, source: number, length: number): number;
   unfilterRows(rows: number, pixels: number, width: number, height: number, channels: number): number;
   copyPlane(

@@ -4,7 +4,7 @@ import { MAX_INPUT_BYTES } from './deflate.js';
 import { copyPixels, isResident, kernel, reserveBytes } from './kernel.js';
 
 /** PNG's numbers. TIFF's predictor is PNG's "sub", with no number before each row. */
-export const FILTER = { none: 0, tiffPredictor: 1, up: 2 } as const;
+export const FILTER = { none: 0, tiffPredictor: 1, up: 2, paeth: 4 } as const;
 
 /** Room for a strip and the row above it, and for its rows once filtered. Untouched pages cost nothing. */
 const workPixels = reserveBytes(2 * 4 * BLOCKING_LIMIT_PIXELS);

@@ -3,6 +3,7 @@
 
 export { adler32, countTokens, writeTokens } from './deflate';
 export { liftChroma } from './jpeg-bias';
+export { findWays, matchTableBytes } from './pixel-matches';
 export { copyPlane, extendEdges } from './planes';
 export { planesToRgba } from './planes-to-rgba';
 export { copy, fill } from './rectangles';

@@ -4,10 +4,29 @@
 const FILTER_NONE: u8 = 0;
 const TIFF_PREDICTOR: u8 = 1;
 const FILTER_UP: u8 = 2;
+const FILTER_PAETH: u8 = 4;
 
 /** All ones if another pixel is subtracted. */
 function maskOf(filter: u8): v128 {
   return i32x4.splat(filter === FILTER_NONE ? 0 : -1);
+}
+
+function distance(a: v128, b: v128): v128 {
+  return i8x16.sub(i8x16.max_u(a, b), i8x16.min_u(a, b));
+}
+
+/** For four pixels: whichever of left, above and corner is nearest to left + above - corner (PNG, section 9.4). */
+function paethOf(at: usize, rowBytes: usize, isFirst: bool): v128 {
+  const hasLeft = i32x4.replace_lane(i32x4.splat(-1), 0, isFirst ? 0 : -1);
+  const left = v128.and(v128.load(at - 4), hasLeft);
+  const above = v128.load(at - rowBytes);
+  const corner = v128.and(v128.load(at - rowBytes - 4), hasLeft);
+  const toLeft = distance(above, corner);
+  const toAbove = distance(left, corner);
+  const isBetween = v128.xor(i8x16.ge_u(left, corner), i8x16.ge_u(above, corner));
+  const toCorner = v128.bitselect(distance(toLeft, toAbove), i8x16.add_sat_u(toLeft, toAbove), isBetween);
+  const side = v128.bitselect(left, above, i8x16.le_u(toLeft, toAbove));
+  return v128.bitselect(side, corner, i8x16.le_u(i8x16.min_u(toLeft, toAbove), toCorner));
 }
 
 /** Returns the length of the rows. */
@@ -26,7 +45,9 @@ export function filterRows(
     if (filter !== TIFF_PREDICTOR) store<u8>(to++, filter);
     for (let column: usize = 0; column < width; column += 4) {
       const at = pixels + column * 4;
-      const rgba = i8x16.sub(v128.load(at), v128.and(v128.load(at - back), mask));
+      const predicted =
+        filter === FILTER_PAETH ? paethOf(at, back, column === 0) : v128.and(v128.load(at - back), mask);
+      const rgba = i8x16.sub(v128.load(at), predicted);
       const rgb = i8x16.shuffle(rgba, rgba, 0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0);
       v128.store(to + column * channels, channels === 4 ? rgba : rgb);
     }

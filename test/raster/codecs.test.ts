@@ -7,7 +7,8 @@ import { encodeGif } from '../../raster/gif.js';
 import { JPEG_CODECS } from '../../raster/jpeg.js';
 import { reserveBytes } from '../../raster/kernel.js';
 import { encodePalettePng } from '../../raster/palette-png.js';
-import { encodePng } from '../../raster/png.js';
+import { encodeCompactPng, encodePng } from '../../raster/png.js';
+import { sharp } from '../../raster/sharp.js';
 import { encodeTiff } from '../../raster/tiff.js';
 import { decodeTileInto, encodeTile } from '../../raster/tile-codec.js';
 import { decode, difference, painted, waves } from '../support/pictures.js';
@@ -70,6 +71,50 @@ t.test('a PNG of any size is exact, with and without alpha, while others are bei
       t.equal(difference(await decode(png), pictures[index]).max, 0);
   }
 });
+
+function grainyWaves(column, row) {
+  const grain = 6 * Math.sin((column * row) / 40);
+  return waves(column, row)
+    .slice(0, 3)
+    .map((value) => 20 + 0.8 * value + grain);
+}
+
+t.test('a compact PNG is exact, whatever repeats in it', async (t) => {
+  const colour = fc.tuple(fc.nat(255), fc.nat(255), fc.nat(255)).map((rgb) => [...rgb, 255]);
+  const pattern = fc.array(fc.oneof(colour, fc.constant([0, 0, 0, 0])), {
+    minLength: 1,
+    maxLength: 300,
+    size: 'max',
+  });
+  const side = fc.integer({ min: 1, max: 260 });
+  const isExact = async (width, height, colours, run) => {
+    const paint = (column, row) => colours[Math.floor((column + row * row) / run) % colours.length];
+    const picture = painted(width, height, paint);
+    const opaque = painted(width, height, (column, row) => paint(column, row).slice(0, 3));
+    const withAlpha = await decode(encodeCompactPng(picture, true));
+    const without = await decode(encodeCompactPng(opaque, false));
+    return withAlpha.data.equals(picture.data) && without.data.equals(opaque.data);
+  };
+  await fc.assert(fc.asyncProperty(side, side, pattern, fc.integer({ min: 1, max: 200 }), isExact), {
+    seed: 1,
+    numRuns: 60,
+  });
+  t.pass('libpng reads the same pixels');
+});
+
+t.test(
+  "a compact PNG of a photo is within 5% of libpng's size, and does not depend on earlier ones",
+  async (t) => {
+    const jpeg = await JPEG_CODECS[0].encode(painted(256, 256, grainyWaves), { quality: 85 });
+    const photo = await decode(jpeg);
+    const png = encodeCompactPng(photo, false);
+    const byLibpng = await sharp(jpeg).png({ adaptiveFiltering: true }).toBuffer();
+    t.equal(difference(await decode(png), photo).max, 0);
+    t.ok(png.length <= 1.05 * byLibpng.length, `${png.length} bytes against ${byLibpng.length}`);
+    encodeCompactPng(painted(256, 256, waves), true);
+    t.ok(encodeCompactPng(photo, false).equals(png));
+  },
+);
 
 t.test('a translucent tile is stored straight, and comes back as it was', async (t) => {
   const straight = painted(200, 200, (column, row) => [200, 100, row, column + 56]);
