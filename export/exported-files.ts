@@ -7,11 +7,14 @@ import { splitAtAntimeridian } from '../geo/sphere.js';
 import { imageryLayersOf, type Layer } from '../tilestore/catalog.js';
 import { hasPyramid, lonLatBoxOfSource } from '../tilestore/format-2.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
+import { findCoveredGround } from './covered-ground.js';
 
 export interface ExportedFile {
   readonly layerId: number;
   readonly source: Source;
   readonly lonLatBox: Box;
+  /** Set for a sparse file: boxes in the export's system that hold all of its pixels. */
+  readonly coveredGround?: readonly Box[];
 }
 
 /** With a lon/lat box, only the files that reach into it. */
@@ -33,6 +36,17 @@ export async function findExportedFiles(
     files.push(all.filter(isWanted));
   }
   return files.flat();
+}
+
+export async function withCoveredGround(
+  store: TileStore,
+  files: readonly ExportedFile[],
+  crs: Crs,
+): Promise<ExportedFile[]> {
+  const surveyed: ExportedFile[] = [];
+  for (const file of files)
+    surveyed.push({ ...file, coveredGround: await findCoveredGround(store, file.source, crs) });
+  return surveyed;
 }
 
 /** A box around the file, if the system can show any of it. */

@@ -1,7 +1,7 @@
 // Chooses an export's levels, and finds the tiles of each that may have imagery.
-// They come from the files' boxes, so an export never visits empty ground.
+// They come from the files' boxes and from a sparse file's stored tiles, so an export never visits empty ground.
 
-import { type Box, centreOf, intersection, type Point, union } from '../geo/box.js';
+import { type Box, centreOf, grow, intersection, type Point, union } from '../geo/box.js';
 import { type Crs, groundMetresPerUnit, LON_LAT, RADIANS_PER_DEGREE, WEB_MERCATOR } from '../geo/crs.js';
 import { findCrs } from '../geo/crs-registry.js';
 import { sceneCrs } from '../geo/scene.js';
@@ -15,12 +15,14 @@ import type { Layer } from '../tilestore/catalog.js';
 import { hasPyramid } from '../tilestore/format-2.js';
 import { boxOfFile, type ExportedFile, turnsOf } from './exported-files.js';
 import { cogLevels, type ExportLevel, tileRangeOf, webLevel } from './level.js';
-import { disjointRanges } from './tile-order.js';
+import { commonRanges, disjointRanges } from './tile-order.js';
 
 /** A file's edge that is this near to a pixel's edge is on it. */
 const ROUNDING_PIXELS = 0.01;
 /** GDAL and QGIS start the picture at the box's corner. So that lies on a pixel's corner, in this many coarser zooms too. */
 const ALIGNED_ZOOMS = 3;
+/** Coarser levels and overviews spread a file's edge. This is well beyond it, in the export's pixels. */
+const SPREAD_PIXELS = 32;
 
 export interface ExportPlan {
   /** From coarse to fine. No two ranges of a level overlap. */
@@ -60,6 +62,15 @@ function fileBoxesOf(
   });
 }
 
+/** Where the files may have pixels, in every turn. Undefined if that is all over their boxes. */
+function coveredBoxesOf(files: readonly ExportedFile[], crs: Crs): FileBox[] | undefined {
+  if (!files.some(({ coveredGround }) => coveredGround)) return undefined;
+  return files.flatMap((file) => {
+    const boxes = file.coveredGround ?? [boxOfFile(file, crs) ?? []].flat();
+    return boxes.flatMap((box) => turnsOf(box, crs)).map((box) => ({ layerId: file.layerId, box }));
+  });
+}
+
 function extentOf(boxes: readonly FileBox[]): Box {
   if (boxes.length > 0) return boxes.map(({ box }) => box).reduce(union);
   throw new TerrawmsError(
@@ -73,11 +84,22 @@ function withRanges(
   levels: readonly ExportLevel[],
   layers: readonly Layer[],
   boxes: readonly FileBox[],
+  covered: readonly FileBox[] | undefined,
 ): ExportPlan['levels'] {
   return levels.map((level) => {
     const shown = new Set(visibleLayers({ layers, view: level.view }).map(({ id }) => id));
-    const ranges = boxes.flatMap(({ layerId, box }) => (shown.has(layerId) && tileRangeOf(level, box)) || []);
-    return { ...level, ranges: disjointRanges(ranges) };
+    const { box: whole, width, height } = level.view;
+    const rangesOf = (parts: readonly FileBox[], marginPixels: number): Box[] => {
+      const marginX = (marginPixels * (whole.maxX - whole.minX)) / width;
+      const marginY = (marginPixels * (whole.maxY - whole.minY)) / height;
+      const shownParts = parts.filter(({ layerId }) => shown.has(layerId));
+      return shownParts.flatMap(({ box }) => tileRangeOf(level, grow(box, marginX, marginY)) ?? []);
+    };
+    const inFiles = rangesOf(boxes, 0);
+    const ranges = covered
+      ? commonRanges(inFiles, rangesOf(covered, SPREAD_PIXELS))
+      : disjointRanges(inFiles);
+    return { ...level, ranges };
   });
 }
 
@@ -111,7 +133,7 @@ export function planWebTiles(
   const metres = mercatorMetresPerPixel(Math.max(last - ALIGNED_ZOOMS, 0));
   const { box: aligned } = viewOnGrid(extent, WEB_MERCATOR, { size: [metres, metres], origin: [0, 0] });
   return {
-    levels: withoutEmptyEnds(withRanges(levels, layers, boxes)),
+    levels: withoutEmptyEnds(withRanges(levels, layers, boxes, coveredBoxesOf(files, WEB_MERCATOR))),
     box: aligned,
     narrowBox: narrowExtent(
       boxes.map((part) => part.box),
@@ -175,5 +197,5 @@ export function planCog(
   const boxes = fileBoxesOf(files, crs, choices.box && [choices.box]);
   const extent = extentOf(boxes);
   const view = viewOnGrid(extent, crs, pixelGridOf(files, extent, choices));
-  return { levels: withRanges(cogLevels(view), layers, boxes), box: view.box };
+  return { levels: withRanges(cogLevels(view), layers, boxes, coveredBoxesOf(files, crs)), box: view.box };
 }

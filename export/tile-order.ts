@@ -35,6 +35,22 @@ export function disjointRanges(ranges: readonly Box[]): Box[] {
   );
 }
 
+/** The tiles that are in both lists, as ranges that do not overlap. */
+export function commonRanges(some: readonly Box[], others: readonly Box[]): Box[] {
+  // Disjoint ranges come band by band from the top, so one pass finds those that share rows.
+  const candidates = disjointRanges(others);
+  const common: Box[] = [];
+  let first = 0;
+  for (const range of disjointRanges(some)) {
+    while (first < candidates.length && candidates[first].maxY <= range.minY) first++;
+    for (let index = first; index < candidates.length && candidates[index].minY < range.maxY; index++) {
+      const part = intersection(range, candidates[index]);
+      if (part) common.push(part);
+    }
+  }
+  return common;
+}
+
 export function* inRows(_level: ExportLevel, ranges: readonly Box[]): Generator<TileIndex> {
   for (const { top, bottom, runs } of bandsOf(ranges)) {
     for (let row = top; row < bottom; row++) {

@@ -176,6 +176,7 @@ export interface TileStore extends ImageryReader {
   readMosaics(target: LayerTarget, periods: Iterable<string>): Promise<Mosaic[]>;
   /** Bottom first. */
   listSources(layer: Layer): Promise<Source[]>;
+  listTiles(pyramid: Pyramid, level: LevelNumber): Promise<TileAddress[]>;
   finderOf(target: LayerTarget): SourceFinder;
   /** The layer's sources that may show in the box, topmost first. One with no pyramid must hold the box's centre. */
   findSourcesIn(layer: Pick<Layer, 'mosaics'>, lonLatBox: Box): Promise<Source[]>;

@@ -6,7 +6,7 @@ import { COG } from '../../export/archives/cog.js';
 import { GEOPACKAGE } from '../../export/archives/geopackage.js';
 import { MBTILES } from '../../export/archives/mbtiles.js';
 import { PMTILES } from '../../export/archives/pmtiles.js';
-import { findExportedFiles } from '../../export/exported-files.js';
+import { findExportedFiles, withCoveredGround } from '../../export/exported-files.js';
 import { commonCrsOf, type ExportPlan, planCog, planWebTiles } from '../../export/plan-export.js';
 import { WORLD } from '../../geo/box.js';
 import { LON_LAT, WEB_MERCATOR } from '../../geo/crs.js';
@@ -15,7 +15,7 @@ import { geoTiffObjection } from '../../render/geotiff.js';
 import { invalidOption } from '../../runtime/option-rules.js';
 import type { Layer } from '../../tilestore/catalog.js';
 import type { TileStore } from '../../tilestore/tile-store.js';
-import { boxOf, checkDegrees, crsOf } from '../drawing-options.js';
+import { boxOf, checkDegrees, crsOf, gridsOf } from '../drawing-options.js';
 import type { ExportOptions } from './export-types.js';
 
 const KINDS = [MBTILES, PMTILES, GEOPACKAGE, COG];
@@ -49,12 +49,15 @@ export async function choosePlan(
   const bbox = options.bbox && boxOf(options.bbox);
   const given = srs === undefined ? undefined : crsOf(srs);
   if (bbox) checkDegrees(bbox, given ?? LON_LAT);
-  const files = await findExportedFiles(store, layers, bbox && lonLatBoxOf(bbox, given ?? LON_LAT, WORLD));
+  const found = await findExportedFiles(store, layers, bbox && lonLatBoxOf(bbox, given ?? LON_LAT, WORLD));
   const isCog = kind === COG;
-  const crs = given ?? (isCog && !zooms ? commonCrsOf(files) : WEB_MERCATOR);
+  const crs = given ?? (isCog && !zooms ? commonCrsOf(found) : WEB_MERCATOR);
   const box = bbox && !given ? projectLonLatBox(bbox, crs)?.box : bbox;
   if (bbox && !box)
     throw invalidOption(`${crs.code} cannot show the ground of --bbox. Write a .tif with another --srs.`);
+  // A grid is drawn on a file's empty ground too.
+  const hasGrid = options.styles?.some((style) => gridsOf(style).length > 0);
+  const files = hasGrid ? found : await withCoveredGround(store, found, crs);
   if (!isCog) return planWebTiles(files, layers, { crs, box, zooms });
   const plan = planCog(files, layers, { crs, box, zooms, groundMetresPerPixel: resolution });
   const { width, height } = plan.levels[plan.levels.length - 1].view;

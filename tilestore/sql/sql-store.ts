@@ -16,7 +16,7 @@ import { findSourcesIn, listLinks, listSources, readSourcesIn } from './read-sou
 import { SqlSourceFinder } from './source-finder.js';
 import { SqlStagedPyramid } from './staging.js';
 import { sweep, sweepAfterChange } from './sweep.js';
-import { pagesOfTiles, selectTiles } from './tiles.js';
+import { listTiles, pagesOfTiles, selectTiles } from './tiles.js';
 import { raiseRevision, writeLayer } from './write-layer.js';
 
 async function measureLayer(sql: Sql, { mosaics }: Layer): Promise<LayerSize> {
@@ -86,6 +86,7 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
     readTiles: (tiles) => hosts.spread((host) => selectTiles(host, dialect, tiles)),
     readSourcesIn: (mosaic, box) => hosts.spread((host) => readSourcesIn(host, dialect, mosaic, box)),
     listSources: ({ mosaics }) => listSources(hosts.primary, mosaics),
+    listTiles: ({ id }, level) => listTiles(hosts.primary, id, level),
     finderOf: (target) => new SqlSourceFinder(hosts.primary, dialect, target),
     findSourcesIn: ({ mosaics }, box) =>
       hosts.preferPrimary((host) => findSourcesIn(host, dialect, mosaics, box)),

@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import type { TileAddress } from '../../geo/tile-grid.js';
+import type { LevelNumber, TileAddress } from '../../geo/tile-grid.js';
 import { CorruptTileError, StaleCatalogError } from '../errors.js';
 import type { PyramidTile } from '../pyramid.js';
 import type { StoredTile } from '../tile-store.js';
@@ -12,6 +12,8 @@ const READING = { columns: 'checksum, data', limit: 128 };
 
 /** The column `scale` holds a tile's level. This lies before every address, in the order of level, x and y. */
 const FIRST_ADDRESS: TileAddress = { level: -1, x: 0, y: 0 };
+/** Greater than any tile's x. */
+const LAST_COLUMN = 2 ** 31 - 1;
 
 interface TileRow {
   revision: number | null;
@@ -86,6 +88,15 @@ export function pagesOfTiles(
   after: TileAddress = FIRST_ADDRESS,
 ): AsyncGenerator<ListedTile[]> {
   return pagesOf(sql, LISTING, pyramidId, after);
+}
+
+export async function listTiles(sql: Sql, pyramidId: number, level: LevelNumber): Promise<TileAddress[]> {
+  const addresses: TileAddress[] = [];
+  for await (const page of pagesOfTiles(sql, pyramidId, { level: level - 1, x: LAST_COLUMN, y: 0 })) {
+    addresses.push(...page.filter((tile) => tile.level === level));
+    if (page[page.length - 1].level > level) break;
+  }
+  return addresses;
 }
 
 export async function* pagesOfStoredTiles(

@@ -10,7 +10,7 @@ import { keyOfTarget, readLayerFacts, readMosaics } from './read-catalog.js';
 import { listSources, readSourcesIn } from './read-sources.js';
 import { SqlSourceFinder } from './source-finder.js';
 import { publishPyramid, stageTiles } from './staging.js';
-import { deleteTiles, insertTiles, pagesOfTiles, selectTiles } from './tiles.js';
+import { deleteTiles, insertTiles, listTiles, selectTiles } from './tiles.js';
 import {
   deleteSources,
   dropMosaicsOf,
@@ -19,9 +19,6 @@ import {
   nextPosition,
   shrinkMosaics,
 } from './write-sources.js';
-
-/** Greater than any tile's x. */
-const LAST_COLUMN = 2 ** 31 - 1;
 
 function insertLayer(sql: Sql, target: LayerTarget): Promise<number> {
   const { name, isReplacement = false } = target;
@@ -137,13 +134,8 @@ class SqlLayerWriter extends SqlSourceFinder implements LayerWriter {
     for (const { mosaic } of sources) this.changedPyramidIds.add(mosaic.id);
   }
 
-  async listTiles({ id }: Pyramid, level: LevelNumber): Promise<TileAddress[]> {
-    const addresses: TileAddress[] = [];
-    for await (const page of pagesOfTiles(this.sql, id, { level: level - 1, x: LAST_COLUMN, y: 0 })) {
-      addresses.push(...page.filter((tile) => tile.level === level));
-      if (page[page.length - 1].level > level) break;
-    }
-    return addresses;
+  listTiles({ id }: Pyramid, level: LevelNumber): Promise<TileAddress[]> {
+    return listTiles(this.sql, id, level);
   }
 
   async writeTile({ id }: Mosaic, address: TileAddress, data: Buffer | undefined): Promise<void> {
