@@ -1,5 +1,6 @@
 // Opens an input, and works out all that the store will record of it.
 
+import { looksLikeScannedMap } from '../sources/colour/scanned-map.js';
 import { captureDateOf } from '../sources/dates/capture-date.js';
 import { describeImage } from '../sources/describe-image.js';
 import type { Input } from '../sources/inputs/input.js';
@@ -49,6 +50,9 @@ interface OpenImage extends Pick<NewSource, 'link'> {
   readonly image: SourceImage;
 }
 
+const SCANNED_MAP_NOTE =
+  'It looks like a scanned map, and JPEG fades thin coloured type. To keep it exact, import it with --lossless --update.';
+
 function kindsIn(sidecars: SidecarPaths): string[] {
   return Object.entries(sidecars).flatMap(([kind, path]) => (path ? kind : []));
 }
@@ -66,7 +70,9 @@ async function openImage(
   }
   const file = await openRasterFile(files, context.signal);
   try {
-    return { file, image: await describeImage(file, options, context) };
+    const image = await describeImage(file, options, context);
+    if (options.lossless || image.isLineArt || !(await looksLikeScannedMap(image))) return { file, image };
+    return { file, image: { ...image, notes: [...image.notes, SCANNED_MAP_NOTE] } };
   } catch (error) {
     closeRasterFile(file);
     throw error;
