@@ -44,7 +44,9 @@ async function exportedTiles(...args) {
 
 t.test("by default, every zoom to the full detail, with the server's pictures", async (t) => {
   const { stdout, tiles, metadata } = await exportedTiles('--layer', 'Photo', '--style', 'UtmGrid');
-  t.match(stdout, /zooms 0 to 17, up to 30 tiles, about 1\.\d MB/);
+  const [, estimatedKb] = /zooms 0 to 17, up to 30 tiles, about (\d+) kB/.exec(stdout);
+  const tileKb = tiles.reduce((sum, { data }) => sum + data.length, 0) / 1000;
+  t.ok(Math.abs(estimatedKb / tileKb - 1) < 0.05, `${estimatedKb} kB was foretold for ${tileKb} kB`);
   t.match(metadata, {
     name: 'Waves',
     attribution: 'A &lt;b&gt; &amp; B',
