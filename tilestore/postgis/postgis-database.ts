@@ -24,6 +24,7 @@ const SILENCE_MS = 1000;
 
 const POSTGIS: Dialect = {
   name: 'postgis',
+  hasRoundTrips: true,
   // The LIMIT keeps the planner to one index look-up per address, whatever its statistics say.
   selectTiles: `
     SELECT (SELECT revision FROM pyramid WHERE id = (address -> 0)::integer),

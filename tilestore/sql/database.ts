@@ -16,6 +16,8 @@ export interface Transaction extends Sql {
 export interface Dialect {
   /** Also the name of its folder of migrations. */
   readonly name: 'sqlite' | 'postgis';
+  /** True where each statement goes to another process, so that fewer and larger ones are faster. */
+  readonly hasRoundTrips: boolean;
   /**
    * Takes a JSON array of [pyramid id, level, x, y]. From one snapshot it gives a row of (revision, position,
    * checksum, data) for each. The revision is null if the pyramid is gone, and the data if the tile is not there.

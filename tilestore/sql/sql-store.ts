@@ -2,6 +2,7 @@ import type { Layer } from '../catalog.js';
 import { StoreUnavailableError } from '../errors.js';
 import type { LayerSize, TileStore } from '../tile-store.js';
 import type { Database, Sql } from './database.js';
+import { gatherReads } from './gathered-reads.js';
 import { deleteKey, insertKey, readKeys } from './keys.js';
 import {
   readLayer,
@@ -51,6 +52,8 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
   const { dialect } = database;
   const hosts = new ReadHosts(database, replicas);
   const anyHost: Sql = { query: (text, values) => hosts.spread((host) => host.query(text, values)) };
+  const readTiles: TileStore['readTiles'] = (tiles) =>
+    hosts.spread((host) => selectTiles(host, dialect, tiles));
   /** A replica may stand in for the primary only if it takes nothing back that has been served. */
   let lowestAcceptableRevision = 1;
   const revisionOn = async (host: ReadHost): Promise<number> => {
@@ -83,7 +86,7 @@ export function sqlStore(database: Database, replicas: readonly Database[] = [])
     readLayerFacts: (target) => readLayerFacts(hosts.primary, target),
     readPeriods: (target) => readPeriods(hosts.primary, target),
     readMosaics: (target, periods) => readMosaics(hosts.primary, target, periods),
-    readTiles: (tiles) => hosts.spread((host) => selectTiles(host, dialect, tiles)),
+    readTiles: dialect.hasRoundTrips ? gatherReads(readTiles) : readTiles,
     readSourcesIn: (mosaic, box) => hosts.spread((host) => readSourcesIn(host, dialect, mosaic, box)),
     listSources: ({ mosaics }) => listSources(hosts.primary, mosaics),
     listTiles: ({ id }, level) => listTiles(hosts.primary, id, level),

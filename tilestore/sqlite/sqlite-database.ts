@@ -10,6 +10,7 @@ const WRITER_RETRY_MS = 20;
 
 const SQLITE: Dialect = {
   name: 'sqlite',
+  hasRoundTrips: false,
   selectTiles: `
     SELECT pyramid.revision, wanted.key AS position, tile.checksum, tile.data
     FROM json_each($1) AS wanted
