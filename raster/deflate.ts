@@ -124,7 +124,10 @@ export class Deflater {
   /** Like `add` for the last input, which is a PNG's rows. It looks for repeats too, which takes several times as long. */
   addThoroughly(rows: FilteredRows): this {
     this.adler = kernel.adler32(this.adler, rows.bytes.byteOffset, rows.bytes.length);
-    this.parts.push(deflateTokens(tokensOf(rows)));
+    const withMatches = deflateTokens(tokensOf(rows));
+    // A match ends with its row and pays for its distance, so runs win in a flat or nearly empty picture.
+    const withRuns = deflateBlock(rows.bytes, true);
+    this.parts.push(withRuns.length < withMatches.length ? withRuns : withMatches);
     return this;
   }
 

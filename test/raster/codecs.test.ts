@@ -116,6 +116,13 @@ t.test(
   },
 );
 
+t.test('a compact PNG of a nearly empty tile is no larger than a served one', async (t) => {
+  const tile = painted(256, 256, (column, row) =>
+    column < 9 && row < 9 ? [60, 120, 180, 255] : [0, 0, 0, 0],
+  );
+  t.ok(encodeCompactPng(tile, true).length <= (await encodePng(tile, true)).length);
+});
+
 t.test('a translucent tile is stored straight, and comes back as it was', async (t) => {
   const straight = painted(200, 200, (column, row) => [200, 100, row, column + 56]);
   const tile = { ...straight, data: Buffer.from(straight.data) };
