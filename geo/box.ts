@@ -47,6 +47,10 @@ export function intersection(a: Box, b: Box): Box | undefined {
   return box.minX < box.maxX && box.minY < box.maxY ? box : undefined;
 }
 
+export function isSameBox(a: Box, b: Box): boolean {
+  return a.minX === b.minX && a.minY === b.minY && a.maxX === b.maxX && a.maxY === b.maxY;
+}
+
 export function union(a: Box, b: Box): Box {
   return {
     minX: Math.min(a.minX, b.minX),

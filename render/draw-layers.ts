@@ -48,12 +48,12 @@ export async function drawLayers(
   if (ranks.length === 1) return drawSteps(canvas, await plan(ranks[0].mosaics), ranks[0].tools);
 
   const stack = new StackCanvas(canvas, { left: 0, top: 0, width: view.width, height: view.height });
+  const visible = new VisibleSteps(stack.gaps, masks);
   for (const { mosaics, regions, tools } of ranks.reverse()) {
     if (!regions.some(({ rect }) => stack.gaps.touches(rect))) continue;
     if (stack.isBeneath) await pause();
     const steps = await plan(mosaics);
     if (stack.isBeneath) {
-      const visible = new VisibleSteps(stack.gaps, masks);
       const parts = steps.flatMap((step) => visible.partsToRead(step)).reverse();
       await drawSteps(stack, parts, { ...tools, partsOf: (part, tiles) => visible.partsToDraw(part, tiles) });
     } else await drawSteps(stack, steps, tools);

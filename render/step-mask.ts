@@ -1,4 +1,4 @@
-import { type Box, grow } from '../geo/box.js';
+import { type Box, grow, isSameBox } from '../geo/box.js';
 import type { MeshCell } from '../geo/mesh.js';
 import type { TileMask } from './tile-masks.js';
 import type { WarpStep } from './warp-steps.js';
@@ -26,6 +26,13 @@ function pixelAt(position: number, min: number, max: number): number {
   return Math.floor(position < min ? min : position < max ? position : max - ROUNDING_PIXELS);
 }
 
+function isSameCell(a: MeshCell, b: MeshCell): boolean {
+  const isSameRect = a.left === b.left && a.top === b.top && a.width === b.width && a.height === b.height;
+  return (
+    isSameRect && a.corners.every(([x, y], index) => x === b.corners[index][0] && y === b.corners[index][1])
+  );
+}
+
 /** Tells which of the map's pixels a step may draw: those whose centre lies on a source pixel with data, as in `warp`. */
 export class StepMask {
   private readonly cell: MeshCell;
@@ -46,6 +53,17 @@ export class StepMask {
     this.cell = cell;
     this.clip = clip;
     this.reached = grow(clip, reach);
+  }
+
+  /** True if the two give the same answer for every pixel. */
+  equals(other: StepMask): boolean {
+    return (
+      isSameCell(this.cell, other.cell) &&
+      isSameBox(this.clip, other.clip) &&
+      isSameBox(this.reached, other.reached) &&
+      this.masks.length === other.masks.length &&
+      this.masks.every((mask, index) => mask.equals(other.masks[index]))
+    );
   }
 
   touches(row: number, from: number, to: number): boolean {

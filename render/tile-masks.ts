@@ -1,5 +1,5 @@
 // Which pixels of a tile have data. That takes a bit for each pixel at most, so it is kept after the pixels have gone.
-import { type Box, boxAround, union } from '../geo/box.js';
+import { type Box, boxAround, isSameBox, union } from '../geo/box.js';
 import type { TilePlace, TileShape } from '../geo/tile-grid.js';
 import { isPlanes } from '../raster/planes.js';
 import type { Piece } from '../raster/warp.js';
@@ -23,6 +23,11 @@ export class TileMask {
     this.wordsPerRow = wordsPerRowOf(box);
   }
 
+  equals({ box, bits }: TileMask): boolean {
+    if (!isSameBox(this.box, box)) return false;
+    return this.bits && bits ? bytesOf(this.bits).equals(bytesOf(bits)) : this.bits === bits;
+  }
+
   /** The bounds are whole pixels of the level, and the last column and row count too. */
   hasDataIn(firstColumn: number, firstRow: number, lastColumn: number, lastRow: number): boolean {
     const { box, bits, wordsPerRow } = this;
@@ -41,6 +46,10 @@ export class TileMask {
     }
     return false;
   }
+}
+
+function bytesOf(bits: Int32Array): Buffer {
+  return Buffer.from(bits.buffer);
 }
 
 function wordsPerRowOf({ minX, maxX }: Box): number {

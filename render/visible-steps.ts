@@ -69,7 +69,12 @@ function partOfStep(step: WarpStep, rect: TargetRect): WarpStep {
  */
 export class VisibleSteps {
   /** Both cuts ask a mask of the whole step, so that they agree on every pixel. */
-  private readonly stepsByPart = new Map<WarpStep, WarpStep>();
+  private readonly stepsByPart = new WeakMap<WarpStep, WarpStep>();
+  /**
+   * For each place on the map, the last step there that showed nowhere. Gaps only shrink, so its like in a lower rank
+   * cannot show either. Years that were cut to one outline then need no search.
+   */
+  private readonly hiddenByPlace = new Map<string, StepMask>();
 
   constructor(
     private readonly gaps: Gaps,
@@ -85,7 +90,12 @@ export class VisibleSteps {
     const mask = new StepMask(step, masks);
     const showsIn = (rect: TargetRect): boolean =>
       gaps.some(rect, (row, from, to) => mask.touches(row, from, to));
-    if (!showsIn(step.cell)) return [];
+    const place = `${step.cell.left},${step.cell.top}`;
+    if (this.hiddenByPlace.get(place)?.equals(mask)) return [];
+    if (!showsIn(step.cell)) {
+      this.hiddenByPlace.set(place, mask);
+      return [];
+    }
     const rects = rectsAround(gapRunsOf(step, gaps)).filter(showsIn);
     const parts = rects.map((rect) => partOfStep(step, rect));
     for (const part of parts) this.stepsByPart.set(part, step);

@@ -62,6 +62,8 @@ const YEARS_BY_LAYER = {
   shifted: () => ({ alphaAt: ALPHAS.solid, ...nearby() }),
   turned: () => ({ alphaAt: ALPHAS.holed, ...nearby(), radians: between(-0.5, 0.5) }),
   aligned: (year) => ({ alphaAt: [ALPHAS.round, ALPHAS.specks, ALPHAS.holed, ALPHAS.veiled][year] }),
+  // Only the first year differs, so it shows below years that are hidden and have its box.
+  grown: (year) => ({ alphaAt: year === 0 ? ALPHAS.holed : ALPHAS.round }),
   pierced: (year) => ({
     alphaAt: [ALPHAS.solid, ALPHAS.veiled, ALPHAS.specks, ALPHAS.pinholes][year],
     ...nearby(),
