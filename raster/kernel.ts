@@ -43,7 +43,6 @@ interface Kernel {
   ): void;
   warpPlanes(
     windows: number,
-    stride: number,
     windowBytes: number,
     planes: number,
     chromaWidth: number,
@@ -53,11 +52,17 @@ interface Kernel {
     width: number,
     height: number,
     geometry: number,
+    lanczosRows: number,
   ): void;
+  isOpaqueRect(first: number, width: number, height: number): number;
+  fillEmpty(source: number, target: number, width: number, height: number): void;
+  transpose(source: number, target: number, width: number, height: number): void;
+  setLanczosTables(across: number, down: number): void;
+  setLanczosWindow(window: number, rows: number, isTransposed: boolean, hasHoles: boolean): void;
+  halve(window: number, filled: number, target: number, width: number, height: number): void;
   liftChroma(pixels: number, count: number): void;
   warp(
     source: number,
-    sourceStride: number,
     target: number,
     targetStride: number,
     width: number,

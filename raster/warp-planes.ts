@@ -1,16 +1,19 @@
 // The warp for JPEG maps of JPEG tiles, which never leaves YCbCr.
 import { kernel, reserveBytes } from './kernel.js';
+import { chooseLanczosWeights } from './lanczos-weights.js';
 import type { Planes } from './planes.js';
-import { MAX_CELL_PIXELS, type Piece, type WarpCell, type WarpSource } from './warp.js';
+import { MAX_CELL_PIXELS, meanStepsOf, type WarpCell, type WarpSource } from './warp.js';
+import { type Piece, WINDOW_STRIDE } from './window.js';
 
 /** In source pixels for each target pixel. The kernel gathers eight pixels from 16 bytes of three rows. */
 const LARGEST_STEP = { along: 1.99, across: 0.14, down: 4 };
 /** The edge pixels are repeated this far. A chroma sample lies up to half a step down from its pixel. */
 const MARGIN = 4;
-const STRIDE = MAX_CELL_PIXELS + 64;
-const WINDOW_BYTES = STRIDE * STRIDE;
+const WINDOW_ROWS = MAX_CELL_PIXELS + 64;
+/** The three planes' windows lie side by side. */
+const WINDOW_BYTES = WINDOW_STRIDE / 3;
 
-const windows = reserveBytes(3 * WINDOW_BYTES).byteOffset;
+const windows = reserveBytes(WINDOW_STRIDE * WINDOW_ROWS).byteOffset;
 const geometryBytes = reserveBytes(12 * 8);
 const geometry = new Float64Array(geometryBytes.buffer, geometryBytes.byteOffset, 12);
 
@@ -30,14 +33,14 @@ export function suitsPlanes({ corners: [nw, ne, sw, se], width, height }: WarpCe
 }
 
 /**
- * Like a bilinear `warp`. The cell must suit planes, and the pieces must be in reading order, start at even positions
+ * Like a bilinear or a Lanczos `warp`. The cell must suit planes, and the pieces must be in reading order, start at even positions
  * and fill the rectangle around them.
  */
 export function warpPlanes(
   target: Planes,
   cell: WarpCell,
   pieces: readonly Piece<Planes>[],
-  { clip, reach = 0 }: Omit<WarpSource, 'pieces'>,
+  { clip, reach = 0, resampling }: Omit<WarpSource, 'pieces'>,
 ): void {
   const [[x0, y0], [x1, y1], [x2, y2], [x3, y3]] = cell.corners;
   const first = pieces[0];
@@ -53,7 +56,7 @@ export function warpPlanes(
   for (let plane = 0; plane < 3; plane++) {
     const shift = plane === 0 ? 0 : 1;
     const margin = (2 * MARGIN) >> shift;
-    const origin = windows + plane * WINDOW_BYTES + margin * (STRIDE + 1);
+    const origin = windows + plane * WINDOW_BYTES + margin * (WINDOW_STRIDE + 1);
     for (const { pixels, left: pieceLeft, top: pieceTop } of pieces) {
       const fromX = Math.max(left, pieceLeft);
       const fromY = Math.max(top, pieceTop);
@@ -66,15 +69,15 @@ export function warpPlanes(
       kernel.copyPlane(
         from,
         stride,
-        origin + ((fromY - top) >> shift) * STRIDE + ((fromX - left) >> shift),
-        STRIDE,
+        origin + ((fromY - top) >> shift) * WINDOW_STRIDE + ((fromX - left) >> shift),
+        WINDOW_STRIDE,
         width,
         height,
       );
     }
     kernel.extendEdges(
       origin,
-      STRIDE,
+      WINDOW_STRIDE,
       (right - left + shift) >> shift,
       (bottom - top + shift) >> shift,
       margin,
@@ -97,10 +100,11 @@ export function warpPlanes(
   ];
   for (let index = 0; index < positions.length; index++)
     geometry[index] = positions[index] - (index % 2 === 0 ? left : top) + 2 * MARGIN;
+  const isLanczos = resampling === 'lanczos';
+  if (isLanczos) chooseLanczosWeights(...meanStepsOf(cell));
   const { data, chromaWidth, chromaHeight } = target;
   kernel.warpPlanes(
     windows,
-    STRIDE,
     WINDOW_BYTES,
     data.byteOffset,
     chromaWidth,
@@ -110,5 +114,6 @@ export function warpPlanes(
     cell.width,
     cell.height,
     geometryBytes.byteOffset,
+    isLanczos ? bottom - top + 4 * MARGIN : 0,
   );
 }

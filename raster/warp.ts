@@ -1,28 +1,22 @@
 import type { Bitmap, PixelRect } from './bitmap.js';
 import { addressOf, borrowBitmap, copyPixels, isResident, kernel, reserveBytes } from './kernel.js';
-import { copyAsRgba, isPlanes, type Planes } from './planes.js';
+import { chooseLanczosWeights } from './lanczos-weights.js';
+import { filledWindow, isOpaqueIn, type Piece, stitch, transposedWindow } from './window.js';
 
 /** In the order of the kernel's method numbers. */
-const RESAMPLINGS = ['nearest', 'bilinear', 'bicubic'] as const;
+const RESAMPLINGS = ['nearest', 'bilinear', 'bicubic', 'lanczos'] as const;
 export type Resampling = (typeof RESAMPLINGS)[number];
 
 /** The most pixels that a cell may span either way, in the target and in the source. */
 export const MAX_CELL_PIXELS = 400;
-/** Bicubic reads two pixels beyond a position. */
-export const WINDOW_MARGIN_PIXELS = 2;
+/** Lanczos reads four pixels beyond a position. */
+export const WINDOW_MARGIN_PIXELS = 4;
 
 type SourcePixel = readonly [x: number, y: number];
 
 /** A target rectangle, and where its corners (in reading order) lie in the source. */
 export interface WarpCell extends PixelRect {
   readonly corners: readonly SourcePixel[];
-}
-
-/** Pixels, and where they lie in the source plane. */
-export interface Piece<Pixels extends Bitmap | Planes = Bitmap | Planes> {
-  readonly pixels: Pixels;
-  readonly left: number;
-  readonly top: number;
 }
 
 export interface WarpSource {
@@ -40,40 +34,41 @@ export interface WarpSource {
   readonly resampling: Resampling;
 }
 
-/** One more margin than a cell needs, for positions that the reach moves. */
-const WINDOW_PIXELS = MAX_CELL_PIXELS + 4 * WINDOW_MARGIN_PIXELS + 8;
-const stitched = borrowBitmap(WINDOW_PIXELS, WINDOW_PIXELS);
 const staged = borrowBitmap(MAX_CELL_PIXELS, MAX_CELL_PIXELS);
 const geometryBytes = reserveBytes(13 * 8);
 const geometry = new Float64Array(geometryBytes.buffer, geometryBytes.byteOffset, 13);
 
-/** Gathers the window's pixels into one small buffer that stays in the processor's cache. */
-function stitch(pieces: readonly Piece[], window: PixelRect): void {
-  const parts: (PixelRect & { readonly piece: Piece })[] = [];
-  let area = 0;
-  for (const piece of pieces) {
-    const left = Math.max(piece.left, window.left);
-    const top = Math.max(piece.top, window.top);
-    const width = Math.min(piece.left + piece.pixels.width, window.left + window.width) - left;
-    const height = Math.min(piece.top + piece.pixels.height, window.top + window.height) - top;
-    if (width <= 0 || height <= 0) continue;
-    parts.push({ piece, left, top, width, height });
-    area += width * height;
-  }
-  if (area < window.width * window.height)
-    kernel.fill(addressOf(stitched, 0, 0), WINDOW_PIXELS * 4, window.width, window.height, 0);
-  for (const { piece, left, top, width, height } of parts) {
-    const part = { left: left - piece.left, top: top - piece.top, width, height };
-    const to = { left: left - window.left, top: top - window.top };
-    if (isPlanes(piece.pixels)) copyAsRgba(piece.pixels, part, stitched, to);
-    else copyPixels(piece.pixels, part, stitched, to);
+/** From one target pixel to the next, along its row and down its column, at the cell's middle. */
+export function meanStepsOf({
+  corners: [nw, ne, sw, se],
+  width,
+  height,
+}: WarpCell): [along: number[], down: number[]] {
+  const along = [0, 1].map((axis) => (ne[axis] - nw[axis] + se[axis] - sw[axis]) / (2 * width));
+  const down = [0, 1].map((axis) => (sw[axis] - nw[axis] + se[axis] - ne[axis]) / (2 * height));
+  return [along, down];
+}
+
+/** `inner` is the part of the stitched window that the target's pixels lie in. */
+function prepareLanczos(cell: WarpCell, window: PixelRect, inner: PixelRect): void {
+  const [along, down] = meanStepsOf(cell);
+  const filled = filledWindow(window);
+  const hasHoles = !isOpaqueIn(inner);
+  const isSteep = Math.abs(along[1]) > Math.abs(along[0]);
+  if (isSteep) {
+    chooseLanczosWeights(along.toReversed(), down.toReversed());
+    kernel.setLanczosWindow(transposedWindow(filled, window), window.width, true, hasHoles);
+  } else {
+    chooseLanczosWeights(along, down);
+    kernel.setLanczosWindow(filled, window.height, false, hasHoles);
   }
 }
 
 /**
  * Resamples the source over the cell's part of the target. Positions are interpolated between the
  * corners. Empty source pixels take no part: a target pixel is drawn when the source pixel under its
- * centre has data, from those neighbours that have data. So edges stay crisp and never darken.
+ * centre has data, from those neighbours that have data. So edges stay crisp, and never darken or ring.
+ * Beside translucent pixels, bicubic and Lanczos give way to bilinear.
  */
 export function warp(target: Bitmap, cell: WarpCell, source: WarpSource): void {
   const { clip, reach = 0 } = source;
@@ -97,7 +92,17 @@ export function warp(target: Bitmap, cell: WarpCell, source: WarpSource): void {
   const top = Math.floor(visible.minY) - WINDOW_MARGIN_PIXELS;
   const width = Math.ceil(visible.maxX) + WINDOW_MARGIN_PIXELS - left;
   const height = Math.ceil(visible.maxY) + WINDOW_MARGIN_PIXELS - top;
-  stitch(source.pieces, { left, top, width, height });
+  const window = { left, top, width, height };
+  const stitched = stitch(source.pieces, window);
+  if (source.resampling === 'lanczos') {
+    const margin = WINDOW_MARGIN_PIXELS;
+    prepareLanczos(cell, window, {
+      left: margin,
+      top: margin,
+      width: width - 2 * margin,
+      height: height - 2 * margin,
+    });
+  }
 
   // A side that the clip does not cut is set just outside the cell, so rounding cannot drop a pixel.
   const slack = 0.01;
@@ -115,8 +120,7 @@ export function warp(target: Bitmap, cell: WarpCell, source: WarpSource): void {
   const origin = { left: 0, top: 0 };
   if (!inPlace) copyPixels(target, cell, staged, origin);
   kernel.warp(
-    addressOf(stitched, 0, 0),
-    WINDOW_PIXELS * 4,
+    stitched,
     inPlace ? addressOf(target, cell.left, cell.top) : addressOf(staged, 0, 0),
     (inPlace ? target : staged).width * 4,
     cell.width,

@@ -1,7 +1,8 @@
 import type { Bitmap } from '../raster/bitmap.js';
 import { copyAsRgba, isPlanes, type Planes } from '../raster/planes.js';
-import { type Piece, type WarpCell, type WarpSource, warp } from '../raster/warp.js';
+import { type WarpCell, type WarpSource, warp } from '../raster/warp.js';
 import { suitsPlanes, warpPlanes } from '../raster/warp-planes.js';
+import type { Piece } from '../raster/window.js';
 
 function areAllPlanes(pieces: readonly Piece[]): pieces is readonly Piece<Planes>[] {
   return pieces.every(({ pixels }) => isPlanes(pixels));
@@ -34,8 +35,8 @@ export class Canvas {
   /** False, with nothing drawn, if planes cannot do it. */
   drawInPlanes(cell: WarpCell, source: WarpSource, isSolid: boolean): boolean {
     const { pieces, resampling } = source;
-    if (!(this.planes && isSolid && resampling === 'bilinear' && areAllPlanes(pieces) && suitsPlanes(cell)))
-      return false;
+    const suitsMethod = resampling === 'bilinear' || resampling === 'lanczos';
+    if (!(this.planes && isSolid && suitsMethod && areAllPlanes(pieces) && suitsPlanes(cell))) return false;
     warpPlanes(this.planes, cell, pieces, source);
     return true;
   }

@@ -1,5 +1,5 @@
 // The only place where the renderer tells a link from a stored pyramid.
-import type { Piece } from '../raster/warp.js';
+import type { Piece } from '../raster/window.js';
 import { CorruptTileError } from '../tilestore/errors.js';
 import type { PyramidTile } from '../tilestore/pyramid.js';
 import type { ImageryReader } from '../tilestore/tile-store.js';

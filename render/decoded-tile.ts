@@ -6,7 +6,7 @@ import { jpegCodec } from '../raster/jpeg.js';
 import { borrowBitmap, borrowBytes, copyPixels, returnBytes } from '../raster/kernel.js';
 import { bytesOfPlanes, copyRowsOfPlanes, planesIn } from '../raster/planes.js';
 import { decodeTileInto, isPlainJpeg } from '../raster/tile-codec.js';
-import type { Piece } from '../raster/warp.js';
+import type { Piece } from '../raster/window.js';
 import type { PyramidTile } from '../tilestore/pyramid.js';
 
 /** A whole tile as planes. As RGBA it takes three. */

@@ -1,5 +1,6 @@
 import { BLOCKING_LIMIT_PIXELS, type Pause } from '../raster/bitmap.js';
-import type { Piece, Resampling } from '../raster/warp.js';
+import type { Resampling } from '../raster/warp.js';
+import type { Piece } from '../raster/window.js';
 import type { Canvas } from './canvas.js';
 import type { KeyedTile, PiecesByKey, TileCache, TileLease } from './tile-cache.js';
 import type { WarpStep } from './warp-steps.js';

@@ -2,7 +2,7 @@
 
 import { setMaxListeners } from 'node:events';
 import type { TileAddress } from '../geo/tile-grid.js';
-import type { Piece } from '../raster/warp.js';
+import type { Piece } from '../raster/window.js';
 import { TerrawmsError } from '../runtime/errors.js';
 import { FetchedBytes, type LinkBytes } from '../sources/link/fetched-bytes.js';
 import { type Link, readLink } from '../sources/link/link.js';

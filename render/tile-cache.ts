@@ -1,5 +1,5 @@
 import { type TileAddress, tileKey } from '../geo/tile-grid.js';
-import type { Piece } from '../raster/warp.js';
+import type { Piece } from '../raster/window.js';
 import { SieveCache } from '../runtime/sieve-cache.js';
 import { untilAborted } from '../runtime/until-aborted.js';
 import type { Pyramid, PyramidTile } from '../tilestore/pyramid.js';

@@ -1,4 +1,4 @@
-import type { Piece } from '../raster/warp.js';
+import type { Piece } from '../raster/window.js';
 import type { Pyramid, PyramidTile } from '../tilestore/pyramid.js';
 
 /** Where a pyramid's tiles come from. */

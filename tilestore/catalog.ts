@@ -28,7 +28,7 @@ export interface LayerSettings {
   readonly title: string;
   readonly abstract: string;
   readonly attribution: string;
-  readonly resampling: 'nearest' | 'bilinear' | 'bicubic';
+  readonly resampling: 'nearest' | 'bilinear' | 'bicubic' | 'lanczos';
   /** TerraServer's number for the layer. At most one layer has each. */
   readonly theme: number | null;
   /** Servers show it only to clients that have a key for it. */

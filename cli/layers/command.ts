@@ -82,6 +82,7 @@ export function addLayersCommand(program: Command): void {
         'nearest',
         'bilinear',
         'bicubic',
+        'lanczos',
       ]),
     )
     .option('--theme <n>', 'the TerraServer theme number that gives this layer, or "none"', parseTheme)

@@ -2,7 +2,7 @@
 
 import { closeSync, writeFileSync } from 'node:fs';
 import type { TileAddress } from '../../geo/tile-grid.js';
-import type { Piece } from '../../raster/warp.js';
+import type { Piece } from '../../raster/window.js';
 import { releasePieces } from '../../render/decoded-tile.js';
 import { LinkedFileError, LinkedTiles } from '../../render/linked-tiles.js';
 import { TerrawmsError } from '../../runtime/errors.js';

@@ -28,6 +28,10 @@ export function allOpaque(pixels: v128): bool {
   return (i8x16.bitmask(i8x16.eq(pixels, i8x16.splat(-1))) & 0x8888) === 0x8888;
 }
 
+export function orElse(pixels: v128, fallback: v128): v128 {
+  return v128.bitselect(fallback, pixels, i32x4.eq(pixels, i32x4.splat(0)));
+}
+
 export function inBothHalves(lanes: v128): v128 {
   return v128.or(lanes, i32x4.shl(lanes, 16));
 }

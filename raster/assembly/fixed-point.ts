@@ -12,3 +12,7 @@ export const BIAS: i32 = 1 << (WEIGHT_SHIFT - 1);
 export function toFixed(position: f64): i32 {
   return <i32>nearest((position - 0.5) * ONE) + BIAS;
 }
+
+export function toFixedStep(step: f64): i32 {
+  return <i32>nearest(step * ONE);
+}

@@ -1,7 +1,9 @@
-// Bilinear resampling of planes, for rows that run nearly along the source's. Eight pixels then come from 16 bytes
-// of two or three source rows, so a swizzle gathers them.
+// Resamples planes, for rows that run nearly along the source's. Eight bilinear pixels then come from 16 bytes of two or
+// three source rows, so a swizzle gathers them. Chroma is always bilinear: it is half as fine, and the eye hardly sees its blur.
 import { evenBytes, lerpExactly, lerpRounded } from './bilinear';
-import { WEIGHT_BITS } from './fixed-point';
+import { toFixed, toFixedStep, WEIGHT_BITS } from './fixed-point';
+import { lanczosLuma } from './lanczos';
+import { WINDOW_STRIDE } from './window';
 
 const FRACTION_BITS: i32 = 20;
 const ONE: f64 = <f64>(1 << FRACTION_BITS);
@@ -32,7 +34,6 @@ function along(row: usize, pairs: v128, weights: v128): v128 {
 /** Positions are measured from the centre of the source's first pixel. */
 function drawRun(
   source: usize,
-  stride: usize,
   target: usize,
   count: i32,
   startX: f64,
@@ -52,18 +53,22 @@ function drawRun(
   for (; count > 0; count -= 8, target += 8, x += 8 * dx, y += 8 * dy) {
     const firstY = y >> LANE_SHIFT;
     const northRow = min(firstY, firstY + lastLaneY) >> LANE_BITS;
-    const north = source + <usize>northRow * stride + <usize>(x >> FRACTION_BITS);
+    const north = source + <usize>northRow * WINDOW_STRIDE + <usize>(x >> FRACTION_BITS);
     const xs = i16x8.add(i16x8.splat(<i16>((x >> LANE_SHIFT) & ((1 << LANE_BITS) - 1))), lanesX);
     const ys = i16x8.add(i16x8.splat(<i16>(firstY - (northRow << LANE_BITS))), lanesY);
     const columns = i16x8.shr_u(xs, LANE_BITS);
     const pairs = i16x8.add(v128.or(columns, i16x8.shl(columns, 8)), nextByte);
     const eastward = weightsOf(xs, WEIGHT_BITS);
     let upper = inline.always(along(north, pairs, eastward));
-    let lower = inline.always(along(north + stride, pairs, eastward));
+    let lower = inline.always(along(north + WINDOW_STRIDE, pairs, eastward));
     if (max(firstY, firstY + lastLaneY) >> LANE_BITS !== northRow) {
       const isBelow = i16x8.shr_s(i16x8.shl(ys, 15 - LANE_BITS), 15);
       upper = v128.bitselect(lower, upper, isBelow);
-      lower = v128.bitselect(inline.always(along(north + 2 * stride, pairs, eastward)), lower, isBelow);
+      lower = v128.bitselect(
+        inline.always(along(north + 2 * WINDOW_STRIDE, pairs, eastward)),
+        lower,
+        isBelow,
+      );
     }
     let pixels = lerpRounded(upper, lower, weightsOf(ys, 15));
     if (count < 8)
@@ -78,11 +83,10 @@ function drawRun(
 
 /**
  * `geometry` holds f64s in the luma window's pixels: the x and y of the cell's four corners in reading order, then the
- * box to draw from. The three windows have one stride, and lie `windowBytes` apart.
+ * box to draw from. The three windows lie `windowBytes` apart. `lanczosRows` is their height, or 0 for bilinear luma.
  */
 export function warpPlanes(
   windows: usize,
-  stride: usize,
   windowBytes: usize,
   planes: usize,
   chromaWidth: i32,
@@ -92,6 +96,7 @@ export function warpPlanes(
   width: i32,
   height: i32,
   geometry: usize,
+  lanczosRows: i32,
 ): void {
   const northWest = v128.load(geometry, 0);
   const northEast = v128.load(geometry, 16);
@@ -117,16 +122,21 @@ export function warpPlanes(
     const to = Math.ceil(min(min((load<f64>(geometry, 80) - x) / stepX, max(toTop, toBottom)), <f64>width));
     if (!(from < to)) continue;
     const luma = planes + (top + row) * 2 * chromaWidth + left + <i32>from;
-    drawRun(
-      windows,
-      stride,
-      luma,
-      <i32>(to - from),
-      x + from * stepX - 0.5,
-      y + from * stepY - 0.5,
-      stepX,
-      stepY,
-    );
+    const lumaCount = <i32>(to - from);
+    const lumaX = x + from * stepX;
+    const lumaY = y + from * stepY;
+    if (lanczosRows === 0) drawRun(windows, luma, lumaCount, lumaX - 0.5, lumaY - 0.5, stepX, stepY);
+    else
+      lanczosLuma(
+        windows,
+        lanczosRows,
+        luma,
+        lumaCount,
+        toFixed(lumaX),
+        toFixed(lumaY),
+        toFixedStep(stepX),
+        toFixedStep(stepY),
+      );
 
     // A chroma sample is drawn along with the top-left one of its four pixels, from the point amid all four.
     if ((top + row) & 1) continue;
@@ -137,7 +147,7 @@ export function warpPlanes(
     const chromaY = (y + column * stepY + f64x2.extract_lane(halfDown, 1)) / 2 - 0.5;
     for (let plane = 1; plane <= 2; plane++) {
       const chroma = planes + ((3 + plane) * chromaHeight + ((top + row) >> 1)) * chromaWidth + first;
-      drawRun(windows + <usize>plane * windowBytes, stride, chroma, count, chromaX, chromaY, stepX, stepY);
+      drawRun(windows + <usize>plane * windowBytes, chroma, count, chromaX, chromaY, stepX, stepY);
     }
   }
 }

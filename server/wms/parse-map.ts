@@ -28,6 +28,7 @@ const RESAMPLINGS_BY_NAME = new Map<string, Resampling>([
   ['nearest', 'nearest'],
   ['bilinear', 'bilinear'],
   ['bicubic', 'bicubic'],
+  ['lanczos', 'lanczos'],
 ]);
 
 export function parseSide(
@@ -156,7 +157,7 @@ export function parseResampling(parameters: Parameters): Resampling | undefined 
   if (methods.size <= 1 && !methods.has(undefined)) return [...methods][0];
   throw new ParameterError(
     'INTERPOLATIONS',
-    `INTERPOLATIONS is ${quoted(text)}. Give one of nearest, bilinear and bicubic, for the whole map.`,
+    `INTERPOLATIONS is ${quoted(text)}. Give one of nearest, bilinear, bicubic and lanczos, for the whole map.`,
   );
 }
 

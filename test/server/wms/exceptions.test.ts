@@ -36,7 +36,7 @@ const FAULTS = [
   ['FORMAT', 'image/bmp', 'InvalidFormat', 'image/png, image/jpeg'],
   ['BGCOLOR', 'red', 'InvalidParameterValue', '0xRRGGBB'],
   ['TRANSPARENT', 'maybe', 'InvalidParameterValue', 'TRUE or FALSE'],
-  ['INTERPOLATIONS', 'lanczos', 'InvalidParameterValue', 'nearest, bilinear and bicubic'],
+  ['INTERPOLATIONS', 'gauss', 'InvalidParameterValue', 'nearest, bilinear, bicubic and lanczos'],
   ['INTERPOLATIONS', 'nearest,bicubic', 'InvalidParameterValue', 'for the whole map'],
   ['DPI', '-1', 'InvalidParameterValue', 'such as 96'],
   ['layers', 'Other', 'InvalidParameterValue', 'Give it once'],
