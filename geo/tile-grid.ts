@@ -120,3 +120,15 @@ export function tileSizeIn({ width, height }: ImageSize, address: TileAddress): 
     height: Math.min(TILE_PIXELS, Math.ceil(height / factor) - top),
   };
 }
+
+/** The image's pixels that lie under a tile of any level. Undefined for a tile beyond the image. */
+export function windowUnder(
+  image: ImageSize,
+  address: TileAddress,
+): (ImageSize & { left: number; top: number }) | undefined {
+  const factor = 2 ** address.level;
+  const [left, top] = levelPixelOf(address).map((pixels) => pixels * factor);
+  const width = Math.min(image.width - left, TILE_PIXELS * factor);
+  const height = Math.min(image.height - top, TILE_PIXELS * factor);
+  return width > 0 && height > 0 ? { left, top, width, height } : undefined;
+}

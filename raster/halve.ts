@@ -1,4 +1,4 @@
-// Averages a bitmap down to half its size.
+// Averages a bitmap down to half its size. Unlike lanczos-halve.ts, it needs no pixels from beyond the bitmap.
 import { type Bitmap, packedPixels } from './bitmap.js';
 
 const EVEN_BYTES = 0x00ff00ff;

@@ -10,7 +10,8 @@ import { decodePalettePngInto, encodeExactPalettePng } from './palette-png.js';
 import { decodeOwnPngInto, encodeLineArtPng, encodePng } from './png.js';
 import { COLOUR_TYPE, colourTypeOf, isPng } from './png-file.js';
 
-const STORED_JPEG = { quality: 85, optimiseCoding: true };
+/** By level. A coarser one has more detail in each pixel, and a quarter of the pixels, so it is worth more and costs less. */
+const JPEG_QUALITIES = [85, 86, 90];
 /** Up to about this many pixels of a photo take less room as they are than JPEG's tables do. */
 const FEW_PIXELS = 400;
 
@@ -29,9 +30,12 @@ async function encodeLossless(tile: Bitmap): Promise<Buffer> {
   return asLineArt.length < asPhoto.length ? asLineArt : asPhoto;
 }
 
-export function encodeTile(tile: Bitmap, lossless: boolean): Promise<Buffer> {
+/** `halvings` tells how far the tile lies above the full size. */
+export function encodeTile(tile: Bitmap, lossless: boolean, halvings: number = 0): Promise<Buffer> {
   if (lossless || hasAtMost(tile, FEW_PIXELS)) return encodeLossless(tile);
-  return isOpaque(tile) ? jpegCodec.encode(tile, STORED_JPEG) : encodeMaskedJpeg(tile, STORED_JPEG);
+  const quality = JPEG_QUALITIES[Math.min(halvings, JPEG_QUALITIES.length - 1)];
+  const options = { quality, optimiseCoding: true };
+  return isOpaque(tile) ? jpegCodec.encode(tile, options) : encodeMaskedJpeg(tile, options);
 }
 
 export function isPlainJpeg(stored: Buffer): boolean {

@@ -3,11 +3,10 @@ import { applyAffine, invertAffine } from '../../geo/affine.js';
 import { type Box, boxAround, grow, intersection, isFinitePoint, outlineOf } from '../../geo/box.js';
 import { lonLatBoxOf } from '../../geo/extent.js';
 import { GEOGRAPHIC_SCENE, unitsPerPixel } from '../../geo/scene.js';
-import { type TileAddress, tilesIn } from '../../geo/tile-grid.js';
+import { type TileAddress, tilesIn, windowUnder } from '../../geo/tile-grid.js';
 import type { Mosaic } from '../../tilestore/catalog.js';
 import type { SourcePyramid } from '../../tilestore/pyramid.js';
 import type { LayerWriter } from '../../tilestore/tile-store.js';
-import { windowUnder } from '../pyramid/build-levels.js';
 
 /** How far past its edge a source can colour an overview. */
 const EDGE_MARGIN_PIXELS = 3;

@@ -98,8 +98,8 @@ export async function drawFirstLevelTile(
       maxX: box.maxX + east,
       maxY: box.maxY + north,
     };
-    // Bicubic, because every map is resampled once more, and two bilinear passes blur.
-    await fillEmptyPixels(pixels, inputs, [...own, ...others], moved, index === 0 ? 'bicubic' : 'bilinear');
+    // Lanczos, because every map is resampled once more. The other samples only fill the edge.
+    await fillEmptyPixels(pixels, inputs, [...own, ...others], moved, index === 0 ? 'lanczos' : 'bilinear');
     if (others.length > 0) await fillEmptyPixels(ownPixels, inputs, own, moved, 'bilinear');
     if (!ownPixels.includes(0)) return tile;
   }

@@ -1,13 +1,12 @@
-import { childrenOf, type TileAddress, topLevelOfImage } from '../../geo/tile-grid.js';
-import type { Bitmap } from '../../raster/bitmap.js';
+import { childrenOf, type TileAddress, topLevelOfImage, windowUnder } from '../../geo/tile-grid.js';
 import { encodeTile } from '../../raster/tile-codec.js';
 import { ORDERS_PER_THREAD } from '../../runtime/thread-pool.js';
 import type { SourceImage } from '../../sources/source-image.js';
 import type { StagedPyramid } from '../../tilestore/tile-store.js';
-import { buildLevels, windowUnder } from './build-levels.js';
 import { type CutBlock, cutBlock } from './cut-block.js';
 import { type CutterPool, THREADS } from './cutter-pool.js';
 import { type StoredImage, storedImageOf } from './stored-image.js';
+import { UpperLevels } from './upper-levels.js';
 
 /** A thread cuts 8 x 8 base tiles at a time: 10 MB of pixels. */
 const LEVELS_PER_BLOCK = 3;
@@ -36,11 +35,6 @@ async function listBlocks(
   return blocks;
 }
 
-function liesUnder(tile: TileAddress, above: TileAddress): boolean {
-  const factor = 2 ** (above.level - tile.level);
-  return Math.floor(tile.x / factor) === above.x && Math.floor(tile.y / factor) === above.y;
-}
-
 /** Adds the image's whole pyramid to `staged`. No thread reads the file any more when this ends. */
 export async function cutSource({
   image,
@@ -56,27 +50,27 @@ export async function cutSource({
   // One block is cut sooner than a thread can start.
   const cut = (block: TileAddress): Promise<CutBlock> =>
     blocks.length === 1 ? cutBlock(stored, block, lossless) : pool.run(image, { block, lossless });
+  const upperLevels = new UpperLevels(stored, blocks, root.level, async (address, tile) =>
+    staged.add([{ address, data: await encodeTile(tile, lossless, address.level) }]),
+  );
+  // The first is the current block's.
   const underWay: Promise<CutBlock>[] = [];
-  let done = 0;
-
-  const nextBlock = async (): Promise<Bitmap | undefined> => {
-    signal?.throwIfAborted();
-    for (const block of blocks.slice(done + underWay.length, done + BLOCKS_AHEAD)) {
-      underWay.push(cut(block));
-      // A failure is reported when the block's turn comes.
-      underWay.at(-1)?.catch(() => undefined);
+  try {
+    for (const [index, block] of blocks.entries()) {
+      signal?.throwIfAborted();
+      for (const ahead of blocks.slice(index + underWay.length, index + BLOCKS_AHEAD)) {
+        const cutting = cut(ahead);
+        // A failure is reported when the block's turn comes.
+        cutting.catch(() => undefined);
+        underWay.push(cutting);
+      }
+      const { tiles, top } = await underWay[0];
+      underWay.shift();
+      await staged.add(tiles);
+      await upperLevels.add(block, top);
+      onProgress((index + 1) / blocks.length);
     }
-    const { tiles, top } = await underWay[0];
-    underWay.shift();
-    await staged.add(tiles);
-    onProgress(++done / blocks.length);
-    return top;
-  };
-  await buildLevels(root, {
-    image: stored,
-    leafLevel: Math.min(LEVELS_PER_BLOCK, root.level),
-    hasLeaves: (address) => done < blocks.length && liesUnder(blocks[done], address),
-    leafAt: nextBlock,
-    onTile: async (address, tile) => staged.add([{ address, data: await encodeTile(tile, lossless) }]),
-  }).finally(() => Promise.allSettled(underWay));
+  } finally {
+    await Promise.allSettled(underWay);
+  }
 }

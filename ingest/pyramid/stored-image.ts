@@ -52,12 +52,12 @@ async function resample(
       width: Math.ceil(needed.maxX) - left,
       height: Math.ceil(needed.maxY) - top,
     });
-    // Bicubic, because every map is resampled once more, and two bilinear passes blur.
+    // Lanczos, because every map is resampled once more, and two bilinear passes blur.
     warp(target, cell, {
       pieces: [{ pixels, left, top }],
       clip,
       reach: REACH_PIXELS,
-      resampling: 'bicubic',
+      resampling: 'lanczos',
     });
   }
   return target;

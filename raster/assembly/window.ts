@@ -58,9 +58,9 @@ export function fillEmpty(source: usize, target: usize, width: i32, height: i32)
   }
 }
 
-export function transpose(source: usize, target: usize, width: i32, height: i32): void {
-  for (let row = 0; row < height; row++) {
-    for (let column = 0; column < width; column++)
+export function transpose(source: usize, target: usize, width: usize, height: usize): void {
+  for (let row: usize = 0; row < height; row++) {
+    for (let column: usize = 0; column < width; column++)
       store<u32>(
         target + column * WINDOW_STRIDE + row * 4,
         load<u32>(source + row * WINDOW_STRIDE + column * 4),
