@@ -40,7 +40,9 @@ export async function hiddenShareOf(
     return canvas.data.filter((_, at) => at % 4 === 3);
   };
   const own = await alphasOf(await planFile(view, source, sourceCache, NO_PAUSE));
-  const plans = await Promise.all(ranksOf(above).map((rank) => planRank(view, rank, sourceCache, NO_PAUSE)));
+  const plans = await Promise.all(
+    ranksOf(above).map((rank) => planRank(view, rank, 'nearest', sourceCache, NO_PAUSE)),
+  );
   const covering = await alphasOf(plans.flat());
   const ownCount = own.filter((alpha) => alpha > 0).length;
   return own.filter((alpha, pixel) => alpha > 0 && covering[pixel] === OPAQUE).length / (ownCount || 1);

@@ -29,7 +29,7 @@ import {
 } from '../geo/scene.js';
 import { metresBetween } from '../geo/sphere.js';
 import { centralMeridian, zoneOf, zoneOfCrs } from '../geo/utm.js';
-import { LEVEL_TOLERANCE, pixelSizeOf } from '../render/warp-steps.js';
+import { LOOSE_TOLERANCE, pixelSizeOf } from '../render/warp-steps.js';
 import { TerrawmsError } from '../runtime/errors.js';
 import type { NewSource } from '../tilestore/tile-store.js';
 
@@ -167,7 +167,7 @@ function firstScaleAboveOwnPixels(source: PositionedImage, scene: Scene): Scale 
   const inner = grow(boxOfSize(source), -0.5);
   const sizes = latticeOf(inner, 2).map((pixel) => pixelSizeOf(pixelSides(source, scene, pixel).metres) || 0);
   // The tenth covers a zone's scale error, and what lies between those points.
-  return Math.floor(Math.log2((1.1 * LEVEL_TOLERANCE * Math.max(...sizes)) / metresPerPixel(scene, 0))) + 1;
+  return Math.floor(Math.log2((1.1 * LOOSE_TOLERANCE * Math.max(...sizes)) / metresPerPixel(scene, 0))) + 1;
 }
 
 function checkGrowth(

@@ -4,7 +4,6 @@
 // once, and their masks are kept.
 import type { Pause } from '../raster/bitmap.js';
 import { untilAborted } from '../runtime/until-aborted.js';
-import type { Mosaic } from '../tilestore/catalog.js';
 import type { Canvas } from './canvas.js';
 import { drawSteps } from './draw-steps.js';
 import { type MapQuery, visibleLayers } from './map-query.js';
@@ -43,16 +42,17 @@ export async function drawLayers(
     .filter(({ regions }) => regions.length > 0);
   if (ranks.length === 0) return;
   // Planning touches no canvas, so a map need not wait for its reads in order to stop.
-  const plan = (mosaics: readonly Mosaic[]): Promise<WarpStep[]> =>
-    untilAborted(planRank(view, mosaics, sourceCache, pause), signal);
-  if (ranks.length === 1) return drawSteps(canvas, await plan(ranks[0].mosaics), ranks[0].tools);
+  const plan = ({ mosaics, tools }: (typeof ranks)[number]): Promise<WarpStep[]> =>
+    untilAborted(planRank(view, mosaics, tools.resampling, sourceCache, pause), signal);
+  if (ranks.length === 1) return drawSteps(canvas, await plan(ranks[0]), ranks[0].tools);
 
   const stack = new StackCanvas(canvas, { left: 0, top: 0, width: view.width, height: view.height });
   const visible = new VisibleSteps(stack.gaps, masks);
-  for (const { mosaics, regions, tools } of ranks.reverse()) {
+  for (const rank of ranks.reverse()) {
+    const { regions, tools } = rank;
     if (!regions.some(({ rect }) => stack.gaps.touches(rect))) continue;
     if (stack.isBeneath) await pause();
-    const steps = await plan(mosaics);
+    const steps = await plan(rank);
     if (stack.isBeneath) {
       const parts = steps.flatMap((step) => visible.partsToRead(step)).reverse();
       await drawSteps(stack, parts, { ...tools, partsOf: (part, tiles) => visible.partsToDraw(part, tiles) });

@@ -1,9 +1,11 @@
 // Works out which tiles a map needs, and how to warp each, before any tile is read.
 // It works backward from the map through a mesh (geo/mesh.ts), so no pixel is projected by itself.
+
 import { boxAround, centreOf, union } from '../geo/box.js';
 import type { MeshCell, TargetRect } from '../geo/mesh.js';
 import type { View } from '../geo/view.js';
 import type { Pause } from '../raster/bitmap.js';
+import type { Resampling } from '../raster/warp.js';
 import type { Mosaic } from '../tilestore/catalog.js';
 import { hasPyramid, hasSourcePyramids } from '../tilestore/format-2.js';
 import { byPosition, type SourcePyramid } from '../tilestore/pyramid.js';
@@ -34,6 +36,7 @@ export async function planSources(
   view: View,
   sources: readonly SourcePyramid[],
   area: { readonly rects: readonly TargetRect[]; readonly offsetX: number },
+  resampling: Resampling,
   pause: Pause,
 ): Promise<SourcePlan[]> {
   const groups: (Pick<MeshTarget, 'crs' | 'homeLongitude'> & { members: SourcePyramid[] })[] = [];
@@ -56,7 +59,7 @@ export async function planSources(
     );
     const isExact = isSamePlane(view.crs, crs);
     for (const source of members) {
-      const steps = cells.flatMap((cell) => warpStepsOf(source, cell, isExact));
+      const steps = cells.flatMap((cell) => warpStepsOf(source, cell, isExact, resampling));
       plans.push({
         source,
         steps: members.length > 1 ? steps.map((step) => withNeighbours(step, source, members)) : steps,
@@ -88,6 +91,7 @@ export function ranksOf(mosaics: readonly Mosaic[]): Mosaic[][] {
 export async function planRank(
   view: View,
   mosaics: readonly Mosaic[],
+  resampling: Resampling,
   sourceCache: SourceCache,
   pause: Pause,
 ): Promise<WarpStep[]> {
@@ -98,31 +102,32 @@ export async function planRank(
       const cells = await meshOfMosaic(view, mosaic, region, pause);
       const fine: MeshCell[] = [];
       for (const cell of cells) {
-        if (hasSourcePyramids(mosaic) && !region.isDot && needsSources(mosaic, cell, view)) fine.push(cell);
-        else overviewSteps.push(...warpStepsOf(mosaic, cell, isSamePlane(view.crs, mosaic.crs)));
+        if (hasSourcePyramids(mosaic) && !region.isDot && needsSources(mosaic, cell, view, resampling))
+          fine.push(cell);
+        else overviewSteps.push(...warpStepsOf(mosaic, cell, isSamePlane(view.crs, mosaic.crs), resampling));
       }
       if (fine.length === 0) continue;
       const sources = await sourceCache.find(mosaic, boxAround(fine.flatMap(({ corners }) => corners)));
       const rects = fine.length === cells.length ? [region.rect] : fine;
       sourcePlans = sourcePlans.concat(
-        await planSources(view, sources, { rects, offsetX: region.offsetX }, pause),
+        await planSources(view, sources, { rects, offsetX: region.offsetX }, resampling, pause),
       );
     }
   }
   return stepsInOrder(sourcePlans).concat(overviewSteps);
 }
 
-/** One file by itself. For a file with no pyramid, its whole mosaic stands in. */
+/** One file by itself, to tell where it has pixels. For a file with no pyramid, its whole mosaic stands in. */
 export async function planFile(
   view: View,
   source: Source,
   sourceCache: SourceCache,
   pause: Pause,
 ): Promise<WarpStep[]> {
-  if (!hasPyramid(source)) return planRank(view, [source.mosaic], sourceCache, pause);
+  if (!hasPyramid(source)) return planRank(view, [source.mosaic], 'nearest', sourceCache, pause);
   const { mosaic, pyramid } = source;
   const plans: SourcePlan[] = [];
   for (const { rect, offsetX } of regionsOf(view, mosaic))
-    plans.push(...(await planSources(view, [pyramid], { rects: [rect], offsetX }, pause)));
+    plans.push(...(await planSources(view, [pyramid], { rects: [rect], offsetX }, 'nearest', pause)));
   return stepsInOrder(plans);
 }

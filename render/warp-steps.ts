@@ -7,7 +7,7 @@ import { cropCell, MESH_TOLERANCE_PIXELS, type MeshCell, splitCell, stepsOf } fr
 import { GEOGRAPHIC_SCENE, metresPerPixel, type Scale, unitsPerPixel } from '../geo/scene.js';
 import { type ImageLevel, tilesOver } from '../geo/tile-grid.js';
 import { nominalMetresPerPixel, type View } from '../geo/view.js';
-import { MAX_CELL_PIXELS, WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
+import { MAX_CELL_PIXELS, type Resampling, WINDOW_MARGIN_PIXELS } from '../raster/warp.js';
 import type { Mosaic } from '../tilestore/catalog.js';
 import type { Pyramid } from '../tilestore/pyramid.js';
 import { type KeyedTile, keyedTile } from './tile-cache.js';
@@ -29,8 +29,13 @@ export interface WarpStep {
   readonly reach: number;
 }
 
-/** A view up to this much finer than a level takes that level, and a quarter of the tiles, for a slightly softer picture. */
-export const LEVEL_TOLERANCE: number = 2 ** (3 / 8);
+/** A map may enlarge a coarser level by this much, and so read a quarter of the tiles. With more, small type smears. */
+const TIGHT_TOLERANCE = 2 ** (1 / 8);
+/**
+ * For a photo with sharp levels, which has little detail in its last octave. Also for the methods other than Lanczos,
+ * which do not widen with the reduction, and so would alias on a finer level.
+ */
+export const LOOSE_TOLERANCE: number = 2 ** (3 / 8);
 /** World files are rounded, so files that should abut can lie this far apart. */
 const ROUNDED_EDGE_PIXELS = 0.01;
 /** Beyond this latitude, lon/lat overviews smear a map that shows the ground's true shape, so sources last longer. */
@@ -46,15 +51,15 @@ export function pixelSizeOf([across, down]: readonly number[]): number {
   return Math.max(Math.sqrt(across * down), Math.max(across, down) / 2);
 }
 
-function scaleFor(pixelSize: number): Scale {
-  return Math.floor(Math.log2(pixelSize * LEVEL_TOLERANCE));
+function toleranceFor({ isSharpPhoto }: Pyramid, resampling: Resampling): number {
+  return resampling === 'lanczos' && !isSharpPhoto ? TIGHT_TOLERANCE : LOOSE_TOLERANCE;
 }
 
 /** The coarsest that is fine enough, or else the finest. `pixelSize` is in the pixels of level 0. */
-function levelFor({ levels }: Pyramid, pixelSize: number): ImageLevel {
+function levelFor({ levels }: Pyramid, pixelSize: number, tolerance: number): ImageLevel {
   let chosen = levels[0];
   for (const level of levels) {
-    if (level.factors[0] * pixelSize * LEVEL_TOLERANCE < 1) break;
+    if (level.factors[0] * pixelSize * tolerance < 1) break;
     chosen = level;
   }
   return chosen;
@@ -65,7 +70,10 @@ function snapped(pixels: number): number {
 }
 
 /** True where a cell of the map, with corners in the mosaic's scene, wants more detail than the overviews have. */
-export function needsSources({ scene, firstScale }: Mosaic, cell: MeshCell, view: View): boolean {
+export function needsSources(mosaic: Mosaic, cell: MeshCell, view: View, resampling: Resampling): boolean {
+  const { scene, firstScale } = mosaic;
+  const tolerance = toleranceFor(mosaic, resampling);
+  const scaleFor = (pixelSize: number): Scale => Math.floor(Math.log2(pixelSize * tolerance));
   const latitude = scene === GEOGRAPHIC_SCENE ? centreOf(boxAround(cell.corners))[1] : 0;
   // Beside the pole, a cell's longitudes say nothing about its size.
   if (Math.abs(latitude) > POLAR.latitude && !view.crs.worldWidth)
@@ -76,11 +84,16 @@ export function needsSources({ scene, firstScale }: Mosaic, cell: MeshCell, view
 }
 
 /** `isExact` tells that the cell's corners, in the pyramid's system, were not projected. */
-export function warpStepsOf(pyramid: Pyramid, crsCell: MeshCell, isExact: boolean): WarpStep[] {
+export function warpStepsOf(
+  pyramid: Pyramid,
+  crsCell: MeshCell,
+  isExact: boolean,
+  resampling: Resampling,
+): WarpStep[] {
   const fullCell = withCorners(crsCell, (corner) => applyAffine(pyramid.crsToPixel, corner));
   const pixelSize = pixelSizeOf(stepsOf(fullCell).map(([x, y]) => Math.sqrt(x * x + y * y)));
   if (!Number.isFinite(pixelSize)) return [];
-  const level = levelFor(pyramid, pixelSize);
+  const level = levelFor(pyramid, pixelSize, toleranceFor(pyramid, resampling));
   const [across, down] = level.factors;
   const { minX, minY, maxX, maxY } = pyramid.pixelBox;
   // Rounding must not take the edge of a linked level into a tile that is not there.

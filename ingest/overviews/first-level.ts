@@ -49,7 +49,8 @@ async function fillEmptyPixels(
 ): Promise<void> {
   const view = { crs: mosaic.crs, box, width: TILE_PIXELS, height: TILE_PIXELS };
   const drawable = sources.filter(({ id }) => !leftOut.has(id));
-  const steps = stepsInOrder(await planSources(view, drawable, WHOLE_TILE, NO_PAUSE));
+  // Every sample is planned alike, so that all come from one level.
+  const steps = stepsInOrder(await planSources(view, drawable, WHOLE_TILE, 'lanczos', NO_PAUSE));
   const canvas = borrowBitmap(TILE_PIXELS, TILE_PIXELS);
   try {
     fillBitmap(canvas, 0);

@@ -45,7 +45,7 @@ function emptyLayer(name: string): Layer {
     title: name,
     abstract: '',
     attribution: '',
-    resampling: 'bilinear',
+    resampling: 'lanczos',
     theme: null,
     revision: 0,
     isPrivate: false,

@@ -112,7 +112,7 @@ async function drawPlainly(query, isInPlanes) {
   const canvas = new Canvas(bitmap, planes);
   for (const layer of query.layers) {
     for (const mosaics of ranksOf(layer.mosaics)) {
-      const steps = await planRank(view, mosaics, new SourceCache(store), NO_PAUSE);
+      const steps = await planRank(view, mosaics, 'lanczos', new SourceCache(store), NO_PAUSE);
       await drawSteps(canvas, steps, { ...plainTools, resampling: query.resampling ?? layer.resampling });
     }
   }

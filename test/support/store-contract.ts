@@ -140,7 +140,7 @@ export function testStoreContract(t, newLocation) {
     t.match(await layerOf(store, 'Doq'), {
       name: 'DOQ',
       title: 'DOQ',
-      resampling: 'bilinear',
+      resampling: 'lanczos',
       srsCodes: ['EPSG:2227', 'EPSG:26915', 'EPSG:32733'],
       mosaics: [
         { scene: -33, baseScale: 12 },

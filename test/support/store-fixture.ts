@@ -42,8 +42,14 @@ export const FIXTURE_FOLDERS = readdirSync('test/fixtures')
 
 export async function checkFixture(t, folder, location, store) {
   t.teardown(() => store.close());
+  const facts = JSON.parse(readFileSync(join(folder, 'facts.json'), 'utf8'));
+  // An upgrade gives Lanczos to the layers that had the earlier default. The pictures were drawn with that default.
+  const bilinear = facts.layers.filter(({ resampling }) => resampling === 'bilinear');
+  for (const layer of bilinear) layer.resampling = 'lanczos';
+  t.has(await fixtureFacts(location, await serveStore(t, store)), facts);
+  for (const { name } of bilinear.filter(({ members }) => members.length === 0))
+    await terrawms(['layers', 'set', name, '--resampling', 'bilinear', '--store', location]);
   const server = await serveStore(t, store);
-  t.has(await fixtureFacts(location, server), JSON.parse(readFileSync(join(folder, 'facts.json'), 'utf8')));
   for (const [file, url] of FIXTURE_MAPS.filter(([file]) => existsSync(join(folder, file)))) {
     // JPEG decoders may differ by a step or two.
     const { max } = difference(await server.picture(url), await decode(readFileSync(join(folder, file))));

@@ -26,6 +26,7 @@ function insertLayer(sql: Sql, target: LayerTarget): Promise<number> {
     name,
     name_key: keyOfTarget(target),
     title: name,
+    resampling: 'lanczos',
     is_replacement: Number(isReplacement),
   });
 }

@@ -56,7 +56,7 @@ t.test("a group's member is drawn from its minimum up to, but not at, its maximu
   t.same(await coloursAt(100, { SRS: 'EPSG:4326', BBOX: PHOTO_LON_LAT }), [RED]);
 });
 
-t.test('resampling is bilinear, unless the layer or the request says otherwise', async (t) => {
+t.test('resampling is Lanczos, unless the layer or the request says otherwise', async (t) => {
   const greysOf = async (LAYERS, INTERPOLATIONS) => {
     const { at } = await map({
       LAYERS,
@@ -73,7 +73,9 @@ t.test('resampling is bilinear, unless the layer or the request says otherwise',
     [50, 50, 50, 200, 200, 200],
     [50, 50, 110, 140, 200, 200],
   ];
-  t.ok(isNear(await greysOf('Step'), bilinear));
+  // As steep as a cubic, but a flat colour beside the step stays flat.
+  t.ok(isNear(await greysOf('Step'), [50, 50, 106, 144, 200, 200]));
+  t.same(await greysOf('Blocky', 'lanczos'), await greysOf('Step'));
   t.ok(isNear(await greysOf('Blocky', 'bilinear'), bilinear));
   t.same(await greysOf('Blocky'), nearest);
   t.same(await greysOf('Wrapped'), nearest);
