@@ -59,7 +59,7 @@ interface Kernel {
   transpose(source: number, target: number, width: number, height: number): void;
   setLanczosTables(across: number, down: number): void;
   setLanczosWindow(window: number, rows: number, isTransposed: boolean, hasHoles: boolean): void;
-  halve(window: number, filled: number, target: number, width: number, height: number): void;
+  halve(window: number, target: number, width: number, height: number): void;
   liftChroma(pixels: number, count: number): void;
   warp(
     source: number,

@@ -1,7 +1,7 @@
 // Makes a part of a pyramid's next level. A box would be simpler, but each level would then be softer than the last.
 import { type Bitmap, createBitmap, type PixelRect } from './bitmap.js';
 import { addressOf, borrowBitmap, copyPixels, kernel } from './kernel.js';
-import { filledWindow, type Piece, stitch } from './window.js';
+import { type Piece, stitch } from './window.js';
 
 /** A halved pixel depends on this many finer ones on each side of its own four. */
 export const HALVING_MARGIN_PIXELS = 4;
@@ -18,7 +18,7 @@ function halvePart(pieces: readonly Piece[], { left, top, width, height }: Pixel
     height: 2 * (height + HALVING_MARGIN_PIXELS),
   };
   const stitched = stitch(pieces, window);
-  kernel.halve(stitched, filledWindow(window), addressOf(halvedPart, 0, 0), width, height);
+  kernel.halve(stitched, addressOf(halvedPart, 0, 0), width, height);
   return { width, height, data: halvedPart.data };
 }
 

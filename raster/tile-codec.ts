@@ -11,7 +11,7 @@ import { decodeOwnPngInto, encodeLineArtPng, encodePng } from './png.js';
 import { COLOUR_TYPE, colourTypeOf, isPng } from './png-file.js';
 
 /** By level. A coarser one has more detail in each pixel, and a quarter of the pixels, so it is worth more and costs less. */
-const JPEG_QUALITIES = [85, 86, 90];
+const JPEG_QUALITIES = [85, 86, 92, 96];
 /** Up to about this many pixels of a photo take less room as they are than JPEG's tables do. */
 const FEW_PIXELS = 400;
 

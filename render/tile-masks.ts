@@ -2,7 +2,7 @@
 import { type Box, boxAround, isSameBox, union } from '../geo/box.js';
 import type { TilePlace, TileShape } from '../geo/tile-grid.js';
 import { isPlanes } from '../raster/planes.js';
-import type { Piece } from '../raster/warp.js';
+import type { Piece } from '../raster/window.js';
 import { SieveCache } from '../runtime/sieve-cache.js';
 import { signedPixels } from './pixel-runs.js';
 

@@ -36,6 +36,8 @@ const TIGHT_TOLERANCE = 2 ** (1 / 8);
  * which do not widen with the reduction, and so would alias on a finer level.
  */
 export const LOOSE_TOLERANCE: number = 2 ** (3 / 8);
+/** The first overview was warped once already, so it matches the sources' sharpness only when a map reduces it a little. */
+const HAND_OVER_TOLERANCE = 2 ** (-1 / 8);
 /** World files are rounded, so files that should abut can lie this far apart. */
 const ROUNDED_EDGE_PIXELS = 0.01;
 /** Beyond this latitude, lon/lat overviews smear a map that shows the ground's true shape, so sources last longer. */
@@ -72,7 +74,7 @@ function snapped(pixels: number): number {
 /** True where a cell of the map, with corners in the mosaic's scene, wants more detail than the overviews have. */
 export function needsSources(mosaic: Mosaic, cell: MeshCell, view: View, resampling: Resampling): boolean {
   const { scene, firstScale } = mosaic;
-  const tolerance = toleranceFor(mosaic, resampling);
+  const tolerance = resampling === 'lanczos' ? HAND_OVER_TOLERANCE : LOOSE_TOLERANCE;
   const scaleFor = (pixelSize: number): Scale => Math.floor(Math.log2(pixelSize * tolerance));
   const latitude = scene === GEOGRAPHIC_SCENE ? centreOf(boxAround(cell.corners))[1] : 0;
   // Beside the pole, a cell's longitudes say nothing about its size.

@@ -1,5 +1,6 @@
-// Halves a window with a Lanczos filter of ten taps each way.
-import { CONSTANTS, MIXED, opaquePixelOf } from './lanczos';
+// Halves a window with a Lanczos filter of ten taps each way. Each pass keeps a colour within the range of its four middle
+// taps, or the halo of an edge would grow from level to level.
+import { CONSTANTS, MIXED, opaquePairOf, withinRows } from './lanczos';
 import { WINDOW_STRIDE } from './window';
 
 /** The window has this many pixels more on each side. */
@@ -27,7 +28,7 @@ function mixRows(top: usize, rowBytes: usize): void {
     sum = i16x8.add(sum, inline.always(pairDown(top + at, 2, 7, w2)));
     sum = i16x8.add(sum, inline.always(pairDown(top + at, 3, 6, w3)));
     sum = i16x8.add(sum, inline.always(pairDown(top + at, 4, 5, w4)));
-    v128.store(at * 2, sum, MIXED);
+    v128.store(at * 2, inline.always(withinRows(sum, top + at + 3 * WINDOW_STRIDE, zero)), MIXED);
   }
 }
 
@@ -40,12 +41,14 @@ function pairAcross(taps: usize, pair: usize): v128 {
   );
 }
 
-function filteredAt(taps: usize, offset: v128): u32 {
+function filteredAt(taps: usize): u32 {
   let sums = i32x4.add(inline.always(pairAcross(taps, 0)), inline.always(pairAcross(taps, 1)));
   sums = i32x4.add(sums, inline.always(pairAcross(taps, 2)));
   sums = i32x4.add(sums, inline.always(pairAcross(taps, 3)));
   sums = i32x4.add(sums, inline.always(pairAcross(taps, 4)));
-  return inline.always(opaquePixelOf(i32x4.shl(sums, 7), offset));
+  const mixed = i32x4.shr_s(sums, 7);
+  const pair = inline.always(opaquePairOf(i16x8.narrow_i32x4_s(mixed, mixed), taps + 24, taps + 24));
+  return i32x4.extract_lane(pair, 0);
 }
 
 /** Of those among four pixels that have data. */
@@ -62,20 +65,19 @@ function meanOfPresent(four: v128): u32 {
 }
 
 /**
- * `filled` is the window after `fillEmpty`. A pixel has data if any of its four has. Where translucent pixels lie among
- * its taps, it is the mean of those four, since alpha must not ring.
+ * A pixel has data if any of its four has. Where empty or translucent pixels lie among its taps, it is the mean of those of
+ * the four that have data. So an edge neither rings nor darkens.
  */
-export function halve(window: usize, filled: usize, target: usize, width: usize, height: usize): void {
-  const offset = v128.load32_splat(CONSTANTS, 4);
+export function halve(window: usize, target: usize, width: usize, height: usize): void {
   for (let row: usize = 0; row < height; row++) {
-    mixRows(filled + 2 * row * WINDOW_STRIDE, (2 * width + 2 * MARGIN) * 4);
+    mixRows(window + 2 * row * WINDOW_STRIDE, (2 * width + 2 * MARGIN) * 4);
     const north = window + (2 * row + MARGIN) * WINDOW_STRIDE + MARGIN * 4;
     for (let column: usize = 0; column < width; column++, target += 4) {
       const northWest = north + column * 8;
       const four = v128.load64_lane(northWest + WINDOW_STRIDE, v128.load64_zero(northWest), 1);
       let pixel: u32 = 0;
       if (v128.any_true(four)) {
-        pixel = inline.always(filteredAt(MIXED + column * 16, offset));
+        pixel = inline.always(filteredAt(MIXED + column * 16));
         if (pixel === 0) pixel = meanOfPresent(four);
       }
       store<u32>(target, pixel);

@@ -3,8 +3,8 @@ import { allOpaque, orElse } from './bilinear';
 
 /** In bytes. It is a constant, so that the rows around a pixel cost no arithmetic. */
 export const WINDOW_STRIDE: usize = 1728;
-/** No filter reads further than this from a pixel that has data. */
-const FILL_PIXELS: i32 = 5;
+/** The warp reads no further than this from a pixel that has data. */
+const FILL_PIXELS: i32 = 4;
 
 export function isOpaqueRect(first: usize, width: i32, height: i32): bool {
   const rowBytes = <usize>width * 4;

@@ -15,7 +15,7 @@ const flat = (name, east, red, width = 40) =>
   writeRaster({ name, box: boxAt(east), width, paint: () => [red, 0, 0] });
 const statusesOf = (outcomes) => outcomes.map(({ status }) => status);
 
-/** The reds along a row of the layer DOQ, every 100 m, which must be the same close up and from afar. */
+/** Four reds along a row of the layer DOQ, away from the files' edges. They must be the same close up and from afar. */
 async function redsOf(t, store) {
   const { map } = await serveStore(t, store);
   const [close, far] = await Promise.all(
@@ -28,7 +28,7 @@ async function redsOf(t, store) {
         HEIGHT: side,
         INTERPOLATIONS: 'nearest',
       });
-      return [1, 5, 9, 13].map((sixteenths) => picture.at((side * sixteenths) / 16, side * 0.75)[0]);
+      return [0, 5, 9, 13].map((sixteenths) => picture.at((side * sixteenths) / 16, side * 0.75)[0]);
     }),
   );
   t.same(far, close);

@@ -238,7 +238,7 @@ t.test('a zoomed-out map of many files reads no more tiles than one of a single 
   const { map, service } = await serve();
   t.same(
     coloursOf(
-      await map({ LAYERS: 'chips', SRS: 'EPSG:26915', BBOX: at(0, 0, 256), WIDTH: 128, HEIGHT: 128 }),
+      await map({ LAYERS: 'chips', SRS: 'EPSG:26915', BBOX: at(0, 0, 256), WIDTH: 112, HEIGHT: 112 }),
     ),
     [`${RED},255`],
   );
@@ -278,12 +278,14 @@ t.test('a file on the pole is not smeared when it is zoomed out', async (t) => {
   const squares = (side) => (column, row) =>
     (Math.floor(column / side) + Math.floor(row / side)) % 2 ? RED : BLUE;
   await addLayer(store, 'pole', { box: BBOX, width: 200, paint: squares(20) }, { srs: 'EPSG:3413' });
-  const inZone = [400_000, 5_000_000, 800_000, 5_400_000];
-  await addLayer(store, 'zone', { box: inZone, width: 200, paint: squares(20) }, { srs: 'EPSG:26915' });
-  const { map } = await serve();
-  const picture = await map({ LAYERS: 'pole', SRS: 'EPSG:3413', BBOX, WIDTH: 50, HEIGHT: 50 });
-  const elsewhere = await map({ LAYERS: 'zone', SRS: 'EPSG:26915', BBOX: inZone, WIDTH: 50, HEIGHT: 50 });
-  t.equal(difference(picture, elsewhere).max, 0);
+  const picture = await (await serve()).map({
+    LAYERS: 'pole',
+    SRS: 'EPSG:3413',
+    BBOX,
+    WIDTH: 50,
+    HEIGHT: 50,
+  });
+  t.equal(difference(picture, painted(50, 50, squares(5))).max, 0);
 });
 
 t.test('magnified, files that abut on one grid are drawn as the uncut picture is', async (t) => {

@@ -112,8 +112,9 @@ async function drawPlainly(query, isInPlanes) {
   const canvas = new Canvas(bitmap, planes);
   for (const layer of query.layers) {
     for (const mosaics of ranksOf(layer.mosaics)) {
-      const steps = await planRank(view, mosaics, 'lanczos', new SourceCache(store), NO_PAUSE);
-      await drawSteps(canvas, steps, { ...plainTools, resampling: query.resampling ?? layer.resampling });
+      const resampling = query.resampling ?? layer.resampling;
+      const steps = await planRank(view, mosaics, resampling, new SourceCache(store), NO_PAUSE);
+      await drawSteps(canvas, steps, { ...plainTools, resampling });
     }
   }
   return resultOf(canvas);

@@ -73,8 +73,8 @@ t.test('resampling is Lanczos, unless the layer or the request says otherwise', 
     [50, 50, 50, 200, 200, 200],
     [50, 50, 110, 140, 200, 200],
   ];
-  // As steep as a cubic, but a flat colour beside the step stays flat.
-  t.ok(isNear(await greysOf('Step'), [50, 50, 106, 144, 200, 200]));
+  // Lanczos 3 gives 32, 50, 107, 143, 200 and 218, but the halo is cut off.
+  t.ok(isNear(await greysOf('Step'), [50, 50, 107, 143, 200, 200]));
   t.same(await greysOf('Blocky', 'lanczos'), await greysOf('Step'));
   t.ok(isNear(await greysOf('Blocky', 'bilinear'), bilinear));
   t.same(await greysOf('Blocky'), nearest);
