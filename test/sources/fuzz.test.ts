@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import t from 'tap';
 import { applyAffine } from '../../geo/affine.js';
+import { TerrawmsError } from '../../runtime/errors.js';
 import { buildSourceCrs } from '../../sources/georeference/source-crs.js';
 import { withLocalFiles } from '../../sources/inputs/local-files.js';
 import { closeRasterFile } from '../../sources/open-raster-file.js';
@@ -53,7 +54,7 @@ function damaged(bytes, insertion, keepsLength = false) {
 
 function rethrowSlip(error) {
   const slip = /Cannot read|is not (a function|iterable)|Invalid (typed )?array|call stack/;
-  if (error.constructor !== Error || slip.test(error.message)) throw error;
+  if (![Error, TerrawmsError].includes(error.constructor) || slip.test(error.message)) throw error;
   return true;
 }
 
