@@ -1,6 +1,11 @@
+/** The hand turns back before this share of the newest entries. Or it could trail the newest, and never reach the stale. */
+const FRESH_SHARE = 1 / 4;
+
 interface Entry<Value> {
   readonly key: string;
   readonly value: Value;
+  /** How many were added before it. */
+  readonly serial: number;
   bytes: number;
   isUsed: boolean;
   older: Entry<Value> | undefined;
@@ -24,6 +29,7 @@ export class SieveCache<Value> {
   private newest: Entry<Value> | undefined;
   /** Not an iterator of the Map: one that rests keeps every table that the Map has outgrown, with its values. */
   private hand: Entry<Value> | undefined;
+  private addedCount = 0;
   bytes = 0;
 
   constructor(
@@ -46,7 +52,8 @@ export class SieveCache<Value> {
   /** It makes no room. That is left to `trimTo`. */
   add(key: string, value: Value, bytes: number): void {
     this.delete(key);
-    const entry = { key, value, bytes, isUsed: false, older: this.newest, newer: undefined };
+    const serial = this.addedCount++;
+    const entry = { key, value, serial, bytes, isUsed: false, older: this.newest, newer: undefined };
     if (this.newest) this.newest.newer = entry;
     else this.oldest = entry;
     this.newest = entry;
@@ -82,7 +89,12 @@ export class SieveCache<Value> {
     }
   }
 
+  private isFresh({ serial }: Entry<Value>): boolean {
+    return this.addedCount - serial <= this.entries.size * FRESH_SHARE;
+  }
+
   private evictOne(): boolean {
+    if (this.hand && this.isFresh(this.hand)) this.hand = undefined;
     // After one round no entry counts as used, so two find one if there is any.
     for (let steps = 2 * this.entries.size; steps > 0; steps--) {
       const entry = this.hand ?? this.oldest;

@@ -17,6 +17,16 @@ t.test('the oldest value goes first, unless it has been used', async (t) => {
   t.equal(cache.bytes, 0);
 });
 
+t.test('a new set of values gets into a cache that is full of once popular ones', async (t) => {
+  const cache = new SieveCache(100);
+  const use = (key) => cache.get(key) ?? cache.keep(key, true, 1);
+  for (let index = 0; index < 100; index++) use(`old ${index}`);
+  for (let index = 0; index < 95; index++) use(`old ${index}`);
+  const keys = Array.from({ length: 20 }, (_, index) => `new ${index}`);
+  for (const key of [...keys, ...keys]) use(key);
+  t.equal(keys.filter((key) => cache.get(key)).length, keys.length);
+});
+
 t.test('a cache that is never full still lets go of what is deleted', async (t) => {
   setFlagsFromString('--expose-gc');
   const collectGarbage = runInNewContext('gc');
