@@ -166,7 +166,7 @@ function levelsBelowOverviews({ width, height }: PositionedImage): number {
 function firstScaleAboveOwnPixels(source: PositionedImage, scene: Scene): Scale {
   const inner = grow(boxOfSize(source), -0.5);
   const sizes = latticeOf(inner, 2).map((pixel) => pixelSizeOf(pixelSides(source, scene, pixel).metres) || 0);
-  // The tenth covers a zone's scale error, and what lies between those points.
+  // The loosest tolerance holds for every method. The tenth covers a zone's scale error, and what lies between those points.
   return Math.floor(Math.log2((1.1 * LOOSE_TOLERANCE * Math.max(...sizes)) / metresPerPixel(scene, 0))) + 1;
 }
 

@@ -31,10 +31,7 @@ export interface WarpStep {
 
 /** A map may enlarge a coarser level by this much, and so read a quarter of the tiles. With more, small type smears. */
 const TIGHT_TOLERANCE = 2 ** (1 / 8);
-/**
- * For a photo with sharp levels, which has little detail in its last octave. Also for the methods other than Lanczos,
- * which do not widen with the reduction, and so would alias on a finer level.
- */
+/** For the methods other than Lanczos, which do not widen with the reduction, and so would alias on a finer level. */
 export const LOOSE_TOLERANCE: number = 2 ** (3 / 8);
 /** The first overview was warped once already, so it matches the sources' sharpness only when a map reduces it a little. */
 const HAND_OVER_TOLERANCE = 2 ** (-1 / 8);
@@ -51,10 +48,6 @@ function withCorners(cell: MeshCell, convert: (corner: Point) => Point): MeshCel
 /** From a pixel's two sides: by its area, but so that a long, thin pixel does not skip over many. */
 export function pixelSizeOf([across, down]: readonly number[]): number {
   return Math.max(Math.sqrt(across * down), Math.max(across, down) / 2);
-}
-
-function toleranceFor({ isSharpPhoto }: Pyramid, resampling: Resampling): number {
-  return resampling === 'lanczos' && !isSharpPhoto ? TIGHT_TOLERANCE : LOOSE_TOLERANCE;
 }
 
 /** The coarsest that is fine enough, or else the finest. `pixelSize` is in the pixels of level 0. */
@@ -95,7 +88,8 @@ export function warpStepsOf(
   const fullCell = withCorners(crsCell, (corner) => applyAffine(pyramid.crsToPixel, corner));
   const pixelSize = pixelSizeOf(stepsOf(fullCell).map(([x, y]) => Math.sqrt(x * x + y * y)));
   if (!Number.isFinite(pixelSize)) return [];
-  const level = levelFor(pyramid, pixelSize, toleranceFor(pyramid, resampling));
+  const tolerance = resampling === 'lanczos' ? TIGHT_TOLERANCE : LOOSE_TOLERANCE;
+  const level = levelFor(pyramid, pixelSize, tolerance);
   const [across, down] = level.factors;
   const { minX, minY, maxX, maxY } = pyramid.pixelBox;
   // Rounding must not take the edge of a linked level into a tile that is not there.

@@ -23,8 +23,6 @@ export interface Pyramid {
   readonly pixelBox: Box;
   /** From fine to coarse. */
   readonly levels: readonly ImageLevel[];
-  /** True for a source of JPEG tiles whose levels were halved with a Lanczos filter. */
-  readonly isSharpPhoto?: boolean;
   /** Set where the last tiles are cut to an image. */
   readonly imageSize?: ImageSize;
   /** Set where the tiles stay in a file. */

@@ -20,7 +20,5 @@ ALTER TABLE mosaic ADD source_metres_per_pixel double precision;
 CREATE INDEX source_pixel_size ON source (mosaic_id, metres_per_pixel);
 UPDATE mosaic SET source_metres_per_pixel = (SELECT min(metres_per_pixel) FROM source WHERE mosaic_id = mosaic.id);
 
--- 1 if the source's levels were halved with a Lanczos filter. Earlier formats used a box, and a link has its file's own.
-ALTER TABLE source ADD has_lanczos_levels integer NOT NULL DEFAULT 0;
 -- Bilinear was every layer's default, and Lanczos takes its place.
 UPDATE layer SET resampling = 'lanczos' WHERE resampling = 'bilinear';

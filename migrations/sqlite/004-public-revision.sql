@@ -10,5 +10,4 @@ ALTER TABLE mosaic ADD source_metres_per_pixel REAL;
 CREATE INDEX source_pixel_size ON source (mosaic_id, metres_per_pixel);
 UPDATE mosaic SET source_metres_per_pixel = (SELECT min(metres_per_pixel) FROM source WHERE mosaic_id = mosaic.id);
 
-ALTER TABLE source ADD has_lanczos_levels INTEGER NOT NULL DEFAULT 0;
 UPDATE layer SET resampling = 'lanczos' WHERE resampling = 'bilinear';

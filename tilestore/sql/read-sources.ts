@@ -35,7 +35,6 @@ interface PyramidRow extends ExtentRow {
   description: string;
   pixel_to_crs: string;
   link: string | null;
-  has_lanczos_levels: number;
 }
 
 export interface SourceRow extends PyramidRow {
@@ -55,7 +54,7 @@ export interface SourceRow extends PyramidRow {
 }
 
 const PYRAMID_COLUMNS = `pyramid_id, pyramid.revision, source.name, position, width, height, srs_code, description,
-  pixel_to_crs, link, has_lanczos_levels, ${EXTENT_COLUMNS.map((column) => `source.${column}`)}`;
+  pixel_to_crs, link, ${EXTENT_COLUMNS.map((column) => `source.${column}`)}`;
 const JOINED_SOURCES = 'source LEFT JOIN pyramid ON pyramid.id = pyramid_id LEFT JOIN crs ON crs.id = crs_id';
 export const SELECT_SOURCES: string = `SELECT source.id, mosaic_id, home.period, content_hash, image_hash, options_hash,
   item_id, sidecar_kinds, capture_date, metres_per_pixel, outline, source.tile_count, byte_count, ${PYRAMID_COLUMNS}
@@ -96,7 +95,7 @@ function layoutOf(row: PyramidRow): Pick<SourcePyramid, 'levels' | 'link'> {
   };
 }
 
-function pyramidFromRow(row: PyramidRow, { layerName, lossless }: Mosaic): SourcePyramid | undefined {
+function pyramidFromRow(row: PyramidRow, { layerName }: Mosaic): SourcePyramid | undefined {
   const { pyramid_id: id, revision, position, width, height } = row;
   if (id === null) return undefined;
   const pixelToCrs: Affine = JSON.parse(row.pixel_to_crs);
@@ -113,7 +112,6 @@ function pyramidFromRow(row: PyramidRow, { layerName, lossless }: Mosaic): Sourc
     pixelBox,
     crsBox: boxAround(outlineOf(pixelBox, 1).map((corner) => applyAffine(pixelToCrs, corner))),
     levels,
-    isSharpPhoto: row.has_lanczos_levels === 1 && !lossless,
     link,
     imageSize: { width, height },
     box,

@@ -112,7 +112,6 @@ export async function insertSource(
     metres_per_pixel: source.metresPerPixel,
     outline: JSON.stringify({ type: 'Polygon', coordinates: [ring] }),
     position: source.position,
-    has_lanczos_levels: Number(!source.link),
     pyramid_id: staged.pyramidId,
     width: source.width,
     height: source.height,
