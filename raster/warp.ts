@@ -53,14 +53,14 @@ export function meanStepsOf({
 function prepareLanczos(cell: WarpCell, window: PixelRect, inner: PixelRect): void {
   const [along, down] = meanStepsOf(cell);
   const filled = filledWindow(window);
-  const hasHoles = !isOpaqueIn(inner);
+  const hasHoles = !filled.isOpaque || !isOpaqueIn(inner);
   const isSteep = Math.abs(along[1]) > Math.abs(along[0]);
   if (isSteep) {
     chooseLanczosWeights(along.toReversed(), down.toReversed());
-    kernel.setLanczosWindow(transposedWindow(filled, window), window.width, true, hasHoles);
+    kernel.setLanczosWindow(transposedWindow(filled.address, window), window.width, true, hasHoles);
   } else {
     chooseLanczosWeights(along, down);
-    kernel.setLanczosWindow(filled, window.height, false, hasHoles);
+    kernel.setLanczosWindow(filled.address, window.height, false, hasHoles);
   }
 }
 

@@ -49,11 +49,16 @@ export function isOpaqueIn({ left, top, width, height }: PixelRect): boolean {
   return kernel.isOpaqueRect(addressOf(stitched, left, top), width, height) !== 0;
 }
 
-/** The address of the stitched window as a wide filter must read it: with its data carried on into the empty pixels. */
-export function filledWindow({ width, height }: Size): number {
-  if (isOpaqueIn({ left: 0, top: 0, width, height })) return addressOf(stitched, 0, 0);
-  kernel.fillEmpty(addressOf(stitched, 0, 0), addressOf(filled, 0, 0), width, height);
-  return addressOf(filled, 0, 0);
+/** The stitched window as a wide filter must read it: with its data carried on into the empty pixels. */
+export function filledWindow({ width, height }: Size): {
+  readonly address: number;
+  readonly isOpaque: boolean;
+} {
+  if (isOpaqueIn({ left: 0, top: 0, width, height }))
+    return { address: addressOf(stitched, 0, 0), isOpaque: true };
+  const address = addressOf(filled, 0, 0);
+  kernel.fillEmpty(addressOf(stitched, 0, 0), address, width, height);
+  return { address, isOpaque: kernel.isOpaqueRect(address, width, height) !== 0 };
 }
 
 export function transposedWindow(address: number, { width, height }: Size): number {

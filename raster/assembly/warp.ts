@@ -36,7 +36,7 @@ let filledRows: i32 = 0;
 let isTransposed = false;
 let hasHoles = false;
 
-/** Call it before a Lanczos `warp`. `holes` tells that some pixel within the clip is not opaque. */
+/** Call it before a Lanczos `warp`. `holes` tells that a pixel within the clip is empty, or any tap translucent. */
 export function setLanczosWindow(window: usize, rows: i32, transposed: bool, holes: bool): void {
   filled = window;
   filledRows = rows;

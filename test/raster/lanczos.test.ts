@@ -95,6 +95,20 @@ t.test('empty pixels neither darken a colour nor move its edge', async (t) => {
   t.same(coloursOf(halved), ['0,0,0,0', '40,160,220,255']);
 });
 
+t.test('translucent pixels just outside a cell leave no hole in it', async (t) => {
+  const placement = { radians: 0, step: 0.4, isMirrored: false };
+  for (const firstVeiled of [56, 57, 58]) {
+    const feathered = painted(SOURCE_SIDE, SOURCE_SIDE, (column) =>
+      column < firstVeiled ? grey(200) : [100, 100, 100, 128],
+    );
+    t.same(
+      coloursOf(warped(feathered, placement, 'lanczos')),
+      ['200,200,200,255'],
+      `from column ${firstVeiled}`,
+    );
+  }
+});
+
 t.test('halving keeps waves that a box would weaken', async (t) => {
   const ripples = (x, y) => 128 + 50 * Math.sin(0.7 * x) + 50 * Math.sin(0.7 * y);
   const image = painted(SOURCE_SIDE, SOURCE_SIDE, (column, row) => grey(ripples(column + 0.5, row + 0.5)));
