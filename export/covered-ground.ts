@@ -4,14 +4,17 @@ import { type Box, boxAround, centreOf, grow, isFinitePoint, outlineOf, type Poi
 import { type Crs, longitudeNear } from '../geo/crs.js';
 import { levelPixelOf, TILE_PIXELS, type TileAddress } from '../geo/tile-grid.js';
 import { isSamePlane } from '../render/view-mesh.js';
+import { StaleCatalogError } from '../tilestore/errors.js';
 import { hasPyramid } from '../tilestore/format-2.js';
 import type { SourcePyramid } from '../tilestore/pyramid.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
 
 /** With more of its tiles than this, a file has too little empty ground to be worth a query. */
 const SPARSE_SHARE = 0.75;
-/** About the most to list for one file. A larger file is judged by a coarser level. */
+/** About the most to list for one export. More are judged by a coarser level. */
 const LISTED_TILES = 4096;
+/** A level with fewer places for tiles tells little more than the file's box. */
+const FEWEST_PLACES = 16;
 /** Beyond these, a level's pixel is so long and thin in the export that it may colour ground far from its own. */
 const REGULAR = { latitude: 80, aspect: 4 };
 /** A tile that spans more may bend too much between the points of its outline. */
@@ -62,22 +65,44 @@ function boxOfTile(pyramid: SourcePyramid, address: TileAddress, crs: Crs): Box 
   return grow(box, SAG_SHARE * Math.max(box.maxX - box.minX, box.maxY - box.minY));
 }
 
+function sparsePyramidOf(source: Source): SourcePyramid | undefined {
+  if (!hasPyramid(source) || source.pyramid.link || !source.tiles) return undefined;
+  const { pyramid, tiles } = source;
+  return tiles <= SPARSE_SHARE * fullTileCountOf(pyramid) && hasRegularPixels(pyramid) ? pyramid : undefined;
+}
+
+/** A replaced file loses its tiles, and that must not pass for empty ground. Any read of a tile tells. */
+async function isStillThere(store: TileStore, pyramid: SourcePyramid): Promise<boolean> {
+  try {
+    await store.readTiles([{ pyramid, address: { level: pyramid.levels.length, x: 0, y: 0 } }]);
+    return true;
+  } catch (error) {
+    if (error instanceof StaleCatalogError) return false;
+    throw error;
+  }
+}
+
+/** The level by which these files are judged. Each has about a quarter of the tiles of the one before. */
+export function surveyLevelFor(sources: readonly Source[]): number {
+  let tiles = 0;
+  for (const source of sources) if (sparsePyramidOf(source)) tiles += source.tiles ?? 0;
+  return Math.max(Math.ceil(Math.log2(tiles / LISTED_TILES) / 2), 0);
+}
+
 /** Boxes in the system that hold all of the file's pixels. Undefined if it may have pixels anywhere in its own box. */
 export async function findCoveredGround(
   store: TileStore,
   source: Source,
+  level: number,
   crs: Crs,
 ): Promise<Box[] | undefined> {
-  if (!hasPyramid(source) || source.pyramid.link || !source.tiles) return undefined;
-  const { pyramid, tiles } = source;
-  if (tiles > SPARSE_SHARE * fullTileCountOf(pyramid) || !hasRegularPixels(pyramid)) return undefined;
-  // Each level has about a quarter of the tiles of the one before.
-  const level = Math.max(Math.ceil(Math.log2(tiles / LISTED_TILES) / 2), 0);
+  const pyramid = sparsePyramidOf(source);
+  if (!pyramid || fullTileCountOf(pyramid) / 4 ** level < FEWEST_PLACES) return undefined;
   const boxes: Box[] = [];
   for (const address of await store.listTiles(pyramid, level)) {
     const box = boxOfTile(pyramid, address, crs);
     if (!box) return undefined;
     boxes.push(box);
   }
-  return boxes;
+  return (await isStillThere(store, pyramid)) ? boxes : undefined;
 }

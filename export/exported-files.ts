@@ -7,7 +7,7 @@ import { splitAtAntimeridian } from '../geo/sphere.js';
 import { imageryLayersOf, type Layer } from '../tilestore/catalog.js';
 import { hasPyramid, lonLatBoxOfSource } from '../tilestore/format-2.js';
 import type { Source, TileStore } from '../tilestore/tile-store.js';
-import { findCoveredGround } from './covered-ground.js';
+import { findCoveredGround, surveyLevelFor } from './covered-ground.js';
 
 export interface ExportedFile {
   readonly layerId: number;
@@ -43,9 +43,10 @@ export async function withCoveredGround(
   files: readonly ExportedFile[],
   crs: Crs,
 ): Promise<ExportedFile[]> {
+  const level = surveyLevelFor(files.map(({ source }) => source));
   const surveyed: ExportedFile[] = [];
   for (const file of files)
-    surveyed.push({ ...file, coveredGround: await findCoveredGround(store, file.source, crs) });
+    surveyed.push({ ...file, coveredGround: await findCoveredGround(store, file.source, level, crs) });
   return surveyed;
 }
 

@@ -1,6 +1,5 @@
 // Chooses an export's levels, and finds the tiles of each that may have imagery.
-// They come from the files' boxes and from a sparse file's stored tiles, so an export never visits empty ground.
-
+// They come from the files' boxes and from a sparse file's stored tiles, so an export passes over most empty ground.
 import { type Box, centreOf, grow, intersection, type Point, union } from '../geo/box.js';
 import { type Crs, groundMetresPerUnit, LON_LAT, RADIANS_PER_DEGREE, WEB_MERCATOR } from '../geo/crs.js';
 import { findCrs } from '../geo/crs-registry.js';

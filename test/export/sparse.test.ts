@@ -9,7 +9,7 @@ import { choosePlan, kindOf } from '../../operations/export/choose-plan.js';
 import { isEmpty } from '../../raster/bitmap.js';
 import { PNG } from '../../render/formats.js';
 import { Renderer } from '../../render/renderer.js';
-import { addLayer, boxAbout, newStore } from '../support/map-server.js';
+import { addLayer, boxAbout, newStore, removeFile } from '../support/map-server.js';
 
 const SIDE = 2400;
 /** Left, top and side. Their edges are those of stored tiles, where a spread pixel is nearest to being lost. */
@@ -79,4 +79,21 @@ t.test('a box gets every tile that it touches, even if the pixels of one lie out
   t.same(await tilesWithPixels(sparse, layers), await tilesWithPixels(withGrid, layers));
   t.equal(withGrid.levels.at(-1).number, 17, 'a grid is drawn on empty ground too');
   t.ok(sparse.levels.at(-1).number < 17);
+});
+
+t.test('the survey of many files is bounded', async (t) => {
+  const layers = [await store.readLayer({ name: 'Utm' })];
+  const [file] = await findExportedFiles(store, layers, undefined);
+  const surveyed = await withCoveredGround(store, new Array(5000).fill(file), findCrs('EPSG:3857'));
+  t.ok(surveyed.flatMap(({ coveredGround }) => coveredGround ?? []).length <= 4096);
+});
+
+t.test('a file that goes during the survey is not taken for empty ground', async (t) => {
+  const [, srs, box] = PLACES[0];
+  await addLayer(store, 'Going', { name: 'going', box, width: SIDE, height: SIDE, paint: islands }, { srs });
+  const files = await findExportedFiles(store, [await store.readLayer({ name: 'Going' })], undefined);
+  await removeFile(store, 'Going', files[0].source.name);
+  await store.sweep();
+  const [{ coveredGround }] = await withCoveredGround(store, files, findCrs(srs));
+  t.equal(coveredGround, undefined);
 });
