@@ -14,7 +14,8 @@ const { packages } = JSON.parse(readFileSync('package-lock.json', 'utf8'));
 const locked = (name) => `${name}@${packages[`node_modules/${name}`].version}`;
 const project = await installInProject(
   await packTarball(),
-  ...['typescript', '@types/node', 'fastify'].map(locked),
+  // The app's own Fastify would take a later light-my-request, which needs Node 22.
+  ...['typescript', '@types/node', 'fastify', 'light-my-request'].map(locked),
 );
 const inProject = (name) => join(project, name);
 // Wide enough to be cut on threads.

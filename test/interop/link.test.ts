@@ -75,9 +75,11 @@ const BY_OVERVIEW = {
 for (const name of Object.keys(CASES)) {
   t.test(`${name} is drawn as its copy is`, async (t) => {
     for (const [index, view] of VIEWS.slice(0, name in BY_OVERVIEW ? 2 : undefined).entries()) {
-      const [linked, copied] = [await mapOf(server, name, view), await mapOf(server, `${name}-copy`, view)];
+      // From the third view on, one shows GDAL's overviews and the other ours. Lanczos would sharpen their JPEG noise.
+      const method = { INTERPOLATIONS: index < 2 ? 'lanczos' : 'bilinear' };
+      const linked = await mapOf(server, name, view, method);
+      const copied = await mapOf(server, `${name}-copy`, view, method);
       const [{ shift }, { mean }] = [measureShift(linked, copied), difference(linked, copied)];
-      // From the third view on, one shows GDAL's overviews and the other ours.
       const isAlike = shift < MAX_SHIFT_PIXELS && mean < (index < 2 ? 0.5 : 2);
       t.ok(isAlike, `view ${index}: shifted by ${shift.toFixed(3)} px, values differ by ${mean.toFixed(2)}`);
     }

@@ -59,10 +59,15 @@ t.test('the estimator finds a deliberate shift', async (t) => {
   }
 });
 
+/** The lanczos of gdalwarp 3.6 lies 0.65 px from its own bilinear in a slight reduction, so its cubic stands in. */
+const GDAL_METHODS = { bilinear: 'bilinear', lanczos: 'cubic' };
+
 const cases = [];
 for (const { name, sources, systems, viewsIn } of LAYERS) {
-  for (const [scale, view] of systems.flatMap(viewsIn))
-    cases.push({ name, scale, view, truth: await warped(sources, view) });
+  for (const [scale, view] of systems.flatMap(viewsIn)) {
+    for (const [method, gdalMethod] of Object.entries(GDAL_METHODS))
+      cases.push({ name, scale, view, method, truth: await warped(sources, view, gdalMethod) });
+  }
 }
 
 const stores = {
@@ -86,7 +91,7 @@ for (const [storeName, newStore] of Object.entries(stores)) {
     ]);
     await terrawms(['import', NAIP, '--layer', 'DOQ', ...store]);
     const { url } = await startServer(t, ['serve', ...store]);
-    for (const { name, scale, view, truth } of cases) {
+    for (const { name, scale, view, method, truth } of cases) {
       const { srs, box, width, height } = view;
       const request = {
         LAYERS: name,
@@ -95,11 +100,12 @@ for (const [storeName, newStore] of Object.entries(stores)) {
         WIDTH: width,
         HEIGHT: height,
         TRANSPARENT: 'TRUE',
+        INTERPOLATIONS: method,
       };
       const served = await decode(await (await fetch(url + mapUrl(request))).arrayBuffer());
       const { shift, worstShift, residual } = measureShift(served, truth);
       const figures = `${shift.toFixed(3)} px, ${worstShift.toFixed(3)} px in the worst quarter`;
-      t.ok(worstShift < MAX_SHIFT_PIXELS, `${name} in ${srs} at ${scale}: ${figures}`);
+      t.ok(worstShift < MAX_SHIFT_PIXELS, `${name} in ${srs} at ${scale}, by ${method}: ${figures}`);
       t.ok(residual < 3, `and its brightness differs by ${residual.toFixed(2)} of 255`);
     }
   });

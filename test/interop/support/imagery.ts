@@ -21,9 +21,9 @@ export function naipAsRgb() {
 }
 
 /** What gdalwarp makes of the view, projecting every pixel exactly. */
-export function warped(sources, { srs, box, width, height }) {
+export function warped(sources, { srs, box, width, height }, method = 'bilinear') {
   const path = scratchPath('truth.tif');
-  const options = ['-r', 'bilinear', '-et', 0, '-ovr', 'NONE', '-dstalpha', '-co', 'PHOTOMETRIC=RGB'];
+  const options = ['-r', method, '-et', 0, '-ovr', 'NONE', '-dstalpha', '-co', 'PHOTOMETRIC=RGB'];
   run('gdalwarp', [...options, '-t_srs', srs, '-te', ...box, '-ts', width, height, ...sources, path]);
   return decode(path);
 }
