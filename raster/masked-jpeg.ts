@@ -1,5 +1,4 @@
 // A photo with transparency: a signature, the mask's length, the deflated alpha bytes, and a JPEG of the colours.
-
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { freeBytes } from '../runtime/free-bytes.js';
 import { type Bitmap, createBitmap, OPAQUE, packedPixels, premultiply, straightPixels } from './bitmap.js';

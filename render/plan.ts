@@ -1,6 +1,5 @@
 // Works out which tiles a map needs, and how to warp each, before any tile is read.
 // It works backward from the map through a mesh (geo/mesh.ts), so no pixel is projected by itself.
-
 import { boxAround, centreOf, union } from '../geo/box.js';
 import type { MeshCell, TargetRect } from '../geo/mesh.js';
 import type { View } from '../geo/view.js';
