@@ -1,6 +1,6 @@
 // The driver has no call to finalize a statement, and lets go of a closed file only when its statements are collected.
 // They are too small to make V8 collect, so a process that opens stores again and again would run out of descriptors.
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
@@ -27,6 +27,7 @@ export async function releaseClosedFiles(tolerated: number = MOST_HELD_FILES): P
   heldFiles = 0;
   collectGarbage ??= findCollector();
   collectGarbage();
-  // Native objects are freed on a later turn.
+  // Native objects are freed on a later turn. On a busy machine the timer alone can fire before that.
   await sleep(1);
+  await nextTurn();
 }
